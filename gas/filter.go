@@ -1,0 +1,3 @@
+package gas
+
+var filterRows = []row{}
