@@ -1,0 +1,83 @@
+// Command quintet runs a Quintet node or testnet, manages keys and payments,
+// and assembles, runs and deploys programs for the five virtual machines.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second one kills a command that is slow to stop.
+	context.AfterFunc(ctx, stop)
+	status := run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	stop()
+	os.Exit(status)
+}
+
+// cli is what every command shares: the global flags and the streams.
+type cli struct {
+	home   string
+	node   string
+	json   bool
+	stdin  io.Reader
+	stdout io.Writer
+	stderr io.Writer
+}
+
+// commands holds the top-level commands; each one's file registers it.
+var commands []func(*cli) *cobra.Command
+
+// run executes one command line and returns the exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := (&cli{stdin: stdin, stdout: stdout, stderr: stderr}).rootCommand()
+	root.SetArgs(args)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(stderr, "quintet:", printable(err.Error()))
+		return 1
+	}
+	return 0
+}
+
+func (c *cli) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "quintet",
+		Short:         "A chain with confidential payments and four contract VMs",
+		Example:       "  quintet testnet\n  quintet send alice bob 250",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetIn(c.stdin)
+	root.SetOut(c.stdout)
+	root.SetErr(c.stderr)
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
+	})
+	flags := root.PersistentFlags()
+	flags.StringVar(&c.home, "home", defaultHome(), "directory for keys and node data (QUINTET_HOME)")
+	flags.StringVar(&c.node, "node", os.Getenv("QUINTET_NODE"), "RPC URL of a node; the home's testnet by default (QUINTET_NODE)")
+	flags.BoolVar(&c.json, "json", false, "print one JSON object on stdout")
+	for _, command := range commands {
+		root.AddCommand(command(c))
+	}
+	return root
+}
+
+func defaultHome() string {
+	if home := os.Getenv("QUINTET_HOME"); home != "" {
+		return home
+	}
+	user, err := os.UserHomeDir()
+	if err != nil {
+		return ".quintet"
+	}
+	return filepath.Join(user, ".quintet")
+}
