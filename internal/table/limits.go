@@ -1,0 +1,11 @@
+package table
+
+const (
+	maxRecordBytes = 1 << 20 // also ends a quotation that is never closed
+	maxColumns     = 16384
+	maxExponent    = 400
+
+	// The layout is detected from the head of the file.
+	sampleBytes = 4 << 20
+	sampleRows  = 200
+)
