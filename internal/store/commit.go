@@ -1,0 +1,96 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	dbm "github.com/cosmos/cosmos-db"
+)
+
+// Staged is a block whose changes are hashed but not yet on disk.
+type Staged struct {
+	Head  Head
+	store *Store
+	batch *Batch
+	// dropped holds the database keys of blobs that the tree no longer names.
+	dropped []string
+}
+
+// Stage applies a batch to the tree in memory and returns the head that it
+// gives. It replaces any earlier staged block that was not committed.
+func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) {
+	if batch.base.Head.version != s.head.version {
+		return nil, errors.New("store: the batch is not on the latest state")
+	}
+	s.tree.Rollback()
+	staged := &Staged{store: s, batch: batch, Head: s.head}
+	staged.Head.Height, staged.Head.Time = height, time
+	if batch.writes.Len() == 0 {
+		return staged, batch.base.err
+	}
+	// This leaf gives every version a new root, which names that version.
+	batch.Set(changedAtLeaf, []byte(Number(uint64(height))))
+	var err error
+	batch.writes.Ascend(func(w write) bool {
+		err = staged.apply(w)
+		return err == nil
+	})
+	if err = errors.Join(batch.base.err, err); err != nil {
+		return nil, err
+	}
+	staged.Head.version++
+	staged.Head.Hash = s.tree.WorkingHash()
+	return staged, nil
+}
+
+// apply changes the tree. Keys arrive in sorted order, which fixes its shape.
+func (st *Staged) apply(w write) error {
+	if blob, ok := strings.CutPrefix(w.key, blobSpace); ok {
+		if key, hash := splitBlobKey(blob); string(st.batch.Get(key)) != hash {
+			st.dropped = append(st.dropped, blob)
+		}
+		return nil
+	}
+	key, ok := strings.CutPrefix(w.key, leafSpace)
+	if !ok {
+		return nil
+	}
+	if strings.HasPrefix(key, blobPrefix) {
+		if old := st.batch.base.Get(key); old != nil && !bytes.Equal(old, w.value) {
+			st.dropped = append(st.dropped, key+string(old))
+		}
+	}
+	if w.value == nil {
+		_, _, err := st.store.tree.Remove([]byte(key))
+		return err
+	}
+	_, err := st.store.tree.Set([]byte(key), w.value)
+	return err
+}
+
+// Commit writes the block in one synced, atomic write, then prunes. After an
+// error the store must be closed; it reopens at the last whole block.
+func (st *Staged) Commit() error {
+	s, height := st.store, Number(uint64(st.Head.Height))
+	if st.Head.version != s.head.version {
+		if _, _, err := s.tree.SaveVersion(); err != nil {
+			return fmt.Errorf("saving the tree: %w", err)
+		}
+		s.pending.put(versionSpace+height, []byte(Number(uint64(st.Head.version))))
+	}
+	st.batch.writes.Ascend(func(w write) bool {
+		s.pending.put(w.key, w.value)
+		return true
+	})
+	for _, blob := range st.dropped {
+		s.pending.put(discardSpace+height+blob, []byte{})
+	}
+	s.pending.put(headKey, st.Head.encode())
+	if err := s.pending.flush(dbm.Batch.WriteSync); err != nil {
+		return fmt.Errorf("writing block %d: %w", st.Head.Height, err)
+	}
+	s.head = st.Head
+	return s.prune()
+}
