@@ -1,0 +1,38 @@
+package contracts
+
+import (
+	"fmt"
+
+	"github.com/quintet-chain/quintet/internal/fault"
+)
+
+// The host's errors, and those that every contract shares.
+var (
+	ErrMalformedCall   = fault.New(50, "MalformedCall", "malformed call")
+	ErrUnknownContract = fault.New(51, "UnknownContract", "no such contract")
+	ErrUnknownMethod   = fault.New(52, "UnknownMethod", "no such method")
+	ErrBadArguments    = fault.New(53, "BadArguments", "bad arguments")
+	ErrNotOwner        = fault.New(54, "NotOwner", "only the owner may do that")
+	ErrNotFound        = fault.New(55, "NotFound", "not found")
+	ErrExists          = fault.New(56, "Exists", "already exists")
+	ErrReadOnly        = fault.New(57, "ReadOnly", "a query cannot change state")
+	ErrTooLarge        = fault.New(58, "TooLarge", "too large")
+	ErrCallDepth       = fault.New(59, "CallDepth", "calls are nested too deeply")
+	ErrNotSponsored    = fault.New(60, "NotSponsored", "this call needs a fee")
+	ErrBadName         = fault.New(61, "BadName", "bad name")
+)
+
+// CallError says which of a transaction's calls failed.
+type CallError struct {
+	Index            int // counts from 0
+	Contract, Method string
+	Err              error
+}
+
+// Error names the call and the cause.
+func (e *CallError) Error() string {
+	return fmt.Sprintf("call %d (%s.%s): %v", e.Index, e.Contract, e.Method, e.Err)
+}
+
+// Unwrap returns the cause.
+func (e *CallError) Unwrap() error { return e.Err }

@@ -1,0 +1,136 @@
+// Package hosttest runs contracts on the real host and store, without
+// transactions or consensus around them.
+package hosttest
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"testing"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/store"
+)
+
+// Chain is a host with one block in progress.
+type Chain struct {
+	ChainID string
+	Height  int64
+	Time    uint64
+	// GasLimit and JobGasLimit apply to each transaction and query.
+	GasLimit, JobGasLimit uint64
+
+	t     testing.TB
+	host  *contracts.Host
+	store *store.Store
+	state *store.Batch
+	txs   uint64
+}
+
+// Outcome is what a transaction's calls did.
+type Outcome struct {
+	Returns             [][]byte
+	Events              []contracts.Event
+	GasUsed, JobGasUsed uint64
+}
+
+// Key returns a caller's key, the same for the same name.
+func Key(name string) contracts.Key { return sha256.Sum256([]byte(name)) }
+
+// New starts a chain whose genesis has no contract parameters.
+func New(t testing.TB, hosted ...contracts.Contract) *Chain {
+	t.Helper()
+	return NewWithGenesis(t, nil, hosted...)
+}
+
+// NewWithGenesis starts a chain with parameters for its contracts.
+func NewWithGenesis(t testing.TB, parameters map[string]json.RawMessage, hosted ...contracts.Contract) *Chain {
+	t.Helper()
+	c := &Chain{t: t, ChainID: "hosttest", Time: 1_800_000_000, GasLimit: 1_000_000_000, JobGasLimit: gas.Unlimited}
+	var err error
+	c.host, err = contracts.NewHost(hosted...)
+	c.must(err)
+	c.store, err = store.Open(t.TempDir(), store.Options{})
+	c.must(err)
+	c.begin()
+	t.Cleanup(func() {
+		c.state.Base().Close()
+		c.must(c.store.Close())
+	})
+	c.must(c.host.Genesis(c.env(), parameters))
+	c.commit(0)
+	return c
+}
+
+func (c *Chain) must(err error) {
+	c.t.Helper()
+	if err != nil {
+		c.t.Fatal(err)
+	}
+}
+
+func (c *Chain) begin() {
+	view, err := c.store.View()
+	c.must(err)
+	c.state = view.Begin()
+}
+
+func (c *Chain) commit(seconds uint64) {
+	staged, err := c.store.Stage(c.state, c.Height, c.Time)
+	c.must(err)
+	c.must(staged.Commit())
+	c.state.Base().Close()
+	c.begin()
+	c.Height++
+	c.Time += seconds
+}
+
+func (c *Chain) env() contracts.Env {
+	return contracts.Env{
+		ChainID: c.ChainID, Height: c.Height, Time: c.Time, State: c.state,
+		TxID:  sha256.Sum256([]byte(store.Number(c.txs))),
+		Meter: gas.NewMeter(c.GasLimit), JobMeter: gas.NewMeter(c.JobGasLimit),
+	}
+}
+
+// Call runs a transaction with one call.
+func (c *Chain) Call(caller contracts.Key, contract, method string, args []byte) (Outcome, error) {
+	return c.Calls(contracts.Call{Caller: caller, Contract: contract, Method: method, Args: args})
+}
+
+// Calls runs the calls as one transaction.
+func (c *Chain) Calls(calls ...contracts.Call) (Outcome, error) {
+	c.txs++
+	env := c.env()
+	returns, events, err := c.host.Execute(env, calls)
+	return Outcome{returns, events, env.Meter.Used(), env.JobMeter.Used()}, err
+}
+
+// Query asks a contract. It sees the block in progress, but for its blobs.
+func (c *Chain) Query(contract, method string, args []byte) ([]byte, error) {
+	return c.host.Query(c.env(), contract, method, args)
+}
+
+// Read runs work on a read-only context, as [Chain.Query] does.
+func (c *Chain) Read(contract string, work func(*contracts.Context) error) error {
+	return c.host.Read(c.env(), contract, work)
+}
+
+// Sponsor asks whether a call is free, judged on the last committed state.
+func (c *Chain) Sponsor(call contracts.Call) (contracts.Sponsorship, error) {
+	env := c.env()
+	env.State = c.state.Base().Begin()
+	return c.host.Sponsor(env, call)
+}
+
+// EndBlock runs the hooks, commits, and starts a block that many seconds later.
+func (c *Chain) EndBlock(seconds uint64) []contracts.Event {
+	env := c.env()
+	env.Meter = gas.NewMeter(gas.Unlimited)
+	events := c.host.EndBlock(env)
+	c.commit(seconds)
+	return events
+}
+
+// Hash returns the app hash of the last committed block.
+func (c *Chain) Hash() []byte { return c.state.Base().Head.Hash }
