@@ -102,13 +102,17 @@ func (v *orderVotes) add(row int, cell string) bool {
 	return true
 }
 
+func (v *orderVotes) notes() (notes []string) {
+	if v.shortYear {
+		notes = append(notes, fmt.Sprintf("two-digit years are read as %d to %d", firstShortYear, firstShortYear+99))
+	}
+	if v.hasTime {
+		notes = append(notes, "only the day is kept, not the time")
+	}
+	return notes
+}
+
 func (s *Sheet) settleOrder(column int, votes orderVotes) (dayFirst bool, err error) {
-	if votes.shortYear {
-		s.notef("column %q: two-digit years are read as %d to %d", s.Header[column], firstShortYear, firstShortYear+99)
-	}
-	if votes.hasTime {
-		s.notef("column %q: only the day is kept, not the time", s.Header[column])
-	}
 	switch {
 	case s.options.DateOrder != "":
 		return s.options.DateOrder == "dmy", nil

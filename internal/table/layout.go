@@ -102,10 +102,15 @@ func isOneColumnOfNumbers(records []Record) bool {
 // findHeader returns the index of the record that names the columns, passing
 // over titles, export details and a row of group names.
 func findHeader(records []Record) int {
-	width, _ := usualWidth(records[len(records)/2:])
-	used := usedColumns(records[len(records)/2:])
+	body := records[len(records)/3:]
+	width, _ := usualWidth(body)
+	used := usedColumns(body, width)
 	at := slices.IndexFunc(records, func(r Record) bool {
-		return 2*filled(r.Cells) > used && len(r.Cells) >= min(used, width) && !isRemark(r, width)
+		named := filled(r.Cells)
+		if r.Cells[0] == "" {
+			named++ // data frames leave their index unnamed
+		}
+		return 2*named > used && len(r.Cells) >= min(used, width) && !isRemark(r, width)
 	})
 	if at < 0 {
 		return 0
@@ -140,10 +145,12 @@ func isPreamble(records []Record) bool {
 	return !slices.ContainsFunc(records, func(r Record) bool { return filled(r.Cells) > 2 || isValue(r.Cells[0]) })
 }
 
-func usedColumns(records []Record) int {
+func usedColumns(records []Record, width int) int {
 	used := 0
 	for _, record := range records {
-		used = max(used, filled(record.Cells))
+		if len(record.Cells) == width {
+			used = max(used, filled(record.Cells))
+		}
 	}
 	return used
 }

@@ -215,10 +215,10 @@ func (s *Sheet) settleMark(column int, votes markVotes) (NumberFormat, error) {
 	case (others.point > 0) != (others.comma > 0):
 		return NumberFormat{others.comma > 0}, nil
 	case s.delimiter == ',' && hasComma:
-		s.notef("column %q: the comma in %q is read as a thousands separator; --decimal , reads it as a decimal mark", s.Header[column], votes.doubtful)
+		s.notef("column %q: the comma in %q is read as a thousands separator; --decimal ',' reads it as a decimal mark", s.Header[column], votes.doubtful)
 	case s.delimiter == ';' || hasComma:
 		return NumberFormat{}, s.CellError(votes.doubtfulRow, column,
-			fmt.Errorf("%.40q may hold a decimal mark or a thousands separator; say which mark is decimal with --decimal . or --decimal ,", votes.doubtful))
+			fmt.Errorf("%.40q may hold a decimal mark or a thousands separator; give the decimal mark with --decimal '.' or --decimal ','", votes.doubtful))
 	}
 	return NumberFormat{}, nil
 }

@@ -91,7 +91,7 @@ func (s *Sheet) applyOptions() (err error) {
 	o := s.options
 	switch {
 	case o.Decimal != "" && o.Decimal != "." && o.Decimal != ",":
-		return fmt.Errorf("--decimal %q is neither . nor ,", o.Decimal)
+		return fmt.Errorf("--decimal %q is neither a point nor a comma", o.Decimal)
 	case o.DateOrder != "" && o.DateOrder != "dmy" && o.DateOrder != "mdy":
 		return fmt.Errorf("--date-order %q is neither dmy nor mdy", o.DateOrder)
 	case o.HeaderRow != 0 && o.NoHeader:
