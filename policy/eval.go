@@ -1,0 +1,175 @@
+package policy
+
+import (
+	"math"
+
+	"github.com/quintet-chain/quintet/gas"
+)
+
+var (
+	priceBind = gas.Named("policy.bind")
+	priceEval = gas.Named("policy.eval")
+)
+
+// Options configures one evaluation. The zero value is unmetered and picks its
+// own tier.
+type Options struct {
+	Meter  *gas.Meter
+	Tracer Tracer // makes the interpreter run, whatever the tier
+	Tier   Tier
+}
+
+// Decision is the outcome of evaluating a set.
+type Decision struct {
+	Allowed bool
+	// Policy names the first policy that denied or failed or, if none did, the
+	// first that allowed. It is empty when no policy applies.
+	Policy string
+	// Reason is that policy's reason, or else its intent, or the error.
+	Reason string
+	// Condition quotes the clause that led to a denial, such as
+	// "requires action.round >= 10".
+	Condition string
+}
+
+// Binding is a set with its fields looked up in one context, ready to be
+// evaluated without allocating. It is not safe for concurrent use.
+type Binding struct {
+	set    *Set
+	forced Tier
+	values []Value  // the set's fields, then a result slot for each stack position
+	stack  []*Value // the interpreter's stack; a call's arguments in the other tiers
+	cells  []byte   // the fields as native code reads them; made on first use
+
+	// The state of one evaluation.
+	steps, budget uint64
+	allowedBy     int    // a policy's index, or none
+	deniedBy      int    // likewise
+	explanation   uint16 // the index operand of the Return that denied
+	policy        int
+	next, depth   int
+}
+
+const none = -1
+
+// Eval decides one request. An error is an [*Error] or wraps
+// [gas.ErrOutOfGas], and comes with a decision that denies.
+func (s *Set) Eval(ctx Context, opts Options) (Decision, error) {
+	if opts.Meter != nil {
+		if err := opts.Meter.Charge(priceBind, uint64(len(s.fields)+s.maxStack)); err != nil {
+			return Decision{Reason: err.Error()}, err
+		}
+	}
+	return s.Bind(ctx).Eval(opts)
+}
+
+// Bind looks up the set's fields. Later changes to ctx do not affect the result.
+func (s *Set) Bind(ctx Context) *Binding {
+	b := &Binding{
+		set:    s,
+		forced: tierFromEnvironment(),
+		values: make([]Value, len(s.fields)+s.maxStack),
+		stack:  make([]*Value, s.maxStack),
+	}
+	for i, f := range s.fields {
+		b.values[i] = f.lookUp(ctx)
+	}
+	return b
+}
+
+// Eval is [Set.Eval] on the bound context.
+//
+// The tiers count steps against what the meter can afford, stop before they
+// would pass it, and settle with the meter once.
+func (b *Binding) Eval(opts Options) (Decision, error) {
+	b.reset()
+	if opts.Meter != nil {
+		b.budget = affordableSteps(opts.Meter)
+	}
+	var err error
+	if opts.Tracer != nil {
+		err = b.interpret(b.tracing(opts))
+	} else {
+		err = b.runInTier(opts.Tier)
+	}
+	if opts.Meter != nil {
+		if unpaid := opts.Meter.Charge(priceEval, b.steps); unpaid != nil {
+			return Decision{Reason: unpaid.Error()}, unpaid
+		}
+	}
+	return b.decision(err)
+}
+
+func (b *Binding) reset() {
+	b.steps, b.budget = 0, math.MaxUint64/2
+	b.allowedBy, b.deniedBy = none, none
+}
+
+func affordableSteps(meter *gas.Meter) uint64 {
+	base, remaining := meter.Cost(priceEval, 0), meter.Remaining()
+	if base >= remaining {
+		return 0
+	}
+	perStep := meter.Cost(priceEval, 1) - base
+	if perStep == 0 {
+		return math.MaxUint64 / 2
+	}
+	return min((remaining-base)/perStep, math.MaxUint64/2)
+}
+
+// spend counts steps, and reports whether they are within the budget.
+func (b *Binding) spend(steps uint64) bool {
+	b.steps += steps
+	return b.steps <= b.budget
+}
+
+// conclude records a policy's verdict.
+func (b *Binding) conclude(policy int, in instruction) {
+	switch verdict(in.small) {
+	case deny:
+		b.deniedBy, b.explanation = policy, in.index
+	case allow:
+		if b.allowedBy == none {
+			b.allowedBy = policy
+		}
+	}
+}
+
+func (b *Binding) decision(err error) (Decision, error) {
+	switch {
+	case err != nil:
+		return b.failure(err), err
+	case b.deniedBy != none:
+		return b.denial(), nil
+	case b.allowedBy != none:
+		p := &b.set.policies[b.allowedBy]
+		return Decision{Allowed: true, Policy: p.Name, Reason: p.Intent}, nil
+	}
+	return Decision{Reason: "no policy applies"}, nil
+}
+
+func (b *Binding) failure(err error) Decision {
+	if located, ok := err.(*Error); ok { //nolint:errorlint // the interpreter returns it unwrapped
+		err = located.Err
+	}
+	return Decision{Policy: b.set.policies[b.policy].Name, Reason: err.Error()}
+}
+
+func (b *Binding) denial() Decision {
+	p := &b.set.policies[b.deniedBy]
+	d := Decision{Policy: p.Name}
+	if b.explanation != 0 {
+		d.Condition = b.set.constants[b.explanation-1].text
+	}
+	switch {
+	case p.Reason != "":
+		d.Reason = p.Reason
+	case p.Intent != "":
+		d.Reason = p.Intent
+	case d.Condition != "":
+		d.Reason = d.Condition
+	default:
+		d.Reason = "denied"
+	}
+	return d
+}

@@ -1,0 +1,23 @@
+package policy
+
+// Limits on a set of policies. The compiler and the verifier both hold them.
+const (
+	MaxSourceBytes  = 4 << 20
+	MaxBinaryBytes  = 1 << 20
+	MaxPolicies     = 1024
+	MaxInstructions = 65535 // in the whole set, so that any jump fits 16 bits
+	MaxConstants    = 65535
+	MaxFields       = 4096
+	MaxStringBytes  = 4096 // a constant, intent, reason or metadata value
+	MaxNameBytes    = 256  // a policy's name, a field's path or a metadata key
+	MaxMetadata     = 64   // entries in one policy
+	MaxStack        = 1024
+	MaxArguments    = 255
+	MaxNesting      = 200 // parentheses, calls and "not" in source; objects and arrays in a context
+)
+
+// maxContextBytes bounds the paths that a JSON context flattens into.
+const maxContextBytes = 64 << 20
+
+// Compared strings cost a step for every bytesPerStep bytes.
+const bytesPerStep = 128
