@@ -1,0 +1,71 @@
+package guard
+
+import (
+	"fmt"
+	"maps"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/policy"
+)
+
+var priceBind = gas.Named("policy.bind")
+
+// Attachable returns nil if the caller has deployed a set of that name. A
+// guarded contract asks it after checking that the caller is the owner.
+func Attachable(ctx *contracts.Context, name string) error {
+	_, err := readSummary(ctx, ctx.Caller(), name)
+	return err
+}
+
+// Check returns nil if the owner's set of that name allows the current call.
+// fields describes the resource and the action; Check adds resource.owner and
+// the request. A refusal wraps [ErrDenied], or the error that the policy ran
+// into, and says which policy refused and why.
+func Check(ctx *contracts.Context, owner contracts.Key, name string, fields policy.Context) error {
+	code, err := read(ctx, codeKey, owner, name)
+	if err != nil {
+		return err
+	}
+	set, err := load(ctx.Meter(), code)
+	if err != nil {
+		return err
+	}
+	request := policy.Context{
+		"resource.owner":   policy.String(owner.String()),
+		"request.caller":   policy.String(ctx.Caller().String()),
+		"request.is_owner": policy.Bool(ctx.Caller() == owner),
+		"request.height":   policy.Int(ctx.Height()),
+		"request.time":     policy.Uint(ctx.Time()),
+	}
+	if err := ctx.Meter().Charge(priceBind, uint64(len(fields)+len(request))); err != nil {
+		return err
+	}
+	all := make(policy.Context, len(fields)+len(request))
+	maps.Copy(all, fields)
+	maps.Copy(all, request)
+	decision, err := set.Eval(all, policy.Options{Meter: ctx.Meter()})
+	if err != nil {
+		return fmt.Errorf("denied by policy set %q: %w", name, err)
+	}
+	return refusal(name, decision)
+}
+
+func refusal(name string, d policy.Decision) error {
+	switch {
+	case d.Allowed:
+		return nil
+	case d.Policy == "":
+		return fmt.Errorf("%w by policy set %q: %s", ErrDenied, name, d.Reason)
+	case d.Condition == "" || d.Condition == d.Reason:
+		return fmt.Errorf("%w by policy %s of set %q: %s", ErrDenied, d.Policy, name, d.Reason)
+	}
+	return fmt.Errorf("%w by policy %s of set %q: %s (%s)", ErrDenied, d.Policy, name, d.Reason, d.Condition)
+}
+
+// HoldsKey reports whether a policy's field holds a key on chain. Strings that
+// are compared with it must be keys as [contracts.Key.String] writes them;
+// [policy.CompileOptions.Rewrite] can make them so.
+func HoldsKey(field string) bool {
+	return field == "request.caller" || field == "caller" || field == "resource.owner"
+}

@@ -1,0 +1,90 @@
+package guard
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/policy"
+)
+
+// pageSize is the most sets that one "list" query returns.
+const pageSize = 1000
+
+// GetArgs is the JSON argument of the query "get", which answers with a [Deployed].
+type GetArgs struct {
+	Owner contracts.Key `json:"owner"`
+	Name  string        `json:"name"`
+}
+
+// Deployed is a set as the chain holds it.
+type Deployed struct {
+	Summary
+	Policies []policy.Policy `json:"policies"`
+	Fields   []string        `json:"fields"`
+	Code     []byte          `json:"code"`
+}
+
+// ListArgs is the JSON argument of the query "list", which answers with a [Page].
+type ListArgs struct {
+	Owner contracts.Key `json:"owner"`
+	After string        `json:"after,omitempty"` // the last name of the page before
+}
+
+// Page is part of an owner's sets, by name.
+type Page struct {
+	Sets []Summary `json:"sets"`
+	More bool      `json:"more"`
+}
+
+func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
+	switch method {
+	case "get":
+		return answer(ctx, args, get)
+	case "list":
+		return answer(ctx, args, list)
+	}
+	return nil, fmt.Errorf("%w: %.64q", contracts.ErrUnknownMethod, method)
+}
+
+func answer[Args, Result any](ctx *contracts.Context, encoded []byte, query func(*contracts.Context, Args) (Result, error)) ([]byte, error) {
+	args, err := contracts.DecodeJSON[Args](ctx, encoded)
+	if err != nil {
+		return nil, err
+	}
+	result, err := query(ctx, args)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(result)
+}
+
+func get(ctx *contracts.Context, args GetArgs) (Deployed, error) {
+	summary, err := readSummary(ctx, args.Owner, args.Name)
+	if err != nil {
+		return Deployed{}, err
+	}
+	code, err := read(ctx, codeKey, args.Owner, args.Name)
+	if err != nil {
+		return Deployed{}, err
+	}
+	set, err := load(ctx.Meter(), code)
+	if err != nil {
+		return Deployed{}, err
+	}
+	return Deployed{Summary: summary, Policies: set.Policies(), Fields: set.Fields(), Code: code}, nil
+}
+
+func list(ctx *contracts.Context, args ListArgs) (Page, error) {
+	page, prefix := Page{Sets: []Summary{}}, recordKey(args.Owner, "")
+	err := ctx.Scan(prefix, prefix+args.After, func(key string, value []byte) (bool, error) {
+		if page.More = len(page.Sets) == pageSize; page.More {
+			return false, nil
+		}
+		summary, err := decodeSummary(args.Owner, strings.TrimPrefix(key, prefix), value)
+		page.Sets = append(page.Sets, summary)
+		return true, err
+	})
+	return page, err
+}
