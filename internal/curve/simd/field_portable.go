@@ -1,0 +1,93 @@
+package simd
+
+import "math/bits"
+
+// setCarried stores limbs below 2^64 in one lane, after one round of carries.
+func (v *Field) setCarried(lane int, l0, l1, l2, l3, l4 uint64) {
+	v[0][lane] = l0&limbMask + l4>>51*19
+	v[1][lane] = l1&limbMask + l0>>51
+	v[2][lane] = l2&limbMask + l1>>51
+	v[3][lane] = l3&limbMask + l2>>51
+	v[4][lane] = l4&limbMask + l3>>51
+}
+
+func addPortable(v, a, b *Field) {
+	for i := range Lanes {
+		v.setCarried(i, a[0][i]+b[0][i], a[1][i]+b[1][i], a[2][i]+b[2][i], a[3][i]+b[3][i], a[4][i]+b[4][i])
+	}
+}
+
+func subPortable(v, a, b *Field) {
+	const low, high = 2 * (limbMask - 18), 2 * limbMask // 2p keeps the limbs positive
+	for i := range Lanes {
+		v.setCarried(i, a[0][i]+low-b[0][i], a[1][i]+high-b[1][i], a[2][i]+high-b[2][i], a[3][i]+high-b[3][i], a[4][i]+high-b[4][i])
+	}
+}
+
+// column is a sum of limb products, below 2^110.
+type column struct{ lo, hi uint64 }
+
+func product(a, b uint64) column {
+	hi, lo := bits.Mul64(a, b)
+	return column{lo, hi}
+}
+
+func (c column) plus(a, b uint64) column {
+	hi, lo := bits.Mul64(a, b)
+	lo, carry := bits.Add64(lo, c.lo, 0)
+	hi, _ = bits.Add64(hi, c.hi, carry)
+	return column{lo, hi}
+}
+
+func (c column) split() (limb, carry uint64) { return c.lo & limbMask, c.hi<<13 | c.lo>>51 }
+
+func mulPortable(v, a, b *Field) {
+	for i := range Lanes {
+		// 2^255 = 19, so the columns past the fifth wrap around, times 19.
+		b1, b2, b3, b4 := 19*b[1][i], 19*b[2][i], 19*b[3][i], 19*b[4][i]
+		l0, c0 := product(a[0][i], b[0][i]).plus(a[1][i], b4).plus(a[2][i], b3).plus(a[3][i], b2).plus(a[4][i], b1).split()
+		l1, c1 := product(a[0][i], b[1][i]).plus(a[1][i], b[0][i]).plus(a[2][i], b4).plus(a[3][i], b3).plus(a[4][i], b2).split()
+		l2, c2 := product(a[0][i], b[2][i]).plus(a[1][i], b[1][i]).plus(a[2][i], b[0][i]).plus(a[3][i], b4).plus(a[4][i], b3).split()
+		l3, c3 := product(a[0][i], b[3][i]).plus(a[1][i], b[2][i]).plus(a[2][i], b[1][i]).plus(a[3][i], b[0][i]).plus(a[4][i], b4).split()
+		l4, c4 := product(a[0][i], b[4][i]).plus(a[1][i], b[3][i]).plus(a[2][i], b[2][i]).plus(a[3][i], b[1][i]).plus(a[4][i], b[0][i]).split()
+		v.setCarried(i, l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+	}
+}
+
+// squarePortable squares only the first lanes, as each costs time here.
+func squarePortable(v, a *Field, lanes int) {
+	for i := range min(lanes, Lanes) {
+		a0, a1, a2, a3, a4 := a[0][i], a[1][i], a[2][i], a[3][i], a[4][i]
+		l0, c0 := product(a0, a0).plus(2*a1, 19*a4).plus(2*a2, 19*a3).split()
+		l1, c1 := product(2*a0, a1).plus(2*a2, 19*a4).plus(a3, 19*a3).split()
+		l2, c2 := product(2*a0, a2).plus(a1, a1).plus(2*a3, 19*a4).split()
+		l3, c3 := product(2*a0, a3).plus(2*a1, a2).plus(a4, 19*a4).split()
+		l4, c4 := product(2*a0, a4).plus(2*a1, a3).plus(a2, a2).split()
+		v.setCarried(i, l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+	}
+}
+
+func reducePortable(v, a *Field) {
+	for i := range Lanes {
+		// a is below 2p, and at least p just when a + 19 reaches 2^255.
+		over := uint64(19)
+		for limb := range a {
+			over = (a[limb][i] + over) >> 51
+		}
+		carry := 19 * over
+		for limb := range a {
+			sum := a[limb][i] + carry
+			v[limb][i], carry = sum&limbMask, sum>>51
+		}
+	}
+}
+
+func assignPortable(v, a *Field, m *Mask) {
+	for i, take := range m {
+		v[0][i] ^= (v[0][i] ^ a[0][i]) & take
+		v[1][i] ^= (v[1][i] ^ a[1][i]) & take
+		v[2][i] ^= (v[2][i] ^ a[2][i]) & take
+		v[3][i] ^= (v[3][i] ^ a[3][i]) & take
+		v[4][i] ^= (v[4][i] ^ a[4][i]) & take
+	}
+}

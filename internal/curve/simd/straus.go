@@ -1,0 +1,123 @@
+package simd
+
+import "filippo.io/edwards25519"
+
+// Integer is a multiplier below 2^253, in little-endian words.
+type Integer [4]uint64
+
+// digits has one signed digit for each lane.
+type digits [Lanes]int8
+
+const nibbles = 64
+
+// Nibbles returns k in base 16, with digits from -8 to 7, lowest first.
+func (k *Integer) Nibbles() (out [nibbles]int8) {
+	var carry int8
+	for i := range out {
+		d := int8(k[i/16]>>(i%16*4)&15) + carry
+		carry = (d + 8) >> 4
+		out[i] = d - carry<<4
+	}
+	return out
+}
+
+// table holds 1·P to 8·P.
+type table [8]Point
+
+func (t *table) fill(p *Point) {
+	t[0] = *p
+	for i := 1; i < len(t); i++ {
+		t[i].add(&t[i-1], p)
+	}
+}
+
+// lookup sets p = d·P in each lane. It reads the whole table whatever d is.
+func (p *Point) lookup(t *table, d *digits) {
+	if active == IFMA {
+		lookupIFMA(p, t, d)
+		return
+	}
+	var negative, size, match Mask
+	for lane, digit := range d {
+		negative[lane] = uint64(int64(digit) >> 63)
+		size[lane] = uint64(digit) ^ negative[lane] - negative[lane]
+	}
+	*p = identity
+	for i := range t {
+		for lane := range match {
+			match[lane] = allOnesIfZero(size[lane] ^ uint64(i+1))
+		}
+		p.assign(&t[i], &match)
+	}
+	p.x.negate(&negative)
+	p.t.negate(&negative)
+}
+
+// Mul multiplies each of the first n points by k.
+func (p *Points) Mul(k *Integer, n int) {
+	nibble := k.Nibbles()
+	work := new(struct { // on the heap, which aligns it to cache lines
+		table     table
+		sum, term Point
+	})
+	for g := range Groups(n) {
+		work.table.fill(&p[g])
+		work.sum = identity
+		for i := nibbles - 1; i >= 0; i-- {
+			d := nibble[i]
+			work.term.lookup(&work.table, &digits{d, d, d, d, d, d, d, d})
+			work.sum.add(&work.sum, &work.term)
+			if i > 0 {
+				work.sum.double(4)
+			}
+		}
+		p[g] = work.sum
+	}
+}
+
+// Terms is the sum of Multipliers[i]·Points[i]. The slices have equal lengths.
+type Terms struct {
+	Multipliers []Integer
+	Points      []Affine
+}
+
+// Sum sets out to the sum of all terms. Each lane takes its own points, and
+// there is one subtotal for each digit position, so doublings are shared.
+func Sum(out *edwards25519.Point, parts ...Terms) {
+	work := new(struct {
+		subtotals [nibbles]Point
+		table     table
+		term      Point
+	})
+	for i := range work.subtotals {
+		work.subtotals[i] = identity
+	}
+	for _, part := range parts {
+		for start := 0; start < len(part.Points); start += Lanes {
+			points := part.Points[start:min(start+Lanes, len(part.Points))]
+			var columns [nibbles]digits
+			for lane := range points {
+				for i, d := range part.Multipliers[start+lane].Nibbles() {
+					columns[i][lane] = d
+				}
+			}
+			work.term.setAffine(points)
+			work.table.fill(&work.term)
+			for i := range columns {
+				work.term.lookup(&work.table, &columns[i])
+				work.subtotals[i].add(&work.subtotals[i], &work.term)
+			}
+		}
+	}
+	total := &work.subtotals[nibbles-1]
+	for i := nibbles - 2; i >= 0; i-- {
+		total.double(4)
+		total.add(total, &work.subtotals[i])
+	}
+	total.get(0, out)
+	for lane := 1; lane < Lanes; lane++ {
+		var q edwards25519.Point
+		total.get(lane, &q)
+		out.Add(out, &q)
+	}
+}

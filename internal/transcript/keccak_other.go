@@ -1,0 +1,3 @@
+package transcript
+
+func permute(state *[200]byte) { permutePortable(state) }
