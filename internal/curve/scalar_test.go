@@ -86,7 +86,7 @@ func TestVectorsMatchScalarArithmetic(t *testing.T) {
 func TestInvertAll(t *testing.T) {
 	a := slices.DeleteFunc(newSampler().scalars(20), Scalar.IsZero)
 	inverses := make([]Scalar, len(a))
-	InvertAll(inverses, a)
+	VarTimeInvertAll(inverses, a)
 	for i := range a {
 		if a[i].Mul(inverses[i]) != one {
 			t.Errorf("element %d is not inverted", i)

@@ -1,6 +1,11 @@
 package curve
 
-import "github.com/quintet-chain/quintet/internal/curve/simd"
+import (
+	"math/big"
+	"slices"
+
+	"github.com/quintet-chain/quintet/internal/curve/simd"
+)
 
 // The functions here work on len(dst) elements. dst may be one of the operands,
 // but must not overlap one otherwise.
@@ -72,17 +77,36 @@ func InnerProduct(a, b []Scalar) (sum Scalar) {
 	return sum
 }
 
-// InvertAll sets dst[i] = 1/a[i] with a single inversion, or all of dst to 0 if
-// any a[i] is 0. Here dst must not be a.
-func InvertAll(dst, a []Scalar) {
+// VarTimeInvertAll sets dst[i] = 1/a[i] with a single inversion, or all of dst
+// to 0 if any a[i] is 0. Here dst must not be a.
+func VarTimeInvertAll(dst, a []Scalar) {
 	product := one
 	for i := range dst {
 		dst[i], product = product, product.Mul(a[i])
 	}
-	inverse := product.Invert()
+	inverse := varTimeInvert(product)
 	for i := len(dst) - 1; i >= 0; i-- {
 		dst[i], inverse = dst[i].Mul(inverse), inverse.Mul(a[i])
 	}
+}
+
+var orderInt = new(big.Int).Add(toInt(one.Neg()), big.NewInt(1))
+
+func toInt(s Scalar) *big.Int {
+	b := s.Bytes()
+	slices.Reverse(b[:])
+	return new(big.Int).SetBytes(b[:])
+}
+
+// varTimeInvert uses Euclid's algorithm, which beats the power that Invert takes.
+func varTimeInvert(s Scalar) Scalar {
+	n := toInt(s)
+	if n.ModInverse(n, orderInt) == nil {
+		return Scalar{}
+	}
+	var b [32]byte
+	slices.Reverse(n.FillBytes(b[:]))
+	return two256.Mul(words(b[:]))
 }
 
 // integers appends the scalars as plain numbers.
