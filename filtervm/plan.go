@@ -1,0 +1,223 @@
+package filtervm
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/fhe"
+)
+
+// PlanVersion is the newest planner. Each version turns a job into the same
+// circuits on every machine and in every release.
+const PlanVersion = 1
+
+// PlanOptions configure [NewPlan]. The zero value is ready to use.
+type PlanOptions struct {
+	Meter   *gas.Meter // pays for checking and planning; nil is unlimited
+	Tracer  Tracer
+	Version int // 0 means PlanVersion
+}
+
+// Plan is a checked job as circuits. It is answered in steps: each one yields
+// encrypted counts, and the next depends on what they open to. The first count
+// of the first step is always the number of kept rows. A Plan is immutable.
+type Plan struct {
+	job         Job
+	summed      []Column // the columns of job.aggregated
+	decimals    int      // of the result
+	columns     []int
+	comparisons int
+	circuits    []*fhe.Circuit
+}
+
+// NewPlan checks a job as [Job.Validate] does, and plans it.
+func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
+	if options.Version < 0 || options.Version > PlanVersion {
+		return nil, fmt.Errorf("plan version %d was %w; upgrade quintet", options.Version, ErrNewerVersion)
+	}
+	meter := options.Meter
+	if meter == nil {
+		meter = gas.NewMeter(gas.Unlimited)
+	}
+	if err := meter.Charge(priceCheck, uint64(min(len(job.Filter.Bytecode), MaxBytecodeSize)+len(job.Weights))); err != nil {
+		return nil, err
+	}
+	if err := job.checkParameters(schema); err != nil {
+		return nil, err
+	}
+	var trace func(*machine, instruction)
+	if options.Tracer != nil {
+		trace = func(m *machine, in instruction) { options.Tracer(m.step(in, schema, meter.Used())) }
+	}
+	filter, err := job.Filter.execute(len(schema), trace)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{job: job.clone(), decimals: job.ResultColumn(schema).Decimals, columns: job.aggregated()}
+	for _, field := range p.columns {
+		p.summed = append(p.summed, schema[field])
+	}
+	for leaf := range filter.comparisons() {
+		p.columns = append(p.columns, leaf.field)
+		p.comparisons++
+	}
+	slices.Sort(p.columns)
+	p.columns = slices.Compact(p.columns)
+	if p.circuits, err = planCircuits(job, filter, schema, meter); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// Columns lists the fields that the job names, in order.
+func (p *Plan) Columns() []int { return slices.Clone(p.columns) }
+
+// Comparisons is the number of comparisons in the filter as it was written.
+func (p *Plan) Comparisons() int { return p.comparisons }
+
+// Steps is the number of steps, which does not depend on the data.
+func (p *Plan) Steps() int { return len(p.circuits) }
+
+// Samples is the number of counts that a step yields.
+func (p *Plan) Samples(step int) int { return p.circuits[step].Outputs() }
+
+// Depth is the longest sequence of multiplications in any step.
+func (p *Plan) Depth() (depth int) {
+	for _, circuit := range p.circuits {
+		depth = max(depth, circuit.Depth())
+	}
+	return depth
+}
+
+// Profile names the cheapest profile that runs the plan on so many rows.
+func (p *Plan) Profile(rows int) (string, error) {
+	profile, err := p.profile("", rows)
+	if err != nil {
+		return "", err
+	}
+	return profile.Name, nil
+}
+
+// profile returns the named profile if the plan fits it; "" chooses one.
+func (p *Plan) profile(name string, rows int) (*fhe.Profile, error) {
+	profile := fhe.Deep
+	if name != "" {
+		var err error
+		if profile, err = fhe.Named(name); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrUnknownProfile, err)
+		}
+	} else if cheapest, err := fhe.Choose(rows, p.Depth()); err == nil {
+		profile = cheapest
+	}
+	if rows < 0 || rows > profile.MaxRows() {
+		return nil, fmt.Errorf("%w: %d, and %s takes up to %d", ErrTooManyRows, rows, profile.Name, profile.MaxRows())
+	}
+	if p.Depth() > profile.Depth {
+		return nil, fmt.Errorf("%w: its depth is %d and %s allows %d; use fewer or narrower comparisons, or the %s profile",
+			ErrTooDeep, p.Depth(), profile.Name, profile.Depth, fhe.Deep.Name)
+	}
+	return profile, nil
+}
+
+// Gas returns the job gas for all steps on so many rows, at the meter's prices
+// (the default ones for nil), and charges nothing. An empty profile means the
+// cheapest. It fails if the profile is too shallow or too small.
+func (p *Plan) Gas(meter *gas.Meter, profile string, rows int) (uint64, error) {
+	chosen, err := p.profile(profile, rows)
+	if err != nil {
+		return 0, err
+	}
+	if meter == nil {
+		meter = gas.NewMeter(0)
+	}
+	var total uint64
+	for _, work := range p.work(chosen, rows) {
+		total += min(meter.Cost(work.Op, work.Units), gas.Unlimited-total)
+	}
+	return total, nil
+}
+
+func (p *Plan) work(profile *fhe.Profile, rows int) []fhe.Work {
+	work := []fhe.Work{profile.KeyWork()}
+	for _, circuit := range p.circuits {
+		work = append(work, circuit.Work(profile, rows)...)
+	}
+	return work
+}
+
+// Circuit returns the step that follows those whose counts are given. It is
+// for Quintet's custodians, who evaluate it; to other callers it is opaque.
+func (p *Plan) Circuit(opened [][]uint64) (*fhe.Circuit, error) {
+	if len(opened) >= p.Steps() {
+		return nil, fmt.Errorf("%w: all %d steps are done", ErrInvalidCounts, p.Steps())
+	}
+	if err := p.checkCounts(opened); err != nil {
+		return nil, err
+	}
+	return p.circuits[len(opened)].WithPivot(p.found(opened)), nil
+}
+
+// Result returns the job's answer, given the counts of every step.
+func (p *Plan) Result(opened [][]uint64) (*big.Int, error) {
+	if len(opened) != p.Steps() {
+		return nil, fmt.Errorf("%w: %d steps instead of %d", ErrInvalidCounts, len(opened), p.Steps())
+	}
+	if err := p.checkCounts(opened); err != nil {
+		return nil, err
+	}
+	value := new(big.Int)
+	switch kept := opened[0][0]; {
+	case p.job.Op == Count:
+		value.SetUint64(kept)
+	case !p.job.Op.searches():
+		value = p.sum(opened[0][1:])
+	case kept > 0:
+		value.SetUint64(p.found(opened))
+	}
+	return p.job.finish(value), nil
+}
+
+func (p *Plan) checkCounts(opened [][]uint64) error {
+	for step, counts := range opened {
+		if len(counts) != p.Samples(step) {
+			return fmt.Errorf("%w: step %d has %d instead of %d", ErrInvalidCounts, step, len(counts), p.Samples(step))
+		}
+	}
+	return nil
+}
+
+// sum adds up counts of bits by their place, weight and decimals.
+func (p *Plan) sum(counts []uint64) *big.Int {
+	sum := new(big.Int)
+	for i, field := range p.job.aggregated() {
+		column, term := p.summed[i], new(big.Int)
+		for _, count := range slices.Backward(counts[:column.Width]) {
+			term.Lsh(term, 1).Add(term, bigUint(count))
+		}
+		counts = counts[column.Width:]
+		if p.job.Op == WeightedSum {
+			term.Mul(term, bigUint(p.job.Weights[field]))
+		}
+		scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(p.decimals-column.Decimals)), nil)
+		sum.Add(sum, term.Mul(term, scale))
+	}
+	return sum
+}
+
+// found returns the digits of a minimum or maximum that the counts settle.
+func (p *Plan) found(opened [][]uint64) (value uint64) {
+	if !p.job.Op.searches() {
+		return 0
+	}
+	for step, digit := range searchDigits(p.job.Field, p.summed[0].Width)[:len(opened)] {
+		counts := opened[step]
+		for _, count := range counts[len(counts)-int(digit.largest()):] {
+			if (count > 0) == (p.job.Op == Max) {
+				value += 1 << digit.low
+			}
+		}
+	}
+	return value
+}

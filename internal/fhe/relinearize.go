@@ -1,0 +1,126 @@
+package fhe
+
+import "github.com/tuneinsight/lattigo/v5/ring"
+
+// relinearize consumes a tensor and returns it as a ciphertext of one limb
+// fewer. It needs half the transforms of a key switch followed by a rescale.
+// Digits span two primes, which is more than P: the noise that this adds is
+// removed with the product's own. And one division by P·q does both roundings.
+func (w *worker) relinearize(tensor [3][][]uint64) ciphertext {
+	limbs, p := len(tensor[0]), w.profile
+	for i, q := range w.primes[:limbs] {
+		missing := q.montgomery(q.montgomery(p.plaintext))
+		q.MulScalarMontgomery(tensor[2][i], missing, tensor[2][i])
+		for _, half := range tensor[:2] {
+			q.MulScalarMontgomery(half[i], mulMod(missing, p.special, q.Modulus), half[i])
+		}
+	}
+	var sum ciphertext // P times the result, with P's limb last
+	for half := range sum {
+		sum[half] = append(tensor[half], w.pool.get(1)...)
+		clear(sum[half][limbs])
+	}
+	w.switchKey(sum, tensor[2])
+	w.pool.put(tensor[2]...)
+	return ciphertext{w.rescale(sum[0]), w.rescale(sum[1])}
+}
+
+// switchKey adds to sum an encryption of P·square·s².
+func (w *worker) switchKey(sum ciphertext, square [][]uint64) {
+	limbs, scratch := len(square), w.pool.get(3)
+	defer w.pool.put(scratch...)
+	for digit := range digits(limbs) {
+		first, last := 2*digit, min(2*digit+1, limbs-1)
+		number := mixedRadix{low: scratch[0], high: scratch[1]}
+		if first == last {
+			number.setOne(w.primes[first], square[first])
+		} else {
+			number.setPair(w.primes[first], square[first], w.primes[last], square[last])
+		}
+		for i := range limbs + 1 {
+			keyLimb, residues := i, scratch[2]
+			if i == limbs {
+				keyLimb = len(w.primes) - 1
+			}
+			q := w.primes[keyLimb]
+			if i == first || i == last {
+				residues = square[i]
+			} else {
+				number.transform(q, residues)
+			}
+			for half := range sum {
+				q.MulCoeffsMontgomeryLazyThenAddLazy(residues, w.key[digit][half][keyLimb], sum[half][i])
+			}
+		}
+	}
+}
+
+// rescale divides a polynomial by its last two primes, rounding to nearest.
+func (w *worker) rescale(poly [][]uint64) [][]uint64 {
+	kept, p := len(poly)-2, w.profile
+	last, special := w.primes[kept], w.primes[len(w.primes)-1]
+	last.Reduce(poly[kept], poly[kept])
+	special.Reduce(poly[kept+1], poly[kept+1])
+	remainder := mixedRadix{low: poly[kept], high: poly[kept+1]}
+	remainder.setPair(last, poly[kept], special, poly[kept+1])
+	scratch := w.pool.get(1)
+	for i, q := range w.primes[:kept] {
+		factor := inverse(mulMod(last.Modulus, p.special, q.Modulus), q.Modulus)
+		if last.Modulus%p.plaintext != p.scale {
+			factor = q.Modulus - factor // this prime is -scale
+		}
+		remainder.transform(q, scratch[0])
+		q.subtractThenMultiply(poly[i], scratch[0], q.montgomery(factor))
+	}
+	w.pool.put(scratch[0], poly[kept], poly[kept+1])
+	return poly[:kept]
+}
+
+// subtractThenMultiply sets x to (x - y)·factor, for y from a lazy transform.
+func (q prime) subtractThenMultiply(x, y []uint64, factor uint64) {
+	modulus, constant := q.Modulus, q.MRedConstant
+	for j, subtrahend := range y[:len(x)] {
+		x[j] = ring.MRed(x[j]+8*modulus-subtrahend, factor, modulus, constant)
+	}
+}
+
+// mixedRadix is a polynomial with coefficients low + radix·(high - middle),
+// which are centered on zero. From this form it can go to any other prime.
+type mixedRadix struct {
+	low, high     []uint64
+	radix, middle uint64
+}
+
+// setOne takes the polynomial from one transformed limb.
+func (n *mixedRadix) setOne(q prime, limb []uint64) {
+	n.radix, n.middle = 1, q.Modulus/2
+	clear(n.low)
+	q.INTT(limb, n.high)
+	q.AddScalar(n.high, n.middle, n.high)
+}
+
+// setPair takes it from two transformed limbs, by Garner's method.
+func (n *mixedRadix) setPair(qLow prime, low []uint64, qHigh prime, high []uint64) {
+	n.radix, n.middle = qLow.Modulus, qHigh.Modulus/2
+	qLow.INTT(low, n.low)
+	qHigh.INTT(high, n.high)
+	modulus, constant := qHigh.Modulus, qHigh.MRedConstant
+	factor := qHigh.montgomery(inverse(n.radix, modulus))
+	// The multiple of the modulus keeps the difference below from wrapping.
+	offset := mulMod(n.middle, n.radix, modulus) + modulus*(n.radix/modulus+1)
+	digits := n.high[:len(n.low)]
+	for j, x := range n.low {
+		digits[j] = ring.MRed(digits[j]+offset-x, factor, modulus, constant)
+	}
+}
+
+// transform writes the polynomial's lazy NTT modulo q, with residues below 8q.
+func (n *mixedRadix) transform(q prime, limb []uint64) {
+	modulus, constant, barrett := q.Modulus, q.MRedConstant, q.BRedConstant[:1]
+	radix, offset := q.montgomery(n.radix), modulus-mulMod(n.radix, n.middle, modulus)
+	low, high := n.low[:len(limb)], n.high[:len(limb)]
+	for j := range limb {
+		limb[j] = ring.BRedAddLazy(low[j]+offset+ring.MRedLazy(high[j], radix, modulus, constant), modulus, barrett)
+	}
+	q.NTTLazy(limb, limb)
+}
