@@ -2,6 +2,8 @@ package gas
 
 var vilRows = []row{
 	{"vil.run", 400, 10, "argument", forTime},
+	{"vil.parse", 100, 6, "byte", forTime},
+	{"vil.format", 50, 500, "item", forTime},
 	{"vil.memory", 60, 8, "element", forTime},
 	{"vil.decode", 10, 2, "element", forTime},
 	{"vil.result", 40, 1, "byte", forTime},

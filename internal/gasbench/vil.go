@@ -85,7 +85,34 @@ func vilCases() []Case {
 		vilCase("memory", 1<<16, `B "main" 0 0 0`, `LDV "wide"`+strings.Repeat(" LDD 0", 100)),
 		vilCase("result", 16, `LDV "many" UNPK`, ""),
 		vilCase("result", 1<<16, `LDV "wide"`, ""),
-		vilCase("run", 0, "", ""))
+		vilCase("run", 0, "", ""),
+		vilParseCase(16), vilParseCase(vil.MaxCodeBytes), vilFormatCase(1), vilFormatCase(1000))
+}
+
+// vilParseCase has the most instructions and lines for its size.
+func vilParseCase(instructions int) Case {
+	return Case{Op: gas.Named("vil.parse"), Size: 2 * instructions, Prepare: func() (Workload, error) {
+		program, err := vil.Assemble(strings.Repeat("SQRT\n", instructions), nil)
+		data := program.Encode()
+		return func(meter *gas.Meter) error {
+			_, err := vil.DecodeProgram(data, meter)
+			return err
+		}, err
+	}}
+}
+
+// vilFormatCase writes labels for a policy, as a vault does. This one looks
+// like a ticker but reads as a number, which takes longest to tell.
+func vilFormatCase(n int) Case {
+	op := gas.Named("vil.format")
+	return Case{Op: op, Size: n, Prepare: func() (Workload, error) {
+		labels, err := vil.DecodeValue(vil.KindLabels, []byte(strings.Repeat("1e11111111111111", n)))
+		return func(meter *gas.Meter) error {
+			err := meter.Charge(op, uint64(n))
+			labels.Strings()
+			return err
+		}, err
+	}}
 }
 
 func vilCase(op string, size int, text, main string) Case {

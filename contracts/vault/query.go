@@ -1,0 +1,109 @@
+package vault
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/vil"
+)
+
+// The contract's queries. Each takes a [Query] as JSON.
+const (
+	QueryVaults  = "vaults"  // answers a [Page] of [Info]
+	QueryVault   = "vault"   // answers an [Info]
+	QuerySlots   = "slots"   // answers a [Page] of [SlotInfo]
+	QuerySlot    = "slot"    // answers a [vil.Value]
+	QueryEntries = "entries" // answers a [Page] of [Entry]
+)
+
+// A page ends at this many items, or once it has read this many bytes.
+const pageItems, pageBytes = 1000, 8 << 20
+
+// Query says what a query is about.
+type Query struct {
+	Vault string     `json:"vault,omitzero"`
+	Slot  vil.SlotID `json:"slot,omitzero"`
+	After string     `json:"after,omitzero"` // the Next of the previous page
+}
+
+// Page is part of a list, in ascending order.
+type Page[T any] struct {
+	Items []T    `json:"items"`
+	Next  string `json:"next,omitzero"` // empty on the last page
+}
+
+// SlotInfo describes a slot without its content.
+type SlotInfo struct {
+	ID     vil.SlotID `json:"id"`
+	Kind   vil.Kind   `json:"kind"`
+	Length int        `json:"length"` // in items, or in bytes for code
+}
+
+func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
+	if len(args) == 0 {
+		args = []byte("{}")
+	}
+	q, err := contracts.DecodeJSON[Query](ctx, args)
+	if err != nil {
+		return nil, err
+	}
+	switch method {
+	case QueryVaults:
+		return page(ctx, infoPrefix, q.After, decodeInfo)
+	case QueryVault, QuerySlots, QuerySlot, QueryEntries:
+		return queryVault(ctx, method, q)
+	}
+	return nil, fmt.Errorf("%w: %.64q", contracts.ErrUnknownMethod, method)
+}
+
+func queryVault(ctx *contracts.Context, method string, q Query) ([]byte, error) {
+	info, err := Reader(ctx.Get).Info(q.Vault)
+	switch {
+	case err != nil:
+		return nil, err
+	case method == QueryVault:
+		return json.Marshal(info)
+	case method == QuerySlots:
+		return page(ctx, slotPrefix(q.Vault), q.After, describeSlot)
+	case method == QueryEntries:
+		return page(ctx, entryPrefix(q.Vault), q.After, decodeEntry)
+	}
+	value, err := Reader(ctx.Get).Slot(q.Vault, q.Slot)
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Meter().Charge(formatPrice, uint64(len(value.Bytes())/16)); err != nil {
+		return nil, err
+	}
+	return json.Marshal(value)
+}
+
+func describeSlot(key string, data []byte) (SlotInfo, error) {
+	id, err := hex.DecodeString(key)
+	if err != nil || len(id) != 16 {
+		return SlotInfo{}, fmt.Errorf("%w: %q is not a slot's key", ErrRecord, key)
+	}
+	value, err := decodeSlot(data)
+	return SlotInfo{vil.SlotIDFromBytes([16]byte(id)), value.Kind(), value.Len()}, err
+}
+
+func page[T any](ctx *contracts.Context, prefix, after string, decode func(key string, data []byte) (T, error)) ([]byte, error) {
+	if after != "" {
+		after = prefix + after
+	}
+	result, size := Page[T]{Items: []T{}}, 0
+	err := ctx.Scan(prefix, after, func(key string, data []byte) (bool, error) {
+		item, err := decode(key[len(prefix):], data)
+		result.Items, size = append(result.Items, item), size+len(data)
+		if len(result.Items) == pageItems || size >= pageBytes {
+			result.Next = key[len(prefix):]
+		}
+		return result.Next == "", err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(result)
+}
