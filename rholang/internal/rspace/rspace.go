@@ -1,0 +1,85 @@
+// Package rspace is the tuple space: messages and receives that wait on
+// channels. One engine does the matching, over three ways to keep channels.
+//
+// Waiting messages, and waiting receives, are tried oldest first.
+package rspace
+
+import (
+	"github.com/quintet-chain/quintet/rholang/internal/budget"
+	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
+	"github.com/quintet-chain/quintet/rholang/internal/match"
+	"github.com/quintet-chain/quintet/rholang/internal/term"
+)
+
+// Space is a tuple space. Its methods fail in the way of package fail. A deploy
+// calls Begin, then any of the rest, then Commit, or Rollback if anything failed.
+type Space interface {
+	// Begin returns the deploy's number, which counts committed deploys from 1.
+	Begin(c *Caller) uint64
+	// Produce offers a message, a List, to the receives on a channel, and leaves
+	// it there if none takes it.
+	Produce(c *Caller, channel *term.Term, message Message)
+	// Consume fires the first of the choices that is ready, and reports whether
+	// there was one. With wait, choices that did not fire are left waiting, to be
+	// withdrawn together. A persistent receive must be the only choice.
+	Consume(c *Caller, wait bool, choices ...*Receiver) bool
+	// Messages returns what waits on a channel.
+	Messages(c *Caller, channel *term.Term) []Message
+	Commit(c *Caller)
+	Rollback()
+}
+
+// Message is the data of a send.
+type Message struct {
+	Data       *term.Term
+	Persistent bool
+}
+
+// Continuation is a block with the values that it captured.
+type Continuation struct {
+	Block    *bytecode.Block
+	Captured []*term.Term
+	Author   uint64 // the deploy whose source the block's lines refer to
+}
+
+// Cells returns the memory that keeping the continuation may keep.
+func (k Continuation) Cells() int { return k.Block.Cells + term.SizeOf(k.Captured) }
+
+// Bind is one channel of a receive, and the pattern for its message.
+type Bind struct{ Channel, Pattern *term.Term }
+
+// Receiver is a receive. The space owns it once it is passed in.
+type Receiver struct {
+	Kind  term.Kind // Receive, Contract or Peek
+	Binds []Bind
+	Continuation
+
+	group *group // nil unless it waits in several places
+}
+
+// group ties together the entries of a join, or of the choices of a select.
+type group struct {
+	id       groupID
+	channels []*term.Term
+}
+
+type groupID struct{ deploy, index uint64 }
+
+// Caller is one goroutine's access to a space.
+type Caller struct {
+	*budget.Budget
+	// Wake is given each continuation that fires, and the values for its
+	// parameters. It must not use the space.
+	Wake func(k Continuation, args []*term.Term)
+
+	matcher  match.Matcher
+	key      []byte
+	opened   []*channel // since the operation began
+	channels []*channel // of the receiver being tried
+	picked   []*entry   // the messages that it would take
+}
+
+// NewCaller returns a caller that charges b.
+func NewCaller(b *budget.Budget, wake func(Continuation, []*term.Term)) *Caller {
+	return &Caller{Budget: b, Wake: wake, matcher: match.Matcher{Budget: b}}
+}

@@ -1,0 +1,161 @@
+package vm
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/quintet-chain/quintet/internal/source"
+	"github.com/quintet-chain/quintet/rholang/internal/budget"
+	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/ops"
+	"github.com/quintet-chain/quintet/rholang/internal/rspace"
+	"github.com/quintet-chain/quintet/rholang/internal/term"
+)
+
+// MaxOutputBytes bounds what a deploy prints and returns.
+const MaxOutputBytes = 4 << 20
+
+// lineOverhead is what a line counts for beyond its text.
+const lineOverhead = 4
+
+// builtin is a system channel. It takes one value for each kind in takes, and
+// then a name for its reply unless it is silent.
+type builtin struct {
+	takes  []term.Kind
+	call   func(w *worker, args []*term.Term) []*term.Term
+	silent bool
+}
+
+// anyValue stands in takes for a value of any kind.
+const anyValue = term.Wildcard
+
+func takes(kinds ...term.Kind) []term.Kind { return kinds }
+
+func reply(values ...*term.Term) []*term.Term { return values }
+
+var (
+	insertSigned = builtin{takes: takes(term.Tuple, term.DeployerID), call: (*worker).insertSigned}
+	deployerOps  = builtin{takes: takes(term.String, term.DeployerID), call: (*worker).deployerOps}
+	signed       = takes(term.Bytes, term.Bytes, term.Bytes)
+)
+
+var builtins = map[string]builtin{
+	"rho:io:stdout":    {takes: takes(anyValue), call: (*worker).stdout, silent: true},
+	"rho:io:stderr":    {takes: takes(anyValue), call: (*worker).stderr, silent: true},
+	"rho:io:stdoutAck": {takes: takes(anyValue), call: (*worker).stdout},
+	"rho:io:stderrAck": {takes: takes(anyValue), call: (*worker).stderr},
+
+	"rho:registry:lookup":                 {takes: takes(anyValue), call: (*worker).lookup},
+	"rho:registry:insertArbitrary":        {takes: takes(anyValue), call: (*worker).insertArbitrary},
+	"rho:registry:insertSigned":           insertSigned,
+	"rho:registry:insertSigned:secp256k1": insertSigned,
+
+	"rho:rchain:deployerId:ops": deployerOps,
+	"rho:system:deployerId:ops": deployerOps,
+	"rho:block:data":            {call: (*worker).blockData},
+	"rho:block:time":            {call: (*worker).blockTime},
+
+	"rho:crypto:sha256Hash":      hashing(sha256Sum),
+	"rho:crypto:keccak256Hash":   hashing(keccak256Sum),
+	"rho:crypto:blake2b256Hash":  hashing(blake2b256Sum),
+	"rho:crypto:ed25519Verify":   {takes: signed, call: (*worker).verifyEd25519},
+	"rho:crypto:secp256k1Verify": {takes: signed, call: (*worker).verifySecp256k1},
+}
+
+func (w *worker) builtin(uri string) builtin {
+	if found, ok := builtins[uri]; ok {
+		return found
+	}
+	service, ok := w.Services[uri]
+	if !ok {
+		known := slices.AppendSeq(slices.Collect(maps.Keys(builtins)), maps.Keys(w.Services))
+		known = append(known, "rho:rchain:deployId", "rho:rchain:deployerId")
+		slices.Sort(known)
+		fail.Now(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), source.Suggest(uri, known))
+	}
+	return builtin{
+		takes: slices.Repeat(takes(anyValue), service.Arity),
+		call:  func(w *worker, args []*term.Term) []*term.Term { return service.Call(w.budget, args) },
+	}
+}
+
+func (w *worker) systemChannel(uri *term.Term) *term.Term {
+	w.budget.Charge(budget.Method, 0)
+	w.builtin(uri.Text)
+	return term.OfText(w.budget, term.System, uri.Text)
+}
+
+// callSystem answers a message at once, within the thread that sent it.
+func (w *worker) callSystem(uri string, message rspace.Message) {
+	w.budget.Charge(budget.Send, 0)
+	target, args := w.builtin(uri), message.Data.Kids
+	arity := len(target.takes)
+	if !target.silent {
+		arity++
+	}
+	if len(args) != arity {
+		// It would wait for ever, as any message of the wrong shape does.
+		w.exclusively(func() {
+			w.print(&w.Stderr, term.Raw(term.String, 0, fmt.Sprintf("%s ignored a message of %d values; it takes %d", uri, len(args), arity), nil))
+		})
+		return
+	}
+	if message.Persistent {
+		w.budget.Exhaust("a persistent send to a system channel would be served for ever")
+	}
+	for i, kind := range target.takes {
+		if kind != anyValue && kind != args[i].Kind {
+			fail.Now(fail.ErrType, "argument %d of `%s` must be of type %s, not %s", i+1, uri, kind, ops.TypeName(args[i]))
+		}
+	}
+	var answer []*term.Term
+	w.exclusively(func() { answer = target.call(w, args[:len(target.takes)]) })
+	if !target.silent {
+		w.send(args[arity-1], rspace.Message{Data: term.Node(w.budget, term.List, answer...)})
+	}
+}
+
+func (w *worker) exclusively(work func()) {
+	w.system.Lock()
+	defer w.system.Unlock()
+	work()
+}
+
+// show prints a value against the limit on output.
+func (w *worker) show(t *term.Term) string {
+	line := term.Print(w.budget, t, MaxOutputBytes-w.outputBytes)
+	if w.outputBytes+len(line)+lineOverhead > MaxOutputBytes {
+		fail.Now(fail.ErrTooLarge, "the output exceeds the limit of %d bytes", MaxOutputBytes)
+	}
+	w.outputBytes += len(line) + lineOverhead
+	return line
+}
+
+func (w *worker) print(lines *[]string, t *term.Term) []*term.Term {
+	*lines = append(*lines, w.show(t))
+	return reply(term.Nothing)
+}
+
+// accountForOutput pays for messages that the host will go on to print.
+func (w *worker) accountForOutput(messages []rspace.Message) {
+	for _, message := range messages {
+		w.show(message.Data)
+	}
+}
+
+func (w *worker) stdout(args []*term.Term) []*term.Term { return w.print(&w.Stdout, args[0]) }
+func (w *worker) stderr(args []*term.Term) []*term.Term { return w.print(&w.Stderr, args[0]) }
+
+func (w *worker) deployerOps(args []*term.Term) []*term.Term {
+	if args[0].Text != "pubKeyBytes" {
+		fail.Now(fail.ErrArgument, `the only operation on a deployerId is "pubKeyBytes", not %s`, args[0])
+	}
+	return reply(term.OfText(w.budget, term.Bytes, args[1].Text))
+}
+
+func (w *worker) blockData([]*term.Term) []*term.Term {
+	return reply(term.OfInt(w.budget, w.Height), term.OfText(w.budget, term.Bytes, string(w.Proposer)))
+}
+
+func (w *worker) blockTime([]*term.Term) []*term.Term { return reply(term.OfInt(w.budget, w.Time)) }

@@ -1,0 +1,76 @@
+// Package rholang compiles and runs Rholang, the concurrent contract language
+// of RChain.
+//
+// [Compile] turns source text into bytecode. [Run] runs it as one deploy against
+// a [Space], the tuple space in which unmatched sends and receives wait for
+// later deploys. The order of evaluation is fixed, every step is paid for in
+// gas, and a deploy that fails changes nothing.
+package rholang
+
+import (
+	"bytes"
+
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/rholang/internal/budget"
+	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
+	"github.com/quintet-chain/quintet/rholang/internal/compile"
+	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/normalize"
+	"github.com/quintet-chain/quintet/rholang/internal/syntax"
+	"github.com/quintet-chain/quintet/rholang/internal/term"
+)
+
+// An encoded program is the magic, the version and the outermost block.
+const (
+	magic         = "\x00RHO"
+	formatVersion = 1
+)
+
+// Program is verified bytecode. It holds no authority and no state, so any
+// number of deploys may run it, at once too.
+type Program struct{ block *bytecode.Block }
+
+// Compile compiles source text, charging meter; nil means no limit. A mistake
+// in the text is a [*SyntaxError].
+func Compile(text string, meter *gas.Meter) (program *Program, err error) {
+	b := budget.New(meter)
+	err = fail.Catch(func() {
+		program = &Program{compile.Program(b, normalize.Term(b, text, syntax.Parse(b, text)))}
+	})
+	return program, err
+}
+
+// Encode returns the program in the form that [Decode] reads.
+func (p *Program) Encode() (encoded []byte, err error) {
+	err = fail.Catch(func() { encoded = p.block.Append(budget.New(nil), append([]byte(magic), formatVersion)) })
+	return encoded, err
+}
+
+// IsBytecode reports whether data starts as an encoded program does. No source
+// text starts that way.
+func IsBytecode(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
+
+// Decode reads and verifies an encoded program, charging meter; nil means no
+// limit. The bytes need not be trusted.
+func Decode(data []byte, meter *gas.Meter) (program *Program, err error) {
+	err = fail.Catch(func() {
+		if !IsBytecode(data) {
+			fail.Now(ErrBytecode, "it does not start with %q", magic)
+		}
+		r := &term.Reader{Budget: budget.New(meter), Data: data[len(magic):]}
+		if version := r.Uint(); version > formatVersion {
+			fail.Now(ErrVersion, "the program has version %d, and this release reads up to %d; upgrade quintet", version, formatVersion)
+		} else if version == 0 {
+			r.Fail("there is no version 0")
+		}
+		block := bytecode.Read(r)
+		if r.End(); block.Params != normalize.Inputs || block.Captures != 0 {
+			r.Fail("the first block must take the deployId and the deployerId, and nothing else")
+		}
+		program = &Program{block}
+	})
+	return program, err
+}
+
+// Disassemble lists the program's blocks. Long constants are cut short.
+func Disassemble(p *Program) string { return p.block.Disassemble() }
