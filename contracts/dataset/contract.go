@@ -1,0 +1,88 @@
+// Package dataset is the contract for encrypted tables and the jobs that
+// question them.
+//
+// An owner creates a dataset, uploads its ciphertexts in chunks, and seals it
+// with a deal of its key to the custodians. A job waits in a bounded queue while
+// the custodians evaluate it beside consensus and report by free transactions.
+// The contract checks sizes, counts reports and keeps time; it never touches a
+// ciphertext, so replaying a chain needs no homomorphic work.
+package dataset
+
+import (
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+)
+
+// Name is what calls and queries address.
+const Name = "dataset"
+
+var (
+	priceDecode   = gas.Named("dataset.decode")
+	priceSchema   = gas.Named("dataset.schema")
+	priceEvaluate = gas.Named("dataset.evaluate")
+	pricePiece    = gas.Named("dataset.piece")
+	priceShare    = gas.Named("dataset.share")
+	priceReport   = gas.Named("dataset.report")
+)
+
+type contract struct{}
+
+// New returns the contract.
+func New() contracts.Contract { return contract{} }
+
+func (contract) Name() string { return Name }
+
+// state is the contract's storage during one call, query or hook.
+type state struct {
+	Reader
+	ctx *contracts.Context
+}
+
+func newState(ctx *contracts.Context) state {
+	return state{ctx: ctx, Reader: func(key string) ([]byte, error) {
+		value, err := ctx.Get(key)
+		if err != nil {
+			return nil, err
+		}
+		return value, ctx.Meter().Charge(priceDecode, uint64(len(value)))
+	}}
+}
+
+var methods = map[string]func(state, []byte) ([]byte, error){
+	"create":  state.create,
+	"upload":  state.upload,
+	"seal":    state.seal,
+	"delete":  state.delete,
+	"attach":  state.attach,
+	"detach":  state.detach,
+	"open":    state.open,
+	"request": state.request,
+	"report":  state.report,
+}
+
+func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
+	run, ok := methods[method]
+	if !ok {
+		return nil, fmt.Errorf("%w: %s.%s", contracts.ErrUnknownMethod, Name, method)
+	}
+	return run(newState(ctx), args)
+}
+
+func (s state) emit(kind string, pairs ...string) error {
+	var attributes []contracts.Attribute
+	for i := 0; i < len(pairs); i += 2 {
+		attributes = append(attributes, contracts.Attribute{Key: pairs[i], Value: pairs[i+1]})
+	}
+	return s.ctx.Emit(kind, attributes...)
+}
+
+// nextID counts from 1 and never repeats itself.
+func (s state) nextID(counter string) (uint64, error) {
+	last, err := s.number(counter)
+	if err != nil {
+		return 0, err
+	}
+	return last + 1, s.ctx.Set(counter, encodeNumber(last+1))
+}

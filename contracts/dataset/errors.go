@@ -1,0 +1,36 @@
+package dataset
+
+import "github.com/quintet-chain/quintet/internal/fault"
+
+// Faults in publishing and managing a dataset.
+var (
+	ErrNoCustodians    = fault.New(400, "NoCustodians", "this chain has no custodians, so it takes no datasets")
+	ErrDatasetNotFound = fault.New(401, "DatasetNotFound", "no such dataset")
+	ErrDatasetExists   = fault.New(402, "DatasetAlreadyExists", "a dataset has that name already")
+	ErrNotOwner        = fault.New(403, "NotDatasetOwner", "only the dataset's owner may do that")
+	ErrInvalidDataset  = fault.New(404, "InvalidDataset", "invalid dataset")
+	ErrInvalidChunk    = fault.New(405, "InvalidChunk", "invalid chunk")
+	ErrIncomplete      = fault.New(406, "DatasetIncomplete", "the dataset is not completely uploaded")
+	ErrSealed          = fault.New(407, "DatasetSealed", "the dataset is complete and cannot change")
+	ErrInvalidDeal     = fault.New(408, "InvalidDeal", "invalid key deal")
+	ErrNewerVersion    = fault.New(409, "DatasetNewerVersion", "made by a newer release; upgrade quintet")
+)
+
+// Faults in opening a job or reporting on it. A fault in the job itself is one
+// of package filtervm's.
+var (
+	ErrJobNotFound      = fault.New(420, "JobNotFound", "no such job")
+	ErrCooldown         = fault.New(421, "CooldownActive", "the buyer must wait before another job")
+	ErrQueueFull        = fault.New(422, "QueueFull", "the job queue is full")
+	ErrJobTooLarge      = fault.New(423, "JobTooLarge", "the job is too large")
+	ErrNoPolicy         = fault.New(424, "NoPolicy", "the dataset has no policy, so only its owner can open jobs")
+	ErrJobClosed        = fault.New(425, "JobClosed", "the job has ended")
+	ErrNotCustodian     = fault.New(426, "NotCustodian", "only a custodian may report")
+	ErrUnexpectedReport = fault.New(427, "UnexpectedReport", "unexpected report")
+)
+
+// Faults in reading a job's result.
+var (
+	ErrNotBuyer   = fault.New(440, "NotJobBuyer", "the answer is sealed to the job's buyer")
+	ErrUnanswered = fault.New(441, "JobUnanswered", "the job ended without an answer")
+)

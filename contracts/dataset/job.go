@@ -1,0 +1,163 @@
+package dataset
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"math/big"
+	"math/bits"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/wire"
+)
+
+// State is where a job is in its life.
+type State string
+
+// The states. All but the first are final.
+const (
+	Running    State = "running"
+	Answered   State = "answered"
+	Suppressed State = "suppressed" // the filter kept fewer than k rows
+	Expired    State = "expired"
+	Cancelled  State = "cancelled"
+)
+
+// Job is a question to a dataset. All of it is public.
+type Job struct {
+	ID          uint64        `json:"job"`
+	DatasetID   uint64        `json:"dataset_id"`
+	Dataset     string        `json:"dataset"`
+	Buyer       contracts.Key `json:"buyer"`
+	SealingKey  contracts.Key `json:"sealing_key"`
+	Spec        filtervm.Job  `json:"-"`
+	PlanVersion int           `json:"plan_version"`
+	Gas         uint64        `json:"job_gas"`
+	Opened      int64         `json:"opened_height"`
+	Ended       int64         `json:"ended_height,omitempty"`
+	Deadline    uint64        `json:"deadline"` // unix seconds
+	State       State         `json:"state"`
+	Reason      string        `json:"reason,omitempty"` // why it expired or was cancelled
+
+	custodians int
+	// exchanges has the steps in which custodians send each other shares. The
+	// step after them is the last, in which each gives its verdict.
+	exchanges                    []exchange
+	answered, suppressed, failed members
+	failure                      Failure // the latest reported
+}
+
+type exchange struct {
+	samples int
+	sent    members
+}
+
+// members is a set of custodians.
+type members uint64
+
+func (m members) has(custodian int) bool { return m>>custodian&1 == 1 }
+func (m members) count() int             { return bits.OnesCount64(uint64(m)) }
+
+// quorum is the number of reports among which the honest ones outnumber the rest.
+func (j *Job) quorum() int { return 2*threshold.Faults(j.custodians) + 1 }
+
+// Steps returns the number of rounds of reports that an answer takes.
+func (j *Job) Steps() int { return len(j.exchanges) + 1 }
+
+// Step returns how many of them are done.
+func (j *Job) Step() int {
+	if j.State == Answered || j.State == Suppressed {
+		return j.Steps()
+	}
+	for step, e := range j.exchanges {
+		if e.sent.count() < j.quorum() {
+			return step
+		}
+	}
+	return len(j.exchanges)
+}
+
+// Reported lists the custodians whose report for a step is on the chain.
+func (j *Job) Reported(step int) []int {
+	custodians := []int{}
+	for custodian := range j.custodians {
+		if j.senders(step).has(custodian) {
+			custodians = append(custodians, custodian)
+		}
+	}
+	return custodians
+}
+
+func (j *Job) senders(step int) members {
+	if step < len(j.exchanges) {
+		return j.exchanges[step].sent
+	}
+	return j.answered | j.suppressed | j.failed
+}
+
+// MarshalJSON adds the job's progress and parameters to its tagged fields.
+func (j *Job) MarshalJSON() ([]byte, error) {
+	type tagged Job
+	spec, err := j.Spec.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(struct {
+		*tagged
+		Op    filtervm.Aggregate `json:"op"`
+		Spec  string             `json:"spec"`
+		Step  int                `json:"step"`
+		Steps int                `json:"steps"`
+	}{(*tagged)(j), j.Spec.Op, "0x" + hex.EncodeToString(spec), j.Step(), j.Steps()})
+}
+
+// Answer returns the value that enough custodians have sealed to the buyer for
+// it to be right, or nil. The function opens an HPKE message with her secret.
+func (r Reader) Answer(chainID string, j *Job, open func(info, sealed []byte) ([]byte, error)) (*big.Int, error) {
+	sealed := make([][]byte, j.custodians)
+	for custodian := range sealed {
+		if !j.answered.has(custodian) {
+			continue
+		}
+		var err error
+		if sealed[custodian], err = r.Sealed(j.ID, len(j.exchanges), custodian); err != nil {
+			return nil, err
+		}
+	}
+	return threshold.AcceptAnswer(open, chainID, j.ID, sealed), nil
+}
+
+func (s state) saveJob(j *Job) error {
+	spec, err := j.Spec.MarshalBinary()
+	if err != nil {
+		return err
+	}
+	w := newRecord(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
+		uint64(j.custodians), uint64(j.answered), uint64(j.suppressed), uint64(j.failed), uint64(j.failure), uint64(len(j.exchanges)))
+	for _, e := range j.exchanges {
+		w.Uint(uint64(e.samples))
+		w.Uint(uint64(e.sent))
+	}
+	for _, text := range []string{j.Dataset, string(j.State), j.Reason} {
+		w.Text(text)
+	}
+	w.Fixed(j.Buyer[:])
+	w.Fixed(j.SealingKey[:])
+	w.Fixed(spec)
+	return s.ctx.Set(jobKey(j.ID), w)
+}
+
+func (j *Job) decode(r *wire.Reader) (spec []byte) {
+	j.DatasetID, j.PlanVersion, j.Gas = r.Uint(), int(r.Uint()), r.Uint()
+	j.Opened, j.Ended, j.Deadline = int64(r.Uint()), int64(r.Uint()), r.Uint()
+	j.custodians = int(min(r.Uint(), MaxCustodians))
+	j.answered, j.suppressed, j.failed, j.failure = members(r.Uint()), members(r.Uint()), members(r.Uint()), Failure(r.Uint())
+	j.exchanges = make([]exchange, r.Count(2))
+	for i := range j.exchanges {
+		j.exchanges[i] = exchange{int(r.Uint()), members(r.Uint())}
+	}
+	j.Dataset, j.State, j.Reason = r.Text(), State(r.Text()), r.Text()
+	j.Buyer, j.SealingKey = r.Array32(), r.Array32()
+	return r.Rest()
+}

@@ -1,0 +1,17 @@
+package dataset
+
+import "github.com/quintet-chain/quintet/internal/threshold"
+
+// Limits of the contract. Those of the queue are in [Params].
+const (
+	MaxCustodians      = threshold.MaxCustodians
+	MaxColumns         = 1024
+	MaxChunkBytes      = 1 << 20
+	MaxChunks          = 20_000 // so that one block can delete a dataset
+	MaxCooldownSeconds = 100 * 365 * 24 * 3600
+	MaxJobBytes        = 16 << 10
+	MaxReportBytes     = 1 << 20
+	MaxPage            = 200 // entries in a query's answer
+
+	maxQueueJobs = 1024 // the hook reads them all, unmetered
+)

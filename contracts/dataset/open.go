@@ -1,0 +1,230 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/quintet-chain/quintet/contracts/guard"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/wire"
+	"github.com/quintet-chain/quintet/policy"
+)
+
+func (s state) open(args []byte) ([]byte, error) {
+	j, err := s.decodeJob(args, func(j *Job, r *wire.Reader) { j.Buyer = r.Array32() })
+	if err != nil {
+		return nil, err
+	}
+	d, err := s.owned(s.DatasetByID(j.DatasetID))
+	if err != nil {
+		return nil, err
+	}
+	plan, err := s.plan(d, j.Spec)
+	if err != nil {
+		return nil, err
+	}
+	return s.start(d, j, plan)
+}
+
+func (s state) request(args []byte) ([]byte, error) {
+	j, err := s.decodeJob(args, func(j *Job, _ *wire.Reader) { j.Buyer = s.ctx.Caller() })
+	if err != nil {
+		return nil, err
+	}
+	d, err := s.DatasetByID(j.DatasetID)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := s.plan(d, j.Spec)
+	if err != nil {
+		return nil, err
+	}
+	if d.Policy == "" {
+		return nil, fmt.Errorf("%w: %q", ErrNoPolicy, d.Name)
+	}
+	fields, err := s.policyFields(d, j.Spec, plan)
+	if err != nil {
+		return nil, err
+	}
+	if err := guard.Check(s.ctx, d.Owner, d.Policy, fields); err != nil {
+		return nil, err
+	}
+	return s.start(d, j, plan)
+}
+
+func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job, error) {
+	if len(args) > MaxJobBytes {
+		return nil, fmt.Errorf("%w: %d bytes; the limit is %d", ErrJobTooLarge, len(args), MaxJobBytes)
+	}
+	if err := s.ctx.Meter().Charge(priceDecode, uint64(len(args))); err != nil {
+		return nil, err
+	}
+	j := &Job{}
+	var spec []byte
+	err := decodeRecord(args, func(r *wire.Reader) {
+		j.DatasetID, j.SealingKey, spec = r.Uint(), r.Array32(), r.Bytes()
+		readBuyer(j, r)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return j, j.Spec.UnmarshalBinary(spec)
+}
+
+func (s state) plan(d *Dataset, spec filtervm.Job) (*filtervm.Plan, error) {
+	switch d.Status {
+	case Deleted:
+		return nil, fmt.Errorf("%w: %q was deleted", ErrDatasetNotFound, d.Name)
+	case Uploading:
+		return nil, incomplete(d)
+	}
+	return filtervm.NewPlan(spec, d.Schema, filtervm.PlanOptions{Meter: s.ctx.Meter(), Version: planVersion})
+}
+
+// planVersion is part of consensus, as it decides a job's gas and steps.
+const planVersion = 1
+
+func (s state) policyFields(d *Dataset, spec filtervm.Job, plan *filtervm.Plan) (policy.Context, error) {
+	filter, err := s.plan(d, filtervm.Job{Op: filtervm.Count, Filter: spec.Filter})
+	if err != nil {
+		return nil, err
+	}
+	names := func(p *filtervm.Plan) policy.Value {
+		var names []string
+		for _, column := range p.Columns() {
+			names = append(names, d.Schema[column].Name)
+		}
+		return policy.Strings(names)
+	}
+	// A parameter that the operation ignores must not satisfy a policy.
+	var field string
+	var divisor, maxWeight uint64
+	if spec.Op.HasField() {
+		field = d.Schema[spec.Field].Name
+	}
+	switch spec.Op {
+	case filtervm.Average:
+		divisor = spec.Divisor
+	case filtervm.WeightedSum:
+		maxWeight = slices.Max(spec.Weights)
+	}
+	return policy.Context{
+		"resource.type": policy.String("dataset"), "resource.name": policy.String(d.Name),
+		"resource.rows": policy.Uint(uint64(d.Rows)), "resource.k": policy.Uint(d.K),
+		"action.type": policy.String("job"), "action.op": policy.String(spec.Op.String()), "action.field": policy.String(field),
+		"action.columns": names(plan), "action.filter_columns": names(filter),
+		"action.comparisons": policy.Uint(uint64(plan.Comparisons())),
+		"action.round":       policy.Uint(spec.Round), "action.divisor": policy.Uint(divisor), "action.max_weight": policy.Uint(maxWeight),
+		"action.clamp_min": policy.Uint(spec.ClampMin), "action.clamp_max": policy.Uint(spec.ClampMax),
+	}, nil
+}
+
+// start charges for a job that may run, and queues it.
+func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
+	params, err := s.Params()
+	if err != nil {
+		return nil, err
+	}
+	j.Dataset, j.PlanVersion, j.State = d.Name, planVersion, Running
+	j.Opened, j.custodians = s.ctx.Height(), len(params.Custodians)
+	if err := j.prepay(s.ctx.JobMeter(), d, plan); err != nil {
+		return nil, err
+	}
+	if err := s.stampCooldown(d, j); err != nil {
+		return nil, err
+	}
+	if j.ID, err = s.nextID(lastJobKey); err != nil {
+		return nil, err
+	}
+	if err := s.enqueue(j, params); err != nil {
+		return nil, err
+	}
+	if err := s.saveJob(j); err != nil {
+		return nil, err
+	}
+	return encodeNumber(j.ID), s.announceJob("job_opened", j)
+}
+
+func (s state) announceJob(kind string, j *Job) error {
+	return s.emit(kind, "job", strconv.FormatUint(j.ID, 10), "name", j.Dataset, "buyer", j.Buyer.String(), "state", string(j.State))
+}
+
+// openings lists how many samples are opened in each step. The count goes
+// first and alone, so that nothing else is opened below k.
+func openings(plan *filtervm.Plan) []int {
+	samples := []int{1}
+	for step := range plan.Steps() {
+		n := plan.Samples(step)
+		if step == 0 {
+			n--
+		}
+		if n > 0 {
+			samples = append(samples, n)
+		}
+	}
+	return samples
+}
+
+// prepay lays out the job's steps and charges for all of them: one custodian's
+// evaluation and shares, and everybody's reports.
+func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
+	evaluation, err := plan.Gas(meter, d.Profile, d.Rows)
+	if err != nil {
+		return err
+	}
+	profile, err := fhe.Named(d.Profile)
+	if err != nil {
+		return err
+	}
+	type charge struct {
+		op    gas.Op
+		units int
+	}
+	n, held := j.custodians, threshold.Held(j.custodians)
+	charges := slices.Repeat([]charge{{priceReport, threshold.AnswerSize}}, n)
+	for _, samples := range openings(plan) {
+		// The correction and the fingerprint each cost about as much as a piece.
+		charges = append(charges, charge{pricePiece, held * profile.Slots()}, charge{priceShare, (held + 2) * samples * profile.Slots()})
+		if threshold.Faults(n) == 0 {
+			continue // each custodian holds the whole key
+		}
+		size := threshold.SharesSize(n, samples)
+		if size > MaxReportBytes {
+			return fmt.Errorf("%w: with %d custodians a report would have %d bytes, and the limit is %d; weigh fewer columns", ErrJobTooLarge, n, size, MaxReportBytes)
+		}
+		j.exchanges = append(j.exchanges, exchange{samples: samples})
+		charges = append(charges, slices.Repeat([]charge{{priceReport, size}}, n)...)
+	}
+	before := meter.Used()
+	if err := meter.Spend(priceEvaluate, evaluation); err != nil {
+		return fmt.Errorf("job gas: %w", err)
+	}
+	for _, c := range charges {
+		if err := meter.Charge(c.op, uint64(c.units)); err != nil {
+			return fmt.Errorf("job gas: %w", err)
+		}
+	}
+	j.Gas = meter.Used() - before
+	return nil
+}
+
+// stampCooldown starts the wait when a job opens, so that jobs opened together
+// cannot dodge it.
+func (s state) stampCooldown(d *Dataset, j *Job) error {
+	if d.CooldownSeconds == 0 {
+		return nil
+	}
+	key, now := cooldownKey(d.ID, j.Buyer), s.ctx.Time()
+	until, err := s.number(key)
+	if err != nil {
+		return err
+	}
+	if now < until {
+		return fmt.Errorf("%w on %q: %d more seconds", ErrCooldown, d.Name, until-now)
+	}
+	return s.ctx.Set(key, encodeNumber(now+d.CooldownSeconds))
+}

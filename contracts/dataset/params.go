@@ -1,0 +1,92 @@
+package dataset
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/wire"
+)
+
+// Params is the contract's part of the genesis.
+type Params struct {
+	Custodians   []Custodian `json:"custodians"`
+	MaxQueueJobs int         `json:"max_queue_jobs"`
+	MaxQueueGas  uint64      `json:"max_queue_gas"`
+	// GraceSeconds is the time that a job has beyond what the queue's gas needs.
+	GraceSeconds uint64 `json:"grace_seconds"`
+}
+
+// Custodian holds pieces of every dataset's key.
+type Custodian struct {
+	SealingKey contracts.Key `json:"sealing_key"` // X25519, for HPKE
+	SigningKey contracts.Key `json:"signing_key"` // the caller of its reports
+}
+
+// DefaultParams lets the queue hold about two hours of one core's work.
+func DefaultParams(custodians []Custodian) Params {
+	return Params{Custodians: custodians, MaxQueueJobs: 64, MaxQueueGas: 7_200_000_000_000, GraceSeconds: 300}
+}
+
+// Validate reports the first parameter that is out of range.
+func (p Params) Validate() error {
+	switch {
+	case len(p.Custodians) > MaxCustodians:
+		return fmt.Errorf("%d custodians; the limit is %d", len(p.Custodians), MaxCustodians)
+	case p.MaxQueueJobs < 1 || p.MaxQueueJobs > maxQueueJobs:
+		return fmt.Errorf("max_queue_jobs is %d, not 1 to %d", p.MaxQueueJobs, maxQueueJobs)
+	case p.MaxQueueGas == 0:
+		return fmt.Errorf("max_queue_gas is %d, so no job fits", p.MaxQueueGas)
+	case p.GraceSeconds < 1 || p.GraceSeconds > MaxCooldownSeconds:
+		return fmt.Errorf("grace_seconds is %d, not 1 to %d", p.GraceSeconds, uint64(MaxCooldownSeconds))
+	}
+	seen := map[contracts.Key]bool{{}: true}
+	for i, c := range p.Custodians {
+		if seen[c.SealingKey] || seen[c.SigningKey] {
+			return fmt.Errorf("custodian %d has a key that is zero or another's", i)
+		}
+		seen[c.SealingKey], seen[c.SigningKey] = true, true
+	}
+	return nil
+}
+
+// SealingKeys lists the custodians' HPKE keys in order.
+func (p Params) SealingKeys() [][32]byte {
+	keys := make([][32]byte, len(p.Custodians))
+	for i, c := range p.Custodians {
+		keys[i] = c.SealingKey
+	}
+	return keys
+}
+
+// Genesis implements [contracts.Initializer].
+func (contract) Genesis(ctx *contracts.Context, parameters json.RawMessage) error {
+	params := DefaultParams(nil)
+	if parameters != nil {
+		var err error
+		if params, err = contracts.DecodeJSON[Params](ctx, parameters); err != nil {
+			return err
+		}
+	}
+	if err := params.Validate(); err != nil {
+		return err
+	}
+	return ctx.Set(paramsKey, params.encode())
+}
+
+func (p Params) encode() []byte {
+	w := newRecord(uint64(p.MaxQueueJobs), p.MaxQueueGas, p.GraceSeconds, uint64(len(p.Custodians)))
+	for _, c := range p.Custodians {
+		w.Fixed(c.SealingKey[:])
+		w.Fixed(c.SigningKey[:])
+	}
+	return w
+}
+
+func (p *Params) decode(r *wire.Reader) {
+	p.MaxQueueJobs, p.MaxQueueGas, p.GraceSeconds = int(r.Uint()), r.Uint(), r.Uint()
+	p.Custodians = make([]Custodian, r.Count(64))
+	for i := range p.Custodians {
+		p.Custodians[i] = Custodian{r.Array32(), r.Array32()}
+	}
+}

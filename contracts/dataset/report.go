@@ -1,0 +1,137 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/wire"
+)
+
+// Failure is why a custodian cannot run a job, however often it tries.
+type Failure uint8
+
+// The failures.
+const (
+	BadDeal Failure = iota + 1
+	BadContent
+	BadSealingKey
+)
+
+func (f Failure) String() string {
+	switch f {
+	case BadDeal:
+		return "the owner's key deal is unusable"
+	case BadContent:
+		return "the dataset's ciphertexts or evaluation key are malformed, or not under the dealt key"
+	case BadSealingKey:
+		return "nothing can be sealed to the buyer's key"
+	}
+	return fmt.Sprintf("Failure(%d)", uint8(f))
+}
+
+// Report is a custodian's message in one step of a job. Before the last step it
+// holds shares. In the last it holds the answer, or a failure, or nothing, which
+// says that the answer is suppressed. Its size depends on public facts alone.
+type Report struct {
+	Job     uint64
+	Step    int
+	Failure Failure
+	Sealed  []byte
+}
+
+// Call returns the contract call, which needs no fee.
+func (a Report) Call() contracts.Call {
+	w := newRecord(a.Job, uint64(a.Step))
+	w.Byte(byte(a.Failure))
+	w.Fixed(a.Sealed)
+	return call("report", w)
+}
+
+func (a *Report) decode(r *wire.Reader) {
+	*a = Report{r.Uint(), readIndex(r), Failure(r.Byte()), r.Rest()}
+}
+
+// admit checks that the job awaits this report from the caller.
+func (s state) admit(args []byte) (a Report, j *Job, custodian int, err error) {
+	params, err := s.Params()
+	if err != nil {
+		return a, nil, 0, err
+	}
+	custodian = slices.IndexFunc(params.Custodians, func(c Custodian) bool { return c.SigningKey == s.ctx.Caller() })
+	if custodian < 0 {
+		return a, nil, 0, ErrNotCustodian
+	}
+	if err := decodeRecord(args, a.decode); err != nil {
+		return a, nil, 0, err
+	}
+	if j, err = s.Job(a.Job); err != nil {
+		return a, nil, 0, err
+	}
+	switch {
+	case j.State != Running:
+		err = fmt.Errorf("%w: job %d is %s", ErrJobClosed, j.ID, j.State)
+	case a.Step >= j.Steps():
+		err = fmt.Errorf("%w: job %d has no step %d", ErrUnexpectedReport, j.ID, a.Step)
+	case j.senders(a.Step).has(custodian):
+		err = fmt.Errorf("%w: custodian %d has reported step %d of job %d already", ErrUnexpectedReport, custodian, a.Step, j.ID)
+	case !j.fits(a):
+		err = fmt.Errorf("%w: it has the wrong form for step %d of job %d", ErrUnexpectedReport, a.Step, j.ID)
+	}
+	return a, j, custodian, err
+}
+
+func (j *Job) fits(a Report) bool {
+	if a.Step < len(j.exchanges) {
+		return a.Failure == 0 && len(a.Sealed) == threshold.SharesSize(j.custodians, j.exchanges[a.Step].samples)
+	}
+	return len(a.Sealed) == 0 && a.Failure <= BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
+}
+
+func (s state) report(args []byte) ([]byte, error) {
+	a, j, custodian, err := s.admit(args)
+	if err != nil {
+		return nil, err
+	}
+	switch sender := members(1) << custodian; {
+	case a.Step < len(j.exchanges):
+		j.exchanges[a.Step].sent |= sender
+	case a.Failure != 0:
+		j.failed, j.failure = j.failed|sender, a.Failure
+	case len(a.Sealed) == 0:
+		j.suppressed |= sender
+	default:
+		j.answered |= sender
+	}
+	if len(a.Sealed) > 0 {
+		if err := s.ctx.Set(reportKey(j.ID, a.Step, custodian), append(newRecord(), a.Sealed...)); err != nil {
+			return nil, err
+		}
+	}
+	return nil, s.saveJob(j)
+}
+
+// reportPrices is all that a report's call can be charged beyond [state.admit].
+var reportPrices = []gas.Op{gas.Named("tx.call"), gas.Named("tx.return"), gas.Named("store.load"), gas.Named("store.write"), gas.Named("store.write"), gas.Named("store.keep")}
+
+// Sponsor implements [contracts.Sponsor]: whoever opened the job has paid for
+// its reports.
+func (contract) Sponsor(ctx *contracts.Context, method string, args []byte) (contracts.Sponsorship, error) {
+	if method != "report" {
+		return contracts.Sponsorship{}, contracts.ErrNotSponsored
+	}
+	meter := ctx.Meter()
+	before := meter.Used()
+	a, j, custodian, err := newState(ctx).admit(args)
+	if err != nil {
+		return contracts.Sponsorship{}, err
+	}
+	// Doubled, since other reports of the block may lengthen the job's record.
+	allowance := 2 * (meter.Used() - before)
+	for _, price := range reportPrices {
+		allowance += meter.Cost(price, uint64(len(args)+MaxJobBytes+1024))
+	}
+	return contracts.Sponsorship{Ticket: reportKey(j.ID, a.Step, custodian), Gas: allowance}, nil
+}

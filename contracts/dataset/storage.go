@@ -1,0 +1,196 @@
+package dataset
+
+import (
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/wire"
+)
+
+const (
+	paramsKey      = "params"
+	queueKey       = "queue"
+	lastDatasetKey = "last/dataset"
+	lastJobKey     = "last/job"
+	namePrefix     = "name/"
+)
+
+func datasetKey(id uint64) string          { return fmt.Sprintf("dataset/%d", id) }
+func schemaKey(id uint64) string           { return fmt.Sprintf("schema/%d", id) }
+func dealKey(id uint64) string             { return fmt.Sprintf("deal/%d", id) }
+func chunkKey(id uint64, chunk int) string { return fmt.Sprintf("chunk/%d/%d", id, chunk) }
+func jobKey(id uint64) string              { return fmt.Sprintf("job/%d", id) }
+
+func cooldownKey(id uint64, buyer contracts.Key) string {
+	return fmt.Sprintf("cooldown/%d/%s", id, buyer)
+}
+
+func reportKey(job uint64, step, custodian int) string {
+	return fmt.Sprintf("report/%d/%d/%d", job, step, custodian)
+}
+
+// formatVersion starts every stored record, binary argument and return value.
+const formatVersion = 1
+
+func newRecord(numbers ...uint64) wire.Writer {
+	w := wire.Writer{formatVersion}
+	for _, n := range numbers {
+		w.Uint(n)
+	}
+	return w
+}
+
+func decodeRecord(data []byte, decode func(*wire.Reader)) error {
+	r := wire.NewReader(data)
+	if version := r.Byte(); version > formatVersion {
+		return fmt.Errorf("dataset format %d was %w", version, ErrNewerVersion)
+	} else if version != formatVersion {
+		return fmt.Errorf("%w: no format version", contracts.ErrBadArguments)
+	}
+	decode(r)
+	if err := r.Done(); err != nil {
+		return fmt.Errorf("%w: %w", contracts.ErrBadArguments, err)
+	}
+	return nil
+}
+
+func encodeNumber(n uint64) []byte { return newRecord(n) }
+
+// ReturnedID reads the id that creating a dataset or opening a job returns.
+func ReturnedID(returned []byte) (id uint64, err error) {
+	err = decodeRecord(returned, func(r *wire.Reader) { id = r.Uint() })
+	return id, err
+}
+
+// Reader gives typed access to the contract's storage, through a function that
+// returns a key's value or nil: [contracts.Context.Get] in a node, or a read
+// with a proof in a client.
+type Reader func(key string) ([]byte, error)
+
+// load decodes a record, and returns absent if there is none.
+func (r Reader) load(key string, absent error, decode func(*wire.Reader)) error {
+	data, err := r(key)
+	if err != nil {
+		return err
+	}
+	if data == nil {
+		return absent
+	}
+	return decodeRecord(data, decode)
+}
+
+func (r Reader) number(key string) (n uint64, err error) {
+	err = r.load(key, nil, func(in *wire.Reader) { n = in.Uint() })
+	return n, err
+}
+
+// Params returns the custodians and the queue's limits.
+func (r Reader) Params() (p Params, err error) {
+	err = r.load(paramsKey, ErrNoCustodians, p.decode)
+	return p, err
+}
+
+// Dataset returns the dataset that now has a name, with its schema.
+func (r Reader) Dataset(name string) (*Dataset, error) {
+	d, err := r.named(name)
+	if err != nil {
+		return nil, err
+	}
+	return d, r.loadSchema(d)
+}
+
+// DatasetByID returns a dataset with its schema, even a deleted one.
+func (r Reader) DatasetByID(id uint64) (*Dataset, error) {
+	d, err := r.header(id)
+	if err != nil {
+		return nil, err
+	}
+	return d, r.loadSchema(d)
+}
+
+func (r Reader) named(name string) (*Dataset, error) {
+	if err := contracts.CheckName(name); err != nil {
+		return nil, err
+	}
+	id, err := r.number(namePrefix + name)
+	if err != nil {
+		return nil, err
+	}
+	if id == 0 {
+		return nil, fmt.Errorf("%w: %q", ErrDatasetNotFound, name)
+	}
+	return r.header(id)
+}
+
+func (r Reader) header(id uint64) (*Dataset, error) {
+	d := &Dataset{ID: id}
+	if err := r.load(datasetKey(id), ErrDatasetNotFound, d.decode); err != nil {
+		return nil, fmt.Errorf("dataset %d: %w", id, err)
+	}
+	return d, nil
+}
+
+func (r Reader) loadSchema(d *Dataset) error {
+	return r.load(schemaKey(d.ID), ErrDatasetNotFound, func(in *wire.Reader) { d.Schema = decodeSchema(in) })
+}
+
+// Deal returns a ready dataset's key deal, and the digest to which it is bound.
+func (r Reader) Deal(id uint64) (deal []byte, digest [32]byte, err error) {
+	err = r.load(dealKey(id), ErrDatasetNotFound, func(in *wire.Reader) { digest, deal = in.Array32(), in.Rest() })
+	return deal, digest, err
+}
+
+// LastJob returns the newest job's id. Ids count from 1, without gaps.
+func (r Reader) LastJob() (uint64, error) { return r.number(lastJobKey) }
+
+// Job returns a job, open or ended.
+func (r Reader) Job(id uint64) (*Job, error) {
+	j := &Job{ID: id}
+	var spec []byte
+	if err := r.load(jobKey(id), ErrJobNotFound, func(in *wire.Reader) { spec = j.decode(in) }); err != nil {
+		return nil, fmt.Errorf("job %d: %w", id, err)
+	}
+	return j, j.Spec.UnmarshalBinary(spec)
+}
+
+// Queue lists the open jobs, oldest first.
+func (r Reader) Queue() ([]uint64, error) {
+	q, err := r.queue()
+	return q.jobs, err
+}
+
+// Sealed returns what a custodian sent in a step, or nil. Shares are kept while
+// the job is open, and answers for good.
+func (r Reader) Sealed(job uint64, step, custodian int) (sealed []byte, err error) {
+	err = r.load(reportKey(job, step, custodian), nil, func(in *wire.Reader) { sealed = in.Rest() })
+	return sealed, err
+}
+
+func encodeSchema(schema filtervm.Schema) []byte {
+	w := newRecord(uint64(len(schema)))
+	for _, c := range schema {
+		w.Text(c.Name)
+		w.Fixed([]byte{byte(c.Kind), byte(c.Width), byte(c.Decimals)})
+		w.Uint(uint64(len(c.Categories)))
+		for _, name := range c.Categories {
+			w.Text(name)
+		}
+	}
+	return w
+}
+
+func decodeSchema(r *wire.Reader) filtervm.Schema {
+	schema := make(filtervm.Schema, r.Count(5))
+	for i := range schema {
+		c := filtervm.Column{Name: r.Text(), Kind: filtervm.Kind(r.Byte()), Width: int(r.Byte()), Decimals: int(r.Byte())}
+		if n := r.Count(1); n > 0 {
+			c.Categories = make([]string, n)
+		}
+		for k := range c.Categories {
+			c.Categories[k] = r.Text()
+		}
+		schema[i] = c
+	}
+	return schema
+}
