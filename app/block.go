@@ -1,0 +1,87 @@
+package app
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/store"
+	"github.com/quintet-chain/quintet/ledger"
+)
+
+// Block is a list of transactions at a height and time.
+type Block struct {
+	Height int64
+	Time   uint64 // unix seconds
+	Txs    [][]byte
+}
+
+// BlockResult is what executing a block gave.
+type BlockResult struct {
+	Results []api.Result // one for each transaction
+	Events  []contracts.Event
+	AppHash []byte
+}
+
+type executedBlock struct {
+	view    *store.View
+	staged  *store.Staged
+	txs     []*transaction
+	results []api.Result
+}
+
+// Execute runs the next block, whatever bytes it holds: a bad transaction gets
+// a result code and changes nothing. An error means that this node cannot go on.
+func (a *App) Execute(block Block) (*BlockResult, error) {
+	a.discardExecuted()
+	if a.chain.Load() == nil {
+		return nil, errNoGenesis
+	}
+	view, err := a.store.View()
+	if err != nil {
+		return nil, err
+	}
+	run := a.begin(view, block.Height, block.Time)
+	txs := a.verify(block.Txs, unbounded)
+	result := &BlockResult{Results: make([]api.Result, len(txs))}
+	for i, tx := range txs {
+		result.Results[i] = run.execute(tx, nil)
+	}
+	result.Events = a.host.EndBlock(run.env(run.meter(gas.Unlimited), run.meter(0)))
+	ledger.ExpireNonces(run.state, block.Time)
+	staged, err := a.store.Stage(run.state, block.Height, block.Time)
+	if err != nil {
+		view.Close()
+		return nil, fmt.Errorf("executing block %d: %w", block.Height, err)
+	}
+	a.executed = &executedBlock{view: view, staged: staged, txs: txs, results: result.Results}
+	result.AppHash = staged.Head.Hash
+	return result, nil
+}
+
+// Commit makes the executed block durable, all at once.
+func (a *App) Commit() error {
+	if a.executed == nil {
+		return errors.New("no block waits to be committed")
+	}
+	defer a.discardExecuted()
+	if err := a.executed.staged.Commit(); err != nil {
+		return err
+	}
+	a.verified.forget(a.executed.txs)
+	for _, result := range a.executed.results {
+		a.counters.committed.Add(1)
+		a.counters.gasUsed.Add(result.GasUsed)
+		a.counters.jobGasUsed.Add(result.JobGasUsed)
+	}
+	return nil
+}
+
+func (a *App) discardExecuted() {
+	if a.executed != nil {
+		a.executed.view.Close()
+		a.executed = nil
+	}
+}

@@ -1,0 +1,114 @@
+package app
+
+import (
+	"crypto/sha256"
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/zkvm"
+)
+
+const (
+	// A batch is settled when it reaches either size, which bounds its memory.
+	maxBatchTxs = 256
+	maxBatchGas = 1_000_000_000
+	// minShare is the fewest transactions worth another core: a batch shares
+	// most of its work, and splitting it repeats that part.
+	minShare = 8
+)
+
+// effort bounds one round of verification. Transactions that it does not reach
+// come back with [api.ErrBusy].
+type effort struct {
+	gas         int64
+	stopOnFault bool
+}
+
+var unbounded = effort{gas: math.MaxInt64}
+
+// verification is one round, shared by its workers.
+type verification struct {
+	chain       *chain
+	raws        [][]byte
+	txs         []*transaction
+	gasLeft     atomic.Int64
+	stopOnFault bool
+}
+
+// verify returns each transaction, fully checked but for the state. Bytes that
+// this node has verified before are not verified again.
+func (a *App) verify(raws [][]byte, limit effort) []*transaction {
+	v := &verification{chain: a.chain.Load(), raws: raws, txs: make([]*transaction, len(raws)), stopOnFault: limit.stopOnFault}
+	v.gasLeft.Store(limit.gas)
+	hashes := make([][32]byte, len(raws))
+	var fresh []int
+	for i, raw := range raws {
+		hashes[i] = sha256.Sum256(raw)
+		if v.txs[i] = a.verified.get(hashes[i]); v.txs[i] == nil {
+			fresh = append(fresh, i)
+		}
+	}
+	a.counters.cacheHits.Add(uint64(len(raws) - len(fresh)))
+	start := time.Now()
+	workers := min(runtime.GOMAXPROCS(0), (len(fresh)+minShare-1)/minShare)
+	var done sync.WaitGroup
+	for w := range workers {
+		done.Go(func() { v.work(fresh[w*len(fresh)/workers : (w+1)*len(fresh)/workers]) })
+	}
+	done.Wait()
+	a.counters.verifying.Add(int64(time.Since(start)))
+	for _, i := range fresh {
+		if v.txs[i].hash = hashes[i]; v.txs[i].err == nil {
+			a.verified.add(v.txs[i])
+			a.counters.verified.Add(1)
+		}
+	}
+	return v.txs
+}
+
+func (v *verification) work(indexes []int) {
+	var (
+		batch    []*transaction
+		checks   []*zkvm.Checks
+		batchGas uint64
+	)
+	settle := func() {
+		for i, err := range zkvm.VerifyBatch(checks) {
+			batch[i].err = err
+			v.noteFault(err)
+		}
+		batch, checks, batchGas = nil, nil, 0
+	}
+	for _, i := range indexes {
+		if v.gasLeft.Load() < 0 {
+			v.txs[i] = &transaction{err: api.ErrBusy}
+			continue
+		}
+		tx, pending := v.chain.parse(v.raws[i], nil)
+		if tx.err == nil {
+			tx.err = v.chain.checkFee(tx)
+		}
+		v.txs[i] = tx
+		v.gasLeft.Add(-int64(tx.intrinsic))
+		if v.noteFault(tx.err); tx.err != nil {
+			continue
+		}
+		batch, checks, batchGas = append(batch, tx), append(checks, pending), batchGas+tx.intrinsic
+		if len(batch) == maxBatchTxs || batchGas >= maxBatchGas {
+			settle()
+		}
+	}
+	if len(batch) > 0 {
+		settle()
+	}
+}
+
+func (v *verification) noteFault(err error) {
+	if err != nil && v.stopOnFault {
+		v.gasLeft.Store(-1)
+	}
+}

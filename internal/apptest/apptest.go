@@ -1,0 +1,130 @@
+// Package apptest drives the real state machine block by block, without a
+// consensus engine.
+package apptest
+
+import (
+	"encoding/json"
+	"fmt"
+	"testing"
+
+	"github.com/quintet-chain/quintet/app"
+	"github.com/quintet-chain/quintet/app/api"
+)
+
+// ChainID is the id of a test chain, unless its config names another.
+const ChainID = "apptest"
+
+// Chain is a state machine and its clock.
+type Chain struct {
+	App     *app.App
+	ChainID string
+	Now     uint64 // the time of the next block
+	Height  int64  // of the last block
+
+	t       testing.TB
+	dir     string
+	options app.Options
+	blocks  []app.Block
+}
+
+// Config describes a chain; its zero value is the default one.
+type Config struct {
+	ChainID string
+	Genesis api.Genesis // the version and parameters are filled in if missing
+	Options app.Options
+}
+
+// New starts a chain with the given outputs.
+func New(t testing.TB, outputs ...api.GenesisOutput) *Chain {
+	t.Helper()
+	return Start(t, Config{Genesis: api.Genesis{Outputs: outputs}})
+}
+
+// Start starts a chain that is closed when the test ends.
+func Start(t testing.TB, config Config) *Chain {
+	t.Helper()
+	c := &Chain{t: t, dir: t.TempDir(), ChainID: config.ChainID, Now: 1_800_000_000, options: config.Options}
+	if c.ChainID == "" {
+		c.ChainID = ChainID
+	}
+	if config.Genesis.Version = api.GenesisVersion; config.Genesis.Params.Prices == nil {
+		config.Genesis.Params = api.DefaultParams()
+	}
+	c.options.Blocks = c.block
+	c.open()
+	t.Cleanup(func() { c.must(c.App.Close()) })
+	appState, err := json.Marshal(config.Genesis)
+	c.must(err)
+	_, err = c.App.Init(c.ChainID, c.Now, appState)
+	c.must(err)
+	return c
+}
+
+func (c *Chain) must(err error) {
+	c.t.Helper()
+	if err != nil {
+		c.t.Fatal(err)
+	}
+}
+
+func (c *Chain) open() {
+	var err error
+	c.App, err = app.Open(c.dir, c.options)
+	c.must(err)
+}
+
+func (c *Chain) block(height int64) (app.Block, error) {
+	if height < 1 || height > int64(len(c.blocks)) {
+		return app.Block{}, fmt.Errorf("no block %d", height)
+	}
+	return c.blocks[height-1], nil
+}
+
+// Restart closes the state and opens it again.
+func (c *Chain) Restart() {
+	c.t.Helper()
+	c.must(c.App.Close())
+	c.open()
+}
+
+// Next returns the next block with the given transactions, without running it.
+func (c *Chain) Next(txs ...[]byte) app.Block {
+	return app.Block{Height: c.Height + 1, Time: c.Now, Txs: txs}
+}
+
+// Block executes and commits a block.
+func (c *Chain) Block(txs ...[]byte) []api.Result {
+	c.t.Helper()
+	block := c.Next(txs...)
+	result, err := c.App.Execute(block)
+	c.must(err)
+	c.must(c.App.Commit())
+	c.blocks = append(c.blocks, block)
+	c.Height++
+	return result.Results
+}
+
+// Advance moves the clock and commits an empty block at the new time.
+func (c *Chain) Advance(seconds uint64) {
+	c.t.Helper()
+	c.Now += seconds
+	c.Block()
+}
+
+// Hash returns the app hash.
+func (c *Chain) Hash() []byte {
+	c.t.Helper()
+	_, hash, err := c.App.Head()
+	c.must(err)
+	return hash
+}
+
+// Query asks a query that must succeed, and decodes its JSON answer.
+func Query[T any](c *Chain, path string, data []byte) T {
+	c.t.Helper()
+	answer, err := c.App.Query(c.t.Context(), app.Query{Path: path, Data: data})
+	c.must(err)
+	var value T
+	c.must(json.Unmarshal(answer.Value, &value))
+	return value
+}
