@@ -25,9 +25,14 @@ func main() {
 
 // cli is what every command shares: the global flags and the streams.
 type cli struct {
-	home   string
-	node   string
-	json   bool
+	home string
+	node string
+	json bool
+
+	verify      bool
+	trustHeight int64
+	trustHash   string
+
 	stdin  io.Reader
 	stdout io.Writer
 	stderr io.Writer
@@ -65,6 +70,9 @@ func (c *cli) rootCommand() *cobra.Command {
 	flags.StringVar(&c.home, "home", defaultHome(), "directory for keys and node data (QUINTET_HOME)")
 	flags.StringVar(&c.node, "node", os.Getenv("QUINTET_NODE"), "RPC URL of a node; the home's testnet by default (QUINTET_NODE)")
 	flags.BoolVar(&c.json, "json", false, "print one JSON object on stdout")
+	flags.BoolVar(&c.verify, "verify", false, "check what is read against headers that the validators signed; trusts the home's genesis")
+	flags.Int64Var(&c.trustHeight, "trust-height", 0, "with --verify, trust this block instead of the genesis")
+	flags.StringVar(&c.trustHash, "trust-hash", "", "the hash of the block at --trust-height")
 	for _, command := range commands {
 		root.AddCommand(command(c))
 	}

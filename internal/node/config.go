@@ -1,0 +1,196 @@
+package node
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	cmtconfig "github.com/cometbft/cometbft/config"
+
+	"github.com/quintet-chain/quintet/abci"
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/internal/source"
+)
+
+const configVersion = 1
+
+// Config is a node's config/node.json. CometBFT's settings follow from it and
+// from the genesis, so that the limits of the two layers cannot disagree.
+type Config struct {
+	Version int    `json:"version"`
+	Moniker string `json:"moniker"`
+	// Addresses are host:port. An empty Metrics serves none.
+	P2P     string `json:"p2p"`
+	RPC     string `json:"rpc"`
+	Metrics string `json:"metrics"`
+	// Peers are ID@host:port.
+	Peers []string `json:"peers"`
+	// KeepHeights and KeepBlocks bound past state and past blocks; zero keeps all.
+	KeepHeights      int64 `json:"keep_heights"`
+	KeepBlocks       int64 `json:"keep_blocks"`
+	SnapshotInterval int64 `json:"snapshot_interval"`
+	// StateSync, if set, lets an empty node start from a snapshot.
+	StateSync *StateSync `json:"state_sync,omitempty"`
+	LogLevel  slog.Level `json:"log_level"`
+}
+
+// StateSync names a block to trust and the servers that prove later ones.
+type StateSync struct {
+	RPC         []string `json:"rpc"`
+	TrustHeight int64    `json:"trust_height"`
+	TrustHash   string   `json:"trust_hash"`
+}
+
+// DefaultConfig returns a config with RPC and P2P on loopback.
+func DefaultConfig() Config {
+	return Config{
+		Version: configVersion, Moniker: "quintet", P2P: "127.0.0.1:26656", RPC: "127.0.0.1:26657",
+		Peers: []string{}, KeepHeights: 100_000, SnapshotInterval: 10_000,
+	}
+}
+
+func configFile(home string) string { return filepath.Join(home, "config", "node.json") }
+
+// GenesisFile returns the path of a node's genesis.
+func GenesisFile(home string) string { return filepath.Join(home, "config", "genesis.json") }
+
+// ReadConfig reads and checks a node's config.
+func ReadConfig(home string) (Config, error) {
+	path := configFile(home)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Config{}, fmt.Errorf("%s holds no node; create one with 'quintet node init'", home)
+	} else if err != nil {
+		return Config{}, err
+	}
+	config, err := parseConfig(data)
+	if err != nil {
+		return Config{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return config, nil
+}
+
+func parseConfig(data []byte) (Config, error) {
+	text, err := source.Decode(data)
+	if err != nil {
+		return Config{}, err
+	}
+	config := DefaultConfig()
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(&config)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return Config{}, source.Errorf(err, text, int(syntax.Offset)-1, "%v", err)
+	}
+	if config.Version != configVersion {
+		return Config{}, fmt.Errorf("it has format version %d and this release reads version %d; upgrade quintet", config.Version, configVersion)
+	}
+	if err != nil {
+		return Config{}, err
+	}
+	return config, config.check()
+}
+
+func (c Config) check() error {
+	for _, address := range c.listeners() {
+		if _, _, err := net.SplitHostPort(address); err != nil {
+			return fmt.Errorf("%q is not host:port", address)
+		}
+	}
+	for _, peer := range c.Peers {
+		id, address, _ := strings.Cut(peer, "@")
+		if _, _, err := net.SplitHostPort(address); err != nil || len(id) != 40 {
+			return fmt.Errorf("peer %q is not ID@host:port; 'quintet node show' prints it on that node", peer)
+		}
+	}
+	if c.KeepHeights < 0 || c.KeepBlocks < 0 || c.SnapshotInterval < 0 {
+		return errors.New("keep_heights, keep_blocks and snapshot_interval cannot be negative")
+	}
+	if c.KeepBlocks > 0 && c.KeepBlocks < 2*c.SnapshotInterval {
+		return errors.New("keep_blocks must be at least twice snapshot_interval, or nodes could not join from the snapshots")
+	}
+	if s := c.StateSync; s != nil && (len(s.RPC) == 0 || s.TrustHeight <= 0 || len(s.TrustHash) != 64) {
+		return errors.New("state sync needs an RPC server, a trusted height and that block's hash of 64 hexadecimal digits")
+	}
+	return nil
+}
+
+func (c Config) listeners() []string {
+	if c.Metrics == "" {
+		return []string{c.P2P, c.RPC}
+	}
+	return []string{c.P2P, c.RPC, c.Metrics}
+}
+
+// Write saves the config in a node's home.
+func (c Config) Write(home string) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(c); err != nil {
+		return err
+	}
+	return writeFile(configFile(home), text.Bytes())
+}
+
+// RPCURL returns the URL at which this machine reaches the node's RPC.
+func (c Config) RPCURL() string {
+	host, port, _ := net.SplitHostPort(c.RPC)
+	if ip := net.ParseIP(host); host == "" || ip != nil && ip.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return "http://" + net.JoinHostPort(host, port)
+}
+
+func (c Config) comet(home string, params api.Params) *cmtconfig.Config {
+	config := cmtconfig.DefaultConfig().SetRoot(home)
+	config.Moniker = c.Moniker
+
+	config.RPC.ListenAddress = "tcp://" + c.RPC
+	config.RPC.MaxBodyBytes = int64(2*params.MaxTxBytes + 1<<16) // a simulation travels as hex
+	config.RPC.MaxRequestBatchSize = 100
+
+	config.P2P.ListenAddress = "tcp://" + c.P2P
+	config.P2P.PersistentPeers = strings.Join(c.Peers, ",")
+	config.P2P.PersistentPeersMaxDialPeriod = 5 * time.Second
+	config.P2P.PexReactor = false // a node talks to the peers that it was given, and to those that call
+	config.P2P.AllowDuplicateIP, config.P2P.AddrBookStrict = true, false
+	config.P2P.SendRate, config.P2P.RecvRate = 200<<20, 200<<20
+	config.P2P.MaxPacketMsgPayloadSize = 32 << 10
+	config.P2P.FlushThrottleTimeout = 5 * time.Millisecond
+
+	config.Mempool.Size, config.Mempool.MaxTxsBytes = 2*abci.MaxPoolTxs, 4*abci.MaxPoolBytes
+	config.Mempool.CacheSize = 4 * abci.MaxPoolTxs
+	config.Mempool.MaxTxBytes = params.MaxTxBytes + 1<<12 // so that the refusal just past the limit has a code
+
+	// A block comes when there is work, and once a second to keep the time fresh.
+	config.Consensus.CreateEmptyBlocks = false
+	config.Consensus.CreateEmptyBlocksInterval = time.Second
+	config.Consensus.TimeoutCommit = 100 * time.Millisecond
+	config.Consensus.TimeoutPropose = 2500 * time.Millisecond
+	config.Consensus.TimeoutPrevote, config.Consensus.TimeoutPrecommit = 300*time.Millisecond, 300*time.Millisecond
+	config.Consensus.PeerGossipSleepDuration = 20 * time.Millisecond
+
+	config.Instrumentation.Prometheus = false
+	if s := c.StateSync; s != nil {
+		config.StateSync.Enable = true
+		config.StateSync.RPCServers = s.RPC
+		if len(s.RPC) == 1 {
+			config.StateSync.RPCServers = []string{s.RPC[0], s.RPC[0]} // CometBFT insists on a witness
+		}
+		config.StateSync.TrustHeight, config.StateSync.TrustHash = s.TrustHeight, s.TrustHash
+		config.StateSync.DiscoveryTime = 5 * time.Second
+	}
+	return config
+}

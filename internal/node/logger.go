@@ -1,0 +1,37 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"strings"
+
+	cmtlog "github.com/cometbft/cometbft/libs/log"
+)
+
+// cometLogger sends CometBFT's log to the node's. Its Info lines come many to a
+// block, so they count as debugging.
+type cometLogger struct {
+	logger *slog.Logger
+	halt   func(error)
+}
+
+func (l cometLogger) Debug(message string, keyvals ...any) {
+	l.logger.Log(context.Background(), slog.LevelDebug-4, message, keyvals...)
+}
+
+func (l cometLogger) Info(message string, keyvals ...any) { l.logger.Debug(message, keyvals...) }
+func (l cometLogger) Warn(message string, keyvals ...any) { l.logger.Warn(message, keyvals...) }
+
+// Error also stops the node when consensus has died. CometBFT recovers its own
+// panic, logs this line and leaves the process running without it.
+func (l cometLogger) Error(message string, keyvals ...any) {
+	l.logger.Error(message, keyvals...)
+	if strings.HasPrefix(message, "CONSENSUS FAILURE") && len(keyvals) >= 2 {
+		l.halt(fmt.Errorf("consensus stopped: %v", keyvals[1]))
+	}
+}
+
+func (l cometLogger) With(keyvals ...any) cmtlog.Logger {
+	return cometLogger{l.logger.With(keyvals...), l.halt}
+}

@@ -1,0 +1,218 @@
+// Package node assembles one running node: CometBFT, the state machine and the
+// workers that run beside consensus.
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	cmtdb "github.com/cometbft/cometbft-db"
+	abcitypes "github.com/cometbft/cometbft/abci/types"
+	cmtconfig "github.com/cometbft/cometbft/config"
+	cmtjson "github.com/cometbft/cometbft/libs/json"
+	"github.com/cometbft/cometbft/mempool"
+	cmtnode "github.com/cometbft/cometbft/node"
+	"github.com/cometbft/cometbft/p2p"
+	"github.com/cometbft/cometbft/privval"
+	"github.com/cometbft/cometbft/types"
+
+	"github.com/quintet-chain/quintet/abci"
+	"github.com/quintet-chain/quintet/app"
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/internal/fault"
+)
+
+// workers run beside consensus until their context ends. An error from one
+// stops the node.
+var workers []func(context.Context, *Node) error
+
+// Node is a running node.
+type Node struct {
+	Home    string
+	ChainID string
+	Config  Config
+	App     *app.App
+	Logger  *slog.Logger
+
+	comet   atomic.Pointer[cmtnode.Node]
+	adapter *abci.Adapter
+	txIndex cmtdb.DB // CometBFT leaves this one open when it stops
+	ctx     context.Context
+	halt    context.CancelCauseFunc
+	working sync.WaitGroup
+}
+
+// errStopped is the cause when nothing went wrong.
+var errStopped = errors.New("stopped")
+
+// Start starts the node in a home and logs to log.
+func Start(home string, log io.Writer) (*Node, error) {
+	config, err := ReadConfig(home)
+	if err != nil {
+		return nil, err
+	}
+	doc, genesis, err := readGenesis(home)
+	if err != nil {
+		return nil, err
+	}
+	n := &Node{Home: home, ChainID: doc.ChainID, Config: config}
+	n.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: config.LogLevel}))
+	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Blocks: n.block}); err != nil {
+		return nil, err
+	}
+	n.ctx, n.halt = context.WithCancelCause(context.Background())
+	n.adapter = abci.New(n.App, abci.Options{
+		Logger: n.Logger, SnapshotDir: filepath.Join(stateDir(home), "snapshots"),
+		SnapshotInterval: config.SnapshotInterval, KeepBlocks: config.KeepBlocks,
+	})
+	if err := n.startConsensus(doc, genesis.Params); err != nil {
+		return nil, errors.Join(err, n.Stop())
+	}
+	for _, work := range append([]func(context.Context, *Node) error{watchAdapter}, workers...) {
+		n.working.Go(func() {
+			if err := work(n.ctx, n); err != nil {
+				n.halt(err)
+			}
+		})
+	}
+	n.Logger.Info("node started", "chain", n.ChainID, "rpc", config.RPCURL())
+	return n, nil
+}
+
+func watchAdapter(ctx context.Context, n *Node) error {
+	select {
+	case err := <-n.adapter.Failed():
+		return err
+	case <-ctx.Done():
+		return nil
+	}
+}
+
+// CheckFree says plainly if an address cannot be listened on.
+func CheckFree(address string) error {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return fmt.Errorf("cannot listen on %s: %w", address, errors.Unwrap(err))
+	}
+	return listener.Close()
+}
+
+func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) error {
+	for _, address := range n.Config.listeners() {
+		if err := CheckFree(address); err != nil {
+			return fmt.Errorf("%w; stop what uses it, or change %s", err, configFile(n.Home))
+		}
+	}
+	config := n.Config.comet(n.Home, params)
+	if err := config.ValidateBasic(); err != nil {
+		return err
+	}
+	nodeKey, err := p2p.LoadNodeKey(config.NodeKeyFile())
+	if err != nil {
+		return fmt.Errorf("reading %s: %w", config.NodeKeyFile(), err)
+	}
+	signer, err := loadSigner(config)
+	if err != nil {
+		return err
+	}
+	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, n.adapter,
+		func() (*types.GenesisDoc, error) { return doc, nil }, n.openDB,
+		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n.halt})
+	if err != nil {
+		return fmt.Errorf("starting consensus: %w", err)
+	}
+	n.comet.Store(comet)
+	return comet.Start()
+}
+
+// loadSigner reads the files first, since CometBFT exits the process on a bad one.
+func loadSigner(config *cmtconfig.Config) (*privval.FilePV, error) {
+	keyFile, stateFile := config.PrivValidatorKeyFile(), config.PrivValidatorStateFile()
+	if err := errors.Join(checkJSON[privval.FilePVKey](keyFile), checkJSON[privval.FilePVLastSignState](stateFile)); err != nil {
+		return nil, err
+	}
+	return privval.LoadFilePV(keyFile, stateFile), nil
+}
+
+func checkJSON[T any](path string) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err := cmtjson.Unmarshal(data, new(T)); err != nil {
+		return fmt.Errorf("%s is damaged: %w", path, err)
+	}
+	return nil
+}
+
+func (n *Node) openDB(ctx *cmtconfig.DBContext) (cmtdb.DB, error) {
+	db, err := cmtconfig.DefaultDBProvider(ctx)
+	if err == nil && ctx.ID == "tx_index" {
+		n.txIndex = db
+	}
+	return db, err
+}
+
+func (n *Node) block(height int64) (app.Block, error) {
+	if comet := n.comet.Load(); comet != nil {
+		if block := comet.BlockStore().LoadBlock(height); block != nil {
+			return app.Block{Height: height, Time: uint64(block.Time.Unix()), Txs: block.Txs.ToSliceOfBytes()}, nil
+		}
+	}
+	return app.Block{}, fmt.Errorf("block %d is pruned, or not yet made", height)
+}
+
+// CatchingUp reports whether the node is still fetching state or old blocks.
+func (n *Node) CatchingUp() bool { return n.comet.Load().ConsensusReactor().WaitSync() }
+
+// Submit puts a transaction in this node's pool, or says why it was refused.
+// One that the pool has already seen counts as submitted.
+func (n *Node) Submit(ctx context.Context, raw []byte) error {
+	verdict := make(chan *abcitypes.ResponseCheckTx, 1)
+	err := n.comet.Load().Mempool().CheckTx(raw, func(r *abcitypes.ResponseCheckTx) { verdict <- r }, mempool.TxInfo{})
+	if errors.Is(err, mempool.ErrTxInCache) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	select {
+	case r := <-verdict:
+		if r.IsOK() {
+			return nil
+		}
+		return fmt.Errorf("%w (%s)", fault.ByCode(r.Code), r.Log)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Failed is closed when the node cannot go on; [Node.Stop] then gives the cause.
+func (n *Node) Failed() <-chan struct{} { return n.ctx.Done() }
+
+// Stop shuts the node down and returns what had stopped it, if anything.
+func (n *Node) Stop() error {
+	n.halt(errStopped)
+	n.working.Wait()
+	var errs []error
+	if cause := context.Cause(n.ctx); !errors.Is(cause, errStopped) {
+		errs = append(errs, cause)
+	}
+	if comet := n.comet.Load(); comet != nil && comet.IsRunning() {
+		errs = append(errs, comet.Stop())
+		comet.Wait()
+		errs = append(errs, comet.ProxyApp().Stop())
+	}
+	if n.txIndex != nil {
+		errs = append(errs, n.txIndex.Close())
+	}
+	n.adapter.Close()
+	return errors.Join(append(errs, n.App.Close())...)
+}
