@@ -12,26 +12,15 @@ import (
 //
 // Every equation is multiplied by a fresh random weight, and the sum of them all
 // must be the identity. The sum over some of the equations is their residue.
-func VerifyBatch(statements []*Statement) []error {
-	b := newBatch(statements)
-	if len(b.equations) == 0 {
-		return b.verdicts
-	}
-	if residue := b.residue(0, len(b.equations)); !residue.IsIdentity() {
-		for i := range statements {
-			b.allowance += b.cost(b.starts[i], b.starts[i+1]) / 4
-		}
-		b.search(0, len(statements), residue)
-	}
-	return b.verdicts
-}
+func VerifyBatch(statements []*Statement) []error { return newBatch(statements).verify() }
 
 type batch struct {
 	equations []weighted
 	starts    []int      // statement i owns equations[starts[i]:starts[i+1]]
 	terms     simd.Terms // of all equations, weighted and decompressed
 	verdicts  []error
-	allowance int // what search may still spend on groups of statements
+	spent     int // on residues so far, in the units of cost
+	allowance int // search stops halving once this much is spent
 }
 
 type weighted struct {
@@ -84,6 +73,16 @@ func newBatch(statements []*Statement) *batch {
 	return b
 }
 
+func (b *batch) verify() []error {
+	if residue := b.residue(0, len(b.equations)); !residue.IsIdentity() {
+		for i := range b.verdicts {
+			b.allowance += b.cost(b.starts[i], b.starts[i+1]) / 2
+		}
+		b.search(0, len(b.verdicts), residue)
+	}
+	return b.verdicts
+}
+
 // generators returns how many of G and of H equations lo to hi use.
 func (b *batch) generators(lo, hi int) (g, h int) {
 	for _, w := range b.equations[lo:hi] {
@@ -105,6 +104,7 @@ func (b *batch) residue(lo, hi int) (sum Point) {
 	if lo == hi {
 		return sum
 	}
+	b.spent += b.cost(lo, hi)
 	gs, hs := b.generators(lo, hi)
 	g, h := make([]Scalar, gs), make([]Scalar, hs)
 	fixed := Combination{G: []Run{{0, g}}, H: []Run{{0, h}}}
@@ -124,16 +124,15 @@ func (b *batch) residue(lo, hi int) (sum Point) {
 	return sum
 }
 
-// split divides the residue of equations lo to hi at mid. It computes only the
-// cheaper side, and returns what that cost.
-func (b *batch) split(lo, mid, hi int, residue Point) (left, right Point, cost int) {
-	leftCost, rightCost := b.cost(lo, mid), b.cost(mid, hi)
-	if leftCost <= rightCost {
+// split divides the residue of equations lo to hi at mid, computing only the
+// cheaper side.
+func (b *batch) split(lo, mid, hi int, residue Point) (left, right Point) {
+	if b.cost(lo, mid) <= b.cost(mid, hi) {
 		left = b.residue(lo, mid)
-		return left, residue.Sub(left), leftCost
+		return left, residue.Sub(left)
 	}
 	right = b.residue(mid, hi)
-	return residue.Sub(right), right, rightCost
+	return residue.Sub(right), right
 }
 
 // search gives verdicts to statements lo to hi, whose residue is known. Halving
@@ -143,10 +142,8 @@ func (b *batch) search(lo, hi int, residue Point) {
 	for hi-lo > 1 && !residue.IsIdentity() {
 		var left Point
 		mid := (lo + hi) / 2
-		if b.allowance > 0 {
-			var cost int
-			left, residue, cost = b.split(b.starts[lo], b.starts[mid], b.starts[hi], residue)
-			b.allowance -= cost
+		if b.spent < b.allowance {
+			left, residue = b.split(b.starts[lo], b.starts[mid], b.starts[hi], residue)
 		} else {
 			mid = lo + 1
 			left = b.residue(b.starts[lo], b.starts[mid])
@@ -169,7 +166,7 @@ func (b *batch) firstCause(lo, hi int, residue Point) error {
 		for mid < hi-1 && b.equations[mid].to+mid < half {
 			mid++
 		}
-		left, right, _ := b.split(lo, mid, hi, residue)
+		left, right := b.split(lo, mid, hi, residue)
 		if left.IsIdentity() {
 			lo, residue = mid, right
 		} else {

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package curve
 
 // These stand in for the assembly, on a path that this build never chooses.

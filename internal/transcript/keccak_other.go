@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package transcript
 
 func permute(state *[200]byte) { permutePortable(state) }

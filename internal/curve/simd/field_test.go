@@ -1,0 +1,141 @@
+package simd
+
+import (
+	"math/big"
+	"math/rand/v2"
+	"testing"
+)
+
+const limbBound = 1<<51 + 1<<18
+
+var prime = new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 255), big.NewInt(19))
+
+// sample mixes random limbs with those at the ends of their range and around p.
+func sample(random *rand.Rand) (v Field) {
+	edges := []uint64{0, 1, 18, 19, 1<<26 - 1, 1 << 26, limbMask - 19, limbMask - 18, limbMask - 17, limbMask, limbMask + 1, limbBound - 1}
+	edge := func() uint64 { return edges[random.IntN(len(edges))] }
+	for lane := range Lanes {
+		kind, same := random.IntN(4), edge()
+		for limb := range v {
+			v[limb][lane] = [...]uint64{random.Uint64N(limbBound), edge(), same, same}[kind]
+		}
+		if kind == 3 {
+			v[0][lane] = edge()
+		}
+	}
+	return v
+}
+
+func (v *Field) big(t *testing.T, lane int) *big.Int {
+	n := new(big.Int)
+	for limb := len(v) - 1; limb >= 0; limb-- {
+		if v[limb][lane] >= limbBound {
+			t.Fatalf("limb %#x is out of bounds", v[limb][lane])
+		}
+		n.Lsh(n, 51).Add(n, new(big.Int).SetUint64(v[limb][lane]))
+	}
+	return n
+}
+
+func TestFieldMatchesBigIntegers(t *testing.T) {
+	ops := []struct {
+		name  string
+		apply func(v, a, b *Field)
+		model func(z, a, b *big.Int) *big.Int
+	}{
+		{"add", (*Field).add, (*big.Int).Add},
+		{"sub", (*Field).sub, (*big.Int).Sub},
+		{"mul", (*Field).mul, (*big.Int).Mul},
+		{"square", func(v, a, _ *Field) { v.square(a) }, func(z, a, _ *big.Int) *big.Int { return z.Mul(a, a) }},
+		{"reduce", func(v, a, _ *Field) { v.reduce(a) }, func(z, a, _ *big.Int) *big.Int { return z.Set(a) }},
+	}
+	for _, path := range Available() {
+		t.Run(path.String(), func(t *testing.T) {
+			defer Use(path)()
+			random := rand.New(rand.NewPCG(1, 1))
+			for range 1000 {
+				a, b := sample(random), sample(random)
+				for _, op := range ops {
+					v := a // results overwrite an operand, as they often do in use
+					op.apply(&v, &v, &b)
+					for lane := range Lanes {
+						got, want := v.big(t, lane), op.model(new(big.Int), a.big(t, lane), b.big(t, lane))
+						if op.name != "reduce" {
+							got.Mod(got, prime)
+						}
+						if got.Cmp(want.Mod(want, prime)) != 0 {
+							t.Fatalf("%s of %x and %x: got %x, want %x", op.name, a.big(t, lane), b.big(t, lane), got, want)
+						}
+					}
+				}
+			}
+		})
+	}
+}
+
+// The formulas are polynomials, so they can be compared off the curve, where
+// extreme limbs strain the bounds that the fused kernels rely on.
+func TestPointKernelsMatchPortable(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	point := func() Point { return Point{sample(random), sample(random), sample(random), sample(random)} }
+	for range 1000 {
+		var entries table
+		var d digits
+		var addend Affine
+		for i := range entries {
+			entries[i], d[i] = point(), int8(random.IntN(17)-8)
+		}
+		entries[2].x.getLane(0, &addend.yPlusX)
+		entries[2].y.getLane(0, &addend.yMinusX)
+		entries[2].t.getLane(0, &addend.twoDT)
+		run := func(path Path) (results [4]Point) {
+			defer Use(path)()
+			results[0].add(&entries[0], &entries[1])
+			results[1] = entries[0]
+			results[1].double(2)
+			results[2].lookup(&entries, &d)
+			rows := make([]bucketRow, 9)
+			var chosen bucketRow
+			for lane, digit := range d {
+				b, p := &rows[max(digit, -digit)][lane], &entries[0]
+				p.x.getLane(lane, &b.x)
+				p.y.getLane(lane, &b.y)
+				p.z.getLane(lane, &b.z)
+				p.t.getLane(lane, &b.t)
+			}
+			fillBuckets(rows, []Affine{addend}, []digits{d})
+			for lane, digit := range d {
+				chosen[lane] = rows[max(digit, -digit)][lane]
+			}
+			results[3].loadBuckets(&chosen)
+			for i := range results {
+				for _, v := range []*Field{&results[i].x, &results[i].y, &results[i].z, &results[i].t} {
+					v.big(t, i) // checks the bounds
+					v.reduce(v)
+				}
+			}
+			return results
+		}
+		want := run(Portable)
+		for _, path := range Available()[1:] {
+			for i, got := range run(path) {
+				if got != want[i] {
+					t.Fatalf("%v differs in %s", path, [...]string{"add", "double", "lookup", "buckets"}[i])
+				}
+			}
+		}
+	}
+}
+
+func TestChoose(t *testing.T) {
+	for _, path := range Available() {
+		if got := choose(path.String()); got != path {
+			t.Errorf("asked for %v, got %v", path, got)
+		}
+	}
+	for _, name := range []string{"", "abacus"} {
+		if got := choose(name); got != fastest() {
+			t.Errorf("asked for %q, got %v", name, got)
+		}
+	}
+}

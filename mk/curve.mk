@@ -1,0 +1,11 @@
+.PHONY: generate-curve test-portable
+
+generate-curve: ## Regenerate the curve's and the transcript's assembly
+	go -C internal/curve/gen run . -part avx2 -out ../simd/avx2_amd64.s
+	@! grep -E "\b[XY](1[6-9]|[23][0-9])\b" internal/curve/simd/avx2_amd64.s # only AVX-512 has these registers
+	go -C internal/curve/gen run . -part ifma -out ../simd/ifma_amd64.s
+	go -C internal/curve/gen run . -part scalar -out ../vector_amd64.s
+	go -C internal/curve/gen run . -part keccak -out ../../transcript/keccak_amd64.s
+
+test-portable: ## Test the cryptography and ZkVM with no assembly
+	go test -tags purego ./internal/curve/... ./internal/transcript ./zkvm/...
