@@ -111,40 +111,40 @@ func (n *node) test() closure {
 
 // computation returns a function that stores the node's result, or reports that
 // it cannot. The result may overwrite an operand.
-func (n *node) computation() func(b *Binding, result *Value) bool {
+func (n *node) computation() func(b *Binding, register *Value) bool {
 	op, first, last := n.in.op, n.args[0], n.args[len(n.args)-1]
 	switch {
 	case n.kind == moveNode:
-		return func(b *Binding, result *Value) bool {
-			*result = *first.in(b)
-			return result.kind != kindMissing
+		return func(b *Binding, register *Value) bool {
+			*register = *first.in(b)
+			return register.kind != kindMissing
 		}
 	case op == OpCall:
 		return n.call()
 	case op == OpCompare:
 		c := comparison(n.in.small)
-		return func(b *Binding, result *Value) bool {
+		return func(b *Binding, register *Value) bool {
 			x, y := first.in(b), last.in(b)
 			ok := c.accepts(x, y) && b.spend(compareSteps(x, y))
-			*result = Bool(ok && c.holds(x, y))
+			truth(ok && c.holds(x, y)).storeIn(register)
 			return ok
 		}
 	}
-	return func(b *Binding, result *Value) bool {
+	return func(b *Binding, register *Value) bool {
 		x, y := first.in(b), last.in(b)
 		ok, bit := x.kind == kindBool && y.kind == kindBool, 1-x.n
 		if op != OpNot {
 			bit = combine(op, x.n, y.n)
 		}
-		*result = Value{kind: kindBool, n: bit}
+		result{kindBool, bit}.storeIn(register)
 		return ok
 	}
 }
 
 // Every function refuses a missing argument as a mismatch.
-func (n *node) call() func(b *Binding, result *Value) bool {
+func (n *node) call() func(b *Binding, register *Value) bool {
 	function, operands := &builtins[n.in.index], n.args
-	return func(b *Binding, result *Value) bool {
+	return func(b *Binding, register *Value) bool {
 		args := b.stack[:len(operands)]
 		for i, o := range operands {
 			args[i] = o.in(b)
@@ -152,8 +152,8 @@ func (n *node) call() func(b *Binding, result *Value) bool {
 		if !b.spend(function.steps(args)) {
 			return false
 		}
-		var wrong mismatch
-		*result, wrong = function.apply(args)
+		r, wrong := function.apply(args)
+		r.storeIn(register)
 		return wrong.want == ""
 	}
 }

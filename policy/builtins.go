@@ -9,10 +9,20 @@ import (
 type builtin struct {
 	name        string
 	least, most int
-	// steps is the cost beyond the instruction, known before any work is done.
-	steps func(args []*Value) uint64
-	apply func(args []*Value) (Value, mismatch)
+	// dataSteps, if not nil, is the cost that grows with the arguments' size.
+	dataSteps func(args []*Value) uint64
+	apply     func(args []*Value) (result, mismatch)
 }
+
+// result is an integer or a boolean. Unlike a Value, it travels in registers.
+type result struct {
+	kind kind
+	n    int64
+}
+
+func truth(b bool) result { return result{kindBool, boolean(b).n} }
+
+func (r result) storeIn(v *Value) { v.kind, v.n, v.text = r.kind, r.n, "" }
 
 // mismatch names an argument of the wrong type. The zero value means none.
 type mismatch struct {
@@ -28,22 +38,28 @@ const (
 
 // The order is part of the binary form.
 var builtins = [...]builtin{
-	{"max", 1, MaxArguments, noSteps, func(args []*Value) (Value, mismatch) { return extreme(args, greater) }},
-	{"min", 1, MaxArguments, noSteps, func(args []*Value) (Value, mismatch) { return extreme(args, less) }},
-	{"count", 1, MaxArguments, noSteps, count},
+	{"max", 1, MaxArguments, nil, func(args []*Value) (result, mismatch) { return extreme(args, greater) }},
+	{"min", 1, MaxArguments, nil, func(args []*Value) (result, mismatch) { return extreme(args, less) }},
+	{"count", 1, MaxArguments, nil, count},
 	{"contains", 2, 2, containsSteps, contains},
 	{"len", 1, 1, lengthSteps, length},
-	{"starts_with", 2, 2, affixSteps, func(args []*Value) (Value, mismatch) { return onStrings(args, strings.HasPrefix) }},
-	{"ends_with", 2, 2, affixSteps, func(args []*Value) (Value, mismatch) { return onStrings(args, strings.HasSuffix) }},
+	{"starts_with", 2, 2, affixSteps, func(args []*Value) (result, mismatch) { return onStrings(args, strings.HasPrefix) }},
+	{"ends_with", 2, 2, affixSteps, func(args []*Value) (result, mismatch) { return onStrings(args, strings.HasSuffix) }},
 	functionIn: {
 		"in", 2, 2,
 		func(args []*Value) uint64 { return searchSteps(args[1], args[:1]) },
-		func(args []*Value) (Value, mismatch) { return member(args, 1, 0) },
+		func(args []*Value) (result, mismatch) { return member(args, 1, 0) },
 	},
 	functionOnly: {"only", 2, MaxArguments, func(args []*Value) uint64 { return searchSteps(args[0], args[1:]) }, only},
 }
 
-func noSteps([]*Value) uint64 { return 0 }
+// steps is a call's cost beyond its instruction, known before any work is done.
+func (f *builtin) steps(args []*Value) uint64 {
+	if f.dataSteps == nil {
+		return callSteps
+	}
+	return callSteps + f.dataSteps(args)
+}
 
 func affixSteps(args []*Value) uint64 { return compareSteps(args[0], args[1]) }
 
@@ -56,7 +72,7 @@ func searchSteps(list *Value, candidates []*Value) uint64 {
 	}
 	var each uint64
 	for _, candidate := range candidates {
-		each += 1 + uint64(len(candidate.text))/bytesPerStep
+		each += 1 + textSteps(len(candidate.text))
 	}
 	return each * uint64(len(*list.items))
 }
@@ -67,7 +83,7 @@ func containsSteps(args []*Value) uint64 {
 		return searchSteps(args[0], args[1:])
 	}
 	text, part := uint64(len(args[0].text)), uint64(len(args[1].text))
-	return text * (bytesPerStep + min(part, text)) / (2 * bytesPerStep)
+	return text * (256 + min(part, text)) / 512
 }
 
 func allOfKind(args []*Value, k kind) mismatch {
@@ -79,101 +95,101 @@ func allOfKind(args []*Value, k kind) mismatch {
 	return mismatch{}
 }
 
-func extreme(args []*Value, better comparison) (Value, mismatch) {
+func extreme(args []*Value, better comparison) (result, mismatch) {
 	if wrong := allOfKind(args, kindInt); wrong.want != "" {
-		return Value{}, wrong
+		return result{}, wrong
 	}
 	best := args[0]
 	for _, arg := range args[1:] {
-		if better.holds(arg, best) {
+		if better.holdsForNumbers(arg.n, best.n) {
 			best = arg
 		}
 	}
-	return Int(best.n), mismatch{}
+	return result{kindInt, best.n}, mismatch{}
 }
 
 // count gives the number of items in one list, or of true booleans.
-func count(args []*Value) (Value, mismatch) {
+func count(args []*Value) (result, mismatch) {
 	if len(args) == 1 && args[0].kind == kindList {
-		return Int(int64(len(*args[0].items))), mismatch{}
+		return result{kindInt, int64(len(*args[0].items))}, mismatch{}
 	}
 	if wrong := allOfKind(args, kindBool); wrong.want != "" {
-		return Value{}, mismatch{wrong.arg, "one list, or booleans"}
+		return result{}, mismatch{wrong.arg, "one list, or booleans"}
 	}
 	var n int64
 	for _, arg := range args {
 		n += arg.n
 	}
-	return Int(n), mismatch{}
+	return result{kindInt, n}, mismatch{}
 }
 
-func length(args []*Value) (Value, mismatch) {
+func length(args []*Value) (result, mismatch) {
 	switch args[0].kind {
 	case kindString:
-		return Int(int64(utf8.RuneCountInString(args[0].text))), mismatch{}
+		return result{kindInt, int64(utf8.RuneCountInString(args[0].text))}, mismatch{}
 	case kindList:
-		return Int(int64(len(*args[0].items))), mismatch{}
+		return result{kindInt, int64(len(*args[0].items))}, mismatch{}
 	}
-	return Value{}, mismatch{0, "a string or a list"}
+	return result{}, mismatch{0, "a string or a list"}
 }
 
-func onStrings(args []*Value, test func(text, part string) bool) (Value, mismatch) {
+func onStrings(args []*Value, test func(text, part string) bool) (result, mismatch) {
 	if wrong := allOfKind(args, kindString); wrong.want != "" {
-		return Value{}, wrong
+		return result{}, wrong
 	}
-	return Bool(test(args[0].text, args[1].text)), mismatch{}
+	return truth(test(args[0].text, args[1].text)), mismatch{}
 }
 
-func contains(args []*Value) (Value, mismatch) {
+func contains(args []*Value) (result, mismatch) {
 	switch args[0].kind {
 	case kindString:
 		return onStrings(args, strings.Contains)
 	case kindList:
 		return member(args, 0, 1)
 	}
-	return Value{}, mismatch{0, "a string or a list"}
+	return result{}, mismatch{0, "a string or a list"}
 }
 
 // member reports whether args[list] holds args[wanted]. It checks the type of
 // every item, so that the order of a list never decides between true and an error.
-func member(args []*Value, list, wanted int) (Value, mismatch) {
+func member(args []*Value, list, wanted int) (result, mismatch) {
 	x := args[wanted]
 	if args[list].kind != kindList {
-		return Value{}, mismatch{list, "a list"}
+		return result{}, mismatch{list, "a list"}
 	}
 	if !equal.accepts(x, x) {
-		return Value{}, mismatch{wanted, "an integer, a boolean or a string"}
+		return result{}, mismatch{wanted, "an integer, a boolean or a string"}
 	}
 	found, items := false, *args[list].items
 	for i := range items {
 		if items[i].kind != x.kind {
-			return Value{}, everyItemMustBe(list, x.kind)
+			return result{}, everyItemMustBe(list, x.kind)
 		}
 		found = found || same(&items[i], x)
 	}
-	return Bool(found), mismatch{}
+	return truth(found), mismatch{}
 }
 
 // only reports whether every item of the first argument is among the others.
-func only(args []*Value) (Value, mismatch) {
+func only(args []*Value) (result, mismatch) {
 	permitted := args[1:]
 	if args[0].kind != kindList {
-		return Value{}, mismatch{0, "a list"}
+		return result{}, mismatch{0, "a list"}
 	}
 	if !equal.accepts(permitted[0], permitted[0]) {
-		return Value{}, mismatch{1, "an integer, a boolean or a string"}
+		return result{}, mismatch{1, "an integer, a boolean or a string"}
 	}
 	if wrong := allOfKind(permitted, permitted[0].kind); wrong.want != "" {
-		return Value{}, mismatch{wrong.arg + 1, wrong.want}
+		return result{}, mismatch{wrong.arg + 1, wrong.want}
 	}
 	all, items := true, *args[0].items
 	for i := range items {
 		if items[i].kind != permitted[0].kind {
-			return Value{}, everyItemMustBe(0, permitted[0].kind)
+			return result{}, everyItemMustBe(0, permitted[0].kind)
 		}
 		all = all && among(&items[i], permitted)
 	}
-	return Bool(all), mismatch{}
+	return truth(all), mismatch{}
 }
 
 func among(x *Value, candidates []*Value) bool {

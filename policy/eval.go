@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"cmp"
+	"errors"
 	"math"
 
 	"github.com/quintet-chain/quintet/gas"
@@ -46,8 +48,7 @@ type Binding struct {
 	allowedBy     int    // a policy's index, or none
 	deniedBy      int    // likewise
 	explanation   uint16 // the index operand of the Return that denied
-	policy        int
-	next, depth   int
+	policy        int    // the one that the interpreter is in
 }
 
 const none = -1
@@ -81,12 +82,11 @@ func (s *Set) Bind(ctx Context) *Binding {
 //
 // The tiers count steps against what the meter can afford, stop before they
 // would pass it, and settle with the meter once.
-func (b *Binding) Eval(opts Options) (Decision, error) {
+func (b *Binding) Eval(opts Options) (d Decision, err error) {
 	b.reset()
 	if opts.Meter != nil {
 		b.budget = affordableSteps(opts.Meter)
 	}
-	var err error
 	if opts.Tracer != nil {
 		err = b.interpret(b.tracing(opts))
 	} else {
@@ -97,7 +97,15 @@ func (b *Binding) Eval(opts Options) (Decision, error) {
 			return Decision{Reason: unpaid.Error()}, unpaid
 		}
 	}
-	return b.decision(err)
+	// Filled in place: copying a Decision would take as long as a small policy.
+	p := b.decider(err)
+	if p != nil {
+		d.Policy, d.Reason = p.Name, p.Intent
+	}
+	if d.Allowed = err == nil && b.deniedBy == none && p != nil; !d.Allowed {
+		d.Reason, d.Condition = b.whyDenied(p, err)
+	}
+	return d, err
 }
 
 func (b *Binding) reset() {
@@ -135,41 +143,29 @@ func (b *Binding) conclude(policy int, in instruction) {
 	}
 }
 
-func (b *Binding) decision(err error) (Decision, error) {
+// decider returns the policy that decided, or nil if none applies.
+func (b *Binding) decider(err error) *rule {
 	switch {
 	case err != nil:
-		return b.failure(err), err
+		return &b.set.policies[b.policy]
 	case b.deniedBy != none:
-		return b.denial(), nil
+		return &b.set.policies[b.deniedBy]
 	case b.allowedBy != none:
-		p := &b.set.policies[b.allowedBy]
-		return Decision{Allowed: true, Policy: p.Name, Reason: p.Intent}, nil
+		return &b.set.policies[b.allowedBy]
 	}
-	return Decision{Reason: "no policy applies"}, nil
+	return nil
 }
 
-func (b *Binding) failure(err error) Decision {
-	if located, ok := err.(*Error); ok { //nolint:errorlint // the interpreter returns it unwrapped
-		err = located.Err
+// whyDenied gives the reason and the condition of a denial by p, which may be nil.
+func (b *Binding) whyDenied(p *rule, err error) (reason, condition string) {
+	if located, ok := errors.AsType[*Error](err); ok {
+		return located.Err.Error(), ""
 	}
-	return Decision{Policy: b.set.policies[b.policy].Name, Reason: err.Error()}
-}
-
-func (b *Binding) denial() Decision {
-	p := &b.set.policies[b.deniedBy]
-	d := Decision{Policy: p.Name}
-	if b.explanation != 0 {
-		d.Condition = b.set.constants[b.explanation-1].text
+	if p == nil {
+		return "no policy applies", ""
 	}
-	switch {
-	case p.Reason != "":
-		d.Reason = p.Reason
-	case p.Intent != "":
-		d.Reason = p.Intent
-	case d.Condition != "":
-		d.Reason = d.Condition
-	default:
-		d.Reason = "denied"
+	if b.deniedBy != none && b.explanation != 0 {
+		condition = b.set.constants[b.explanation-1].text
 	}
-	return d
+	return cmp.Or(p.Reason, p.Intent, condition, "denied"), condition
 }

@@ -46,9 +46,9 @@ func (b *Binding) Explain() []Condition {
 			c.Holds, c.Failed = false, true
 		}
 	}
-	decision, _ := b.decision(err)
+	decider := b.decider(err)
 	for i, c := range slices.Backward(e.tested) {
-		if c.Policy == decision.Policy {
+		if decider != nil && c.Policy == decider.Name {
 			e.tested[i].Decisive = true
 			break
 		}
@@ -83,11 +83,11 @@ func (e *explainer) visit(offset int) *Condition {
 	return entry
 }
 
-func (e *explainer) record(offset int) {
+func (e *explainer) record(offset, depth int) {
 	b := e.binding
 	if entry, from := e.visit(offset), b.set.origins[offset]; from.settles {
 		// The jump's operand is still there, just above the stack.
-		taken := b.stack[b.depth].n == 0
+		taken := b.stack[depth].n == 0
 		entry.Holds = taken == from.holdsIfTaken
 	}
 }

@@ -39,8 +39,8 @@ func constantResult(e *expr, args []*Value) (Value, bool) {
 	case notExpr:
 		return Bool(args[0].n == 0), args[0].kind == kindBool
 	}
-	value, wrong := builtins[e.function].apply(args)
-	return value, wrong.want == ""
+	r, wrong := builtins[e.function].apply(args)
+	return Value{kind: r.kind, n: r.n}, wrong.want == ""
 }
 
 // foldChain drops the operands of "and" or "or" that change nothing, and those

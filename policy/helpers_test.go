@@ -49,12 +49,12 @@ func evalEverywhere(t testingT, set *Set, ctx Context, limit uint64) outcome {
 	binding := set.Bind(ctx)
 	for _, tier := range allTiers {
 		meter := gas.NewMeter(limit)
-		binding.next = none
+		binding.policy = none
 		decision, err := binding.Eval(Options{Meter: meter, Tier: tier})
 		got := outcome{decision, err, meter.Used()}
 		if tier == Interpreter {
 			first = got
-		} else if err == nil && limit == gas.Unlimited && binding.next != none {
+		} else if err == nil && limit == gas.Unlimited && binding.policy != none {
 			t.Fatalf("the %s tier gave up on\n%s", tier, Disassemble(set))
 		}
 		if got.Decision != first.Decision || got.gas != first.gas || fmt.Sprint(got.err) != fmt.Sprint(first.err) {

@@ -19,5 +19,8 @@ const (
 // maxContextBytes bounds the paths that a JSON context flattens into.
 const maxContextBytes = 64 << 20
 
-// Compared strings cost a step for every bytesPerStep bytes.
-const bytesPerStep = 128
+// What some instructions cost beyond their own step.
+const (
+	bytesPerStep = 96 // of compared strings; a key in hexadecimal costs nothing more
+	callSteps    = 4
+)

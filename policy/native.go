@@ -31,9 +31,14 @@ const (
 	stepsAddress     = 0 // 64 bits
 	allowedByAddress = 8 // 32 bits
 	headerSize       = 16
-	cellSize         = 16
-	payloadOffset    = 8 // after the kind: an integer, a bit or a string's rank
+	cellSize         = 32
 )
+
+// A cell is four 64-bit words: the field's integer, bit or rank, and then for
+// each of the three kinds 0 if the field has that kind, or else mismatchSteps.
+// A test adds the word of the kind that it needs to the steps, so checking
+// types takes no branch: a wrong one shows in the total.
+const mismatchSteps = 1 << 40
 
 // worthwhileRun is how many nodes it takes to win back the cost of a call.
 const worthwhileRun = 32
@@ -83,8 +88,10 @@ func (m *native) cellsOf(b *Binding) []byte {
 	if b.cells == nil {
 		b.cells = make([]byte, 0, cellSize*len(b.set.fields))
 		for i := range b.set.fields {
-			b.cells = binary.LittleEndian.AppendUint64(b.cells, uint64(b.values[i].kind))
 			b.cells = binary.LittleEndian.AppendUint64(b.cells, uint64(rank(m.texts, &b.values[i])))
+			for k := kindInt; k <= kindString; k++ {
+				b.cells = binary.LittleEndian.AppendUint64(b.cells, uint64(boolean(b.values[i].kind != k).n)*mismatchSteps)
+			}
 		}
 	}
 	return b.cells
@@ -118,6 +125,9 @@ func (m *native) enter(b *Binding, at int) int {
 		return giveUp
 	}
 	b.steps = binary.LittleEndian.Uint64(m.memory[stepsAddress:])
+	if b.steps >= mismatchSteps {
+		return giveUp
+	}
 	b.allowedBy = int(int32(binary.LittleEndian.Uint32(m.memory[allowedByAddress:])))
 	return int(uint32(m.argument[0]) &^ stopFlag)
 }

@@ -91,8 +91,10 @@ func (g *generator) module() []byte {
 	var entry wasm.Code
 	entry.Op(wasm.Loop, wasm.NoResult).Get(localNode).Get(localNode).Const32(chunkBits).Op(wasm.ShiftRight32).CallIndirect()
 	entry.Tee(localNode).Const32(len(g.nodes)).Op(wasm.Below32).BranchIf(0).Op(wasm.End).Get(localNode)
-	return wasm.Module(append(functions, entry), entryName, headerSize+cellSize*g.fields)
+	return wasm.Module(append(functions, entry), entryName, g.memorySize())
 }
+
+func (g *generator) memorySize() int { return headerSize + cellSize*g.fields }
 
 // chunk generates one function. WebAssembly jumps forward by leaving a block,
 // so one block is opened for each node that is jumped to, the first innermost,
@@ -106,6 +108,7 @@ type chunk struct {
 
 func (c *chunk) generate() {
 	c.findLabels()
+	c.Load(wasm.Load64, c.memorySize()-8).Op(wasm.Drop) // the one bounds check
 	c.Load(wasm.Load64, stepsAddress).Set(localSteps).Op(wasm.Block, wasm.Result32)
 	for range c.labels {
 		c.Op(wasm.Block, wasm.NoResult)
@@ -120,7 +123,7 @@ func (c *chunk) generate() {
 		c.node(i, !labelled)
 	}
 	c.Const32(c.end).Op(wasm.End)
-	c.Const32(stepsAddress).Get(localSteps).Store(wasm.Store64)
+	c.Base().Get(localSteps).Store(wasm.Store64, stepsAddress)
 }
 
 func (c *chunk) findLabels() {
@@ -187,8 +190,8 @@ func (c *chunk) node(i int, followsOnly bool) {
 		return
 	case n.kind == returnNode && verdict(n.in.small) == allow:
 		// The first policy to allow has the least index; unsigned, none is the greatest.
-		c.Const32(allowedByAddress).Const32(n.policy).Load(wasm.Load32, allowedByAddress)
-		c.Const32(n.policy).Load(wasm.Load32, allowedByAddress).Op(wasm.Below32, wasm.Select).Store(wasm.Store32)
+		c.Base().Const32(n.policy).Load(wasm.Load32, allowedByAddress)
+		c.Const32(n.policy).Load(wasm.Load32, allowedByAddress).Op(wasm.Below32, wasm.Select).Store(wasm.Store32, allowedByAddress)
 	}
 	c.goTo(i, n.next, nil)
 }
@@ -203,17 +206,23 @@ func (c *chunk) testsLikePrevious(i int) bool {
 
 func cellAddress(o operand) int { return headerSize + cellSize*o.slot }
 
-// loadOperands stops unless the fields have the right kind. Two fields must be
-// integers, as ranks do not order strings that lie between the same constants.
+func (c *chunk) loadMismatch(o operand, want kind) *wasm.Code {
+	return c.Load(wasm.Load64, cellAddress(o)+8*int(want))
+}
+
+// loadOperands checks kinds, and loads the left side. Two fields that are not
+// integers are for the closures: ranks do not order strings among themselves.
 func (c *chunk) loadOperands(i int) {
-	args, want := c.nodes[i].args, kindInt
-	if args[1].constant != nil {
-		args, want = args[:1], args[1].constant.kind
+	left, right := c.nodes[i].args[0], c.nodes[i].args[1]
+	if right.constant != nil {
+		c.loadMismatch(left, right.constant.kind).Get(localSteps).Op(wasm.Add64).Set(localSteps)
+	} else {
+		c.goTo(i, i|stopFlag, func() {
+			c.loadMismatch(left, kindInt)
+			c.loadMismatch(right, kindInt).Op(wasm.Add64).Const64(0).Op(wasm.NotEqual64)
+		})
 	}
-	for _, o := range args {
-		c.goTo(i, i|stopFlag, func() { c.Load(wasm.Load32, cellAddress(o)).Const32(int(want)).Op(wasm.NotEqual32) })
-	}
-	c.Load(wasm.Load64, cellAddress(args[0])+payloadOffset).Set(localPayload)
+	c.Load(wasm.Load64, cellAddress(left)).Set(localPayload)
 }
 
 var wasmComparisons = [...]byte{
@@ -234,7 +243,7 @@ func (c *chunk) test(i int) {
 		if right := n.args[1]; right.constant != nil {
 			c.Const64(rank(c.texts, right.constant))
 		} else {
-			c.Load(wasm.Load64, cellAddress(right)+payloadOffset)
+			c.Load(wasm.Load64, cellAddress(right))
 		}
 		c.Op(wasmComparisons[jumpWhen])
 	})

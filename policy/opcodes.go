@@ -40,18 +40,17 @@ var opcodes = [...]struct {
 	name         string
 	operands     operands
 	pops, pushes int // Call also pops its arguments
-	handler      func(*Binding, instruction) error
 }{
-	OpLoadField:   {"LoadField", hasIndex, 0, 1, (*Binding).loadField},
-	OpLoadConst:   {"LoadConst", hasIndex, 0, 1, (*Binding).loadConst},
-	OpCompare:     {"Compare", hasSmall, 2, 1, (*Binding).compare},
-	OpAnd:         {"And", 0, 2, 1, (*Binding).andOr},
-	OpOr:          {"Or", 0, 2, 1, (*Binding).andOr},
-	OpNot:         {"Not", 0, 1, 1, (*Binding).not},
-	OpJump:        {"Jump", hasIndex, 0, 0, (*Binding).jump},
-	OpJumpIfFalse: {"JumpIfFalse", hasIndex, 1, 0, (*Binding).jumpIfFalse},
-	OpCall:        {"Call", hasSmall | hasIndex, 0, 1, (*Binding).call},
-	OpReturn:      {"Return", hasSmall | hasIndex, 0, 0, (*Binding).finishPolicy},
+	OpLoadField:   {"LoadField", hasIndex, 0, 1},
+	OpLoadConst:   {"LoadConst", hasIndex, 0, 1},
+	OpCompare:     {"Compare", hasSmall, 2, 1},
+	OpAnd:         {"And", 0, 2, 1},
+	OpOr:          {"Or", 0, 2, 1},
+	OpNot:         {"Not", 0, 1, 1},
+	OpJump:        {"Jump", hasIndex, 0, 0},
+	OpJumpIfFalse: {"JumpIfFalse", hasIndex, 1, 0},
+	OpCall:        {"Call", hasSmall | hasIndex, 0, 1},
+	OpReturn:      {"Return", hasSmall | hasIndex, 0, 0},
 }
 
 func (op Opcode) String() string {

@@ -14,13 +14,13 @@ type Step struct {
 // Tracer is called after each instruction that succeeds.
 type Tracer func(Step)
 
-func (b *Binding) tracing(opts Options) func(offset int) {
+func (b *Binding) tracing(opts Options) observer {
 	meter := opts.Meter
 	if meter == nil {
 		meter = gas.NewMeter(gas.Unlimited)
 	}
-	return func(offset int) {
-		stack := make([]string, b.depth)
+	return func(offset, depth int) {
+		stack := make([]string, depth)
 		for i := range stack {
 			stack[i] = b.stack[i].String()
 		}

@@ -18,10 +18,10 @@ func init() { suites = append(suites, policyCases) }
 func policyCases() []Case {
 	text := policy.String(strings.Repeat("a", policy.MaxStringBytes))
 	nearly := func(n int) policy.Value { return policy.String(strings.Repeat("a", n-1) + "b") }
-	word := func() policy.Value { return policy.String(strings.Repeat("w", 127)) }
+	word := func() policy.Value { return policy.String(strings.Repeat("w", 95)) }
 	words := make([]policy.Value, 1000)
 	for i := range words {
-		words[i] = policy.String(fmt.Sprintf("%0127d", i))
+		words[i] = policy.String(fmt.Sprintf("%095d", i))
 	}
 	return []Case{
 		policyLoadCase(0, 0),
@@ -34,7 +34,7 @@ func policyCases() []Case {
 		policyEvalCase(20_000, 5000, "a <= b", policy.Context{"a": word(), "b": word()}),
 		policyEvalCase(30_000, 5000, "max(n, n) == 0", policy.Context{"n": policy.Int(0)}),
 		policyEvalCase(36_000, 1000, "a <= b", policy.Context{"a": text, "b": nearly(policy.MaxStringBytes)}),
-		policyEvalCase(50_000, 50, "a not in list", policy.Context{"a": policy.String(fmt.Sprintf("%0127d", 1000)), "list": policy.List(words...)}),
+		policyEvalCase(50_000, 50, "a not in list", policy.Context{"a": policy.String(fmt.Sprintf("%095d", 1000)), "list": policy.List(words...)}),
 		policyEvalCase(100_000, 50, "len(a) > 0", policy.Context{"a": policy.String(strings.Repeat("é€", 819))}),
 		policyEvalCase(130_000, 50, "not contains(a, b)", policy.Context{"a": text, "b": nearly(33)}),
 		policyEvalCase(160_000, 50, "not contains(a, b)", policy.Context{"a": text, "b": nearly(70)}),

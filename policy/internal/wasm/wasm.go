@@ -16,7 +16,6 @@ const (
 	Load64           = 0x29
 	Store32          = 0x36
 	Store64          = 0x37
-	NotEqual32       = 0x47
 	Below32          = 0x49
 	Equal64          = 0x51
 	NotEqual64       = 0x52
@@ -38,11 +37,12 @@ const (
 	typeFuncRef  = 0x70
 	typeFunction = 0x60
 	const32      = 0x41
+	localZero    = 3
 	pageSize     = 1 << 16
 )
 
 // Code is the body of a function from a 32-bit integer (local 0) to another,
-// with two 64-bit locals (1 and 2). Its methods append, and chain.
+// with two 64-bit locals (1 and 2) and one for [Code.Base]. Its methods append, and chain.
 type Code struct{ bytes []byte }
 
 // Op appends opcodes that have no operand, or bytes as they are.
@@ -82,11 +82,15 @@ func (c *Code) Set(local int) *Code { return c.Op(0x21).unsigned(local) }
 // Tee copies the top of the stack into a local.
 func (c *Code) Tee(local int) *Code { return c.Op(0x22).unsigned(local) }
 
-// Load pushes what lies at a fixed address.
-func (c *Code) Load(op byte, address int) *Code { return c.Const32(0).Op(op, 0).unsigned(address) }
+// Load pushes what lies at a fixed address. All loads share one base, so once
+// the highest address has been checked, the compiler checks no other.
+func (c *Code) Load(op byte, address int) *Code { return c.Base().Op(op, 0).unsigned(address) }
 
-// Store pops a value and then its address.
-func (c *Code) Store(op byte) *Code { return c.Op(op, 0, 0) }
+// Base pushes the base of all addresses.
+func (c *Code) Base() *Code { return c.Get(localZero) }
+
+// Store pops a value and then the base, and stores at a fixed address.
+func (c *Code) Store(op byte, address int) *Code { return c.Op(op, 0).unsigned(address) }
 
 // Branch leaves the block that lies depth levels out, or repeats that loop.
 func (c *Code) Branch(depth int) *Code { return c.Op(0x0c).unsigned(depth) }
@@ -113,7 +117,7 @@ func Module(functions []Code, export string, memoryBytes int) []byte {
 	elements, bodies := new(Code).Op(1, 0, const32, 0, End).unsigned(n), new(Code).unsigned(n)
 	for i, f := range functions {
 		elements.unsigned(i)
-		bodies.sized(new(Code).Op(1, 2, typeI64).Op(f.bytes...).Op(End))
+		bodies.sized(new(Code).Op(2, 2, typeI64, 1, typeI32).Op(f.bytes...).Op(End))
 	}
 	sections := []struct {
 		id      byte
