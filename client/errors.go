@@ -1,0 +1,57 @@
+package client
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/quintet-chain/quintet/internal/fault"
+)
+
+// Failures on the client's side, which have no result code.
+var (
+	ErrUnreachable  = errors.New("no node answers")
+	ErrBadAnswer    = errors.New("malformed answer")
+	ErrTxNotFound   = errors.New("transaction not found")
+	ErrCommitted    = errors.New("transaction is already committed")
+	ErrUnconfirmed  = errors.New("transaction was sent and is not confirmed")
+	ErrUnverified   = errors.New("the node's answer fails verification")
+	ErrUnverifiable = errors.New("the answer has no proof")
+)
+
+// Error is a failure that the chain reported, for a transaction or a query.
+type Error struct {
+	Code uint32
+	Log  string
+}
+
+// Error returns the node's message.
+func (e *Error) Error() string { return cmp.Or(e.Log, fmt.Sprintf("result code %d", e.Code)) }
+
+// Unwrap returns the code's sentinel error, if the program links the package
+// that declares it.
+func (e *Error) Unwrap() error { return fault.ByCode(e.Code) }
+
+func resultError(code uint32, log string) error {
+	if code == 0 {
+		return nil
+	}
+	return &Error{Code: code, Log: log}
+}
+
+// refusal is an error of CometBFT's RPC server, which has only text to go by.
+type refusal struct{ message, detail string }
+
+func (r *refusal) Error() string { return "the node refuses: " + cmp.Or(r.detail, r.message) }
+
+func refusedWith(err error, phrases ...string) bool {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		for _, phrase := range phrases {
+			if strings.Contains(r.detail, phrase) {
+				return true
+			}
+		}
+	}
+	return false
+}
