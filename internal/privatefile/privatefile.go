@@ -1,0 +1,49 @@
+// Package privatefile writes files that only their owner can read, whole or not
+// at all.
+package privatefile
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+)
+
+// Replace writes a file, and any directories above it. After a crash the
+// path holds either what it held before or all of data.
+func Replace(path string, data []byte) error { return write(path, data, os.Rename) }
+
+// Create is like Replace, but fails with [os.ErrExist] if path is taken.
+func Create(path string, data []byte) error { return write(path, data, os.Link) }
+
+func write(path string, data []byte, publish func(from, to string) error) error {
+	dir := filepath.Dir(path)
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(dir, ".partial-*")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(file.Name()) }() // already gone after a rename
+	_, err = file.Write(data)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	if err := publish(file.Name(), path); err != nil {
+		return err
+	}
+	return syncDir(dir)
+}
+
+func syncDir(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil
+	}
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return dir.Sync()
+}

@@ -1,0 +1,103 @@
+package wallet
+
+import (
+	"crypto/ecdh"
+	"crypto/hpke"
+	"fmt"
+	"slices"
+	"strings"
+
+	"filippo.io/edwards25519/field"
+	"github.com/btcsuite/btcd/btcutil/bech32"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/curve"
+)
+
+const (
+	// AddressPrefix starts every address.
+	AddressPrefix  = addressHRP + "1"
+	addressHRP     = "qnt"
+	addressVersion = 1
+	addressLength  = 114
+)
+
+// Address is what a payer needs: a key's public view and spend keys. Addresses
+// can be compared with ==. The zero value is not a valid address.
+type Address struct{ view, spend curve.Compressed }
+
+// ParseAddress reads the bech32m form that [Address.String] writes.
+func ParseAddress(text string) (Address, error) {
+	text = strings.TrimSpace(text)
+	if !strings.HasPrefix(strings.ToLower(text), AddressPrefix) {
+		return Address{}, fmt.Errorf("%w: it does not start with %s", ErrAddress, AddressPrefix)
+	}
+	hrp, groups, variant, err := bech32.DecodeNoLimitWithVersion(text)
+	switch {
+	case err != nil && len(text) != addressLength:
+		return Address{}, fmt.Errorf("%w: it has %d characters, not %d", ErrAddress, len(text), addressLength)
+	case err != nil || hrp != addressHRP || variant != bech32.VersionM || len(groups) == 0:
+		// The library's message offers the checksum that would fit a mistyped address.
+		return Address{}, fmt.Errorf("%w: its checksum fails, so a character is wrong", ErrAddress)
+	case groups[0] > addressVersion:
+		return Address{}, fmt.Errorf("%w: address version %d, and this release reads version %d", ErrNewerFormat, groups[0], addressVersion)
+	}
+	keys, err := bech32.ConvertBits(groups[1:], 5, 8, false)
+	if err != nil || groups[0] != addressVersion || len(keys) != 64 {
+		return Address{}, fmt.Errorf("%w: it does not hold two keys", ErrAddress)
+	}
+	address := Address{view: curve.Compressed(keys), spend: curve.Compressed(keys[32:])}
+	if _, _, err := address.points(); err != nil {
+		return Address{}, err
+	}
+	return address, nil
+}
+
+// points refuses the identity, under which a payment would be anyone's.
+func (a Address) points() (view, spend curve.Point, err error) {
+	view, viewValid := a.view.Decompress()
+	spend, spendValid := a.spend.Decompress()
+	if !viewValid || !spendValid || view.IsIdentity() || spend.IsIdentity() {
+		err = fmt.Errorf("%w: it does not hold two usable keys", ErrAddress)
+	}
+	return view, spend, err
+}
+
+// String returns the address in bech32m.
+func (a Address) String() string {
+	// Neither call fails on whole bytes and a lower-case prefix.
+	groups, _ := bech32.ConvertBits(slices.Concat(a.view[:], a.spend[:]), 8, 5, true)
+	text, _ := bech32.EncodeM(addressHRP, append([]byte{addressVersion}, groups...))
+	return text
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (a *Address) UnmarshalText(text []byte) (err error) {
+	*a, err = ParseAddress(string(text))
+	return err
+}
+
+// Identity returns the spend key, which contracts know as the caller or owner.
+func (a Address) Identity() contracts.Key { return contracts.Key(a.spend) }
+
+// SealingKey returns the view key as an X25519 public key, for HPKE.
+func (a Address) SealingKey() [32]byte {
+	// The Ristretto encoding s decodes to y = (1-s²)/(1+s²), whose Montgomery
+	// coordinate (1+y)/(1-y) is 1/s².
+	s, _ := new(field.Element).SetBytes(a.view[:]) // fails only on another length
+	return [32]byte(s.Invert(s.Square(s)).Bytes())
+}
+
+// Seal encrypts a message that only [Key.Open] can read, given the same info.
+// It is HPKE's base mode with X25519, HKDF-SHA256 and ChaCha20-Poly1305.
+func (a Address) Seal(info, message []byte) ([]byte, error) {
+	key := a.SealingKey()
+	public, err := hpke.DHKEM(ecdh.X25519()).NewPublicKey(key[:])
+	if err != nil {
+		return nil, err
+	}
+	return hpke.Seal(public, hpke.HKDFSHA256(), hpke.ChaCha20Poly1305(), info, message)
+}

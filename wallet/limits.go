@@ -1,0 +1,24 @@
+package wallet
+
+import "time"
+
+const (
+	// MaxNameBytes bounds the name of a key or an asset.
+	MaxNameBytes = 63
+	// MaxInputs bounds the values that enter one transaction: spent outputs,
+	// issuances and what a script brings.
+	MaxInputs = 48
+	// MaxOutputs bounds the values that leave one: payments, change,
+	// retirements, what a script needs, and the fee.
+	MaxOutputs = 40
+
+	// pipelineDepth is how many transactions SendAll keeps in flight.
+	pipelineDepth = 8
+	// pipelineBytes bounds their call arguments, which leaves room in a block
+	// for other senders.
+	pipelineBytes = 5 << 19
+	// patience bounds a wait for held funds during which none of them move.
+	patience = 2 * time.Minute
+	// retryPause is the least time between two looks at held funds.
+	retryPause = 40 * time.Millisecond
+)

@@ -1,0 +1,116 @@
+package wallet
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/quintet-chain/quintet/internal/privatefile"
+	"github.com/quintet-chain/quintet/ledger"
+)
+
+// state is how far a wallet has scanned one chain, and what it found. The chain
+// and the phrase can always rebuild it. A published state is never changed.
+type state struct {
+	chainID string
+	height  int64
+	cursor  uint64 // the last sequence number scanned
+	outputs []Output
+}
+
+// storage is a wallet's directory for one chain. Its files are encrypted under
+// a key from the phrase, so they tell nothing that an encrypted key file hides.
+type storage struct {
+	dir string // empty for a wallet in memory
+	key [32]byte
+}
+
+func newStorage(root string, key *Key, chainID string) storage {
+	if root == "" {
+		return storage{}
+	}
+	var s storage
+	var name [12]byte
+	t := key.derive("storage", chainID)
+	t.ChallengeBytes("directory", name[:])
+	t.ChallengeBytes("key", s.key[:])
+	s.dir = filepath.Join(root, fmt.Sprintf("%x", name))
+	return s
+}
+
+type sealedFile struct {
+	Version int    `json:"version"`
+	Sealed  []byte `json:"sealed"`
+}
+
+func writeSealed[T any](s storage, name string, content T) error {
+	plain, err := json.Marshal(content)
+	if err != nil {
+		return err
+	}
+	return privatefile.Replace(filepath.Join(s.dir, name), encodeJSON(sealedFile{fileVersion, encrypt(s.key, plain)}))
+}
+
+// readSealed returns the zero value for a file that is missing or damaged.
+func readSealed[T any](s storage, name string) (content T, err error) {
+	path := filepath.Join(s.dir, name)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return content, nil
+	}
+	if err != nil {
+		return content, err
+	}
+	file, err := decodeVersioned[sealedFile](data)
+	if errors.Is(err, ErrNewerFormat) {
+		return content, fmt.Errorf("%s: %w", path, err)
+	}
+	if plain, err := decrypt(s.key, file.Sealed); err == nil {
+		return content, json.Unmarshal(plain, &content)
+	}
+	return content, nil
+}
+
+const stateFile = "state.json"
+
+type storedState struct {
+	Height  int64          `json:"height"`
+	Cursor  uint64         `json:"cursor"`
+	Outputs []storedOutput `json:"outputs"`
+}
+
+type storedOutput struct {
+	ID       ledger.ID `json:"id"`
+	Asset    Asset     `json:"asset"`
+	Amount   uint64    `json:"amount"`
+	Snapshot []byte    `json:"snapshot"`
+	Shared   []byte    `json:"shared"`
+}
+
+func (s storage) load(chainID string) (state, error) {
+	if s.dir == "" {
+		return state{chainID: chainID}, nil
+	}
+	stored, err := readSealed[storedState](s, stateFile)
+	loaded := state{chainID, stored.Height, stored.Cursor, make([]Output, len(stored.Outputs))}
+	for i, o := range stored.Outputs {
+		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, snapshot: o.Snapshot}
+		copy(loaded.outputs[i].shared[:], o.Shared)
+	}
+	return loaded, err
+}
+
+// save needs no lock: whichever process writes last leaves a state that was
+// true at its height, and the next scan goes on from there.
+func (s storage) save(current state) error {
+	if s.dir == "" {
+		return nil
+	}
+	stored := storedState{current.height, current.cursor, make([]storedOutput, len(current.outputs))}
+	for i, o := range current.outputs {
+		stored.Outputs[i] = storedOutput{o.ID, o.Asset, o.Amount, o.snapshot, o.shared[:]}
+	}
+	return writeSealed(s, stateFile, stored)
+}
