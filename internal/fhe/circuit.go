@@ -43,12 +43,11 @@ type Gate struct {
 	Summand  Linear
 }
 
-// The noise budget holds for gates within these limits. Fresh inputs carry
-// too little noise to count towards the second.
-const (
-	MaxProducts     = 8
-	MaxFactorWeight = 4 // sum of a Linear's squared coefficients
-)
+// MaxGateWeight is the most noise that the profiles budget for in one gate.
+// A Linear weighs the sum of its squared coefficients, not counting inputs,
+// which carry far less noise than products. A Multiply gate weighs the sum of
+// its factors' weights multiplied pairwise. A Total may weigh 1.
+const MaxGateWeight = 8
 
 // operands yields the gates that g reads, once for each use.
 func (g *Gate) operands() iter.Seq[int] {

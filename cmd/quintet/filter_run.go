@@ -1,0 +1,109 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/table"
+)
+
+type filterRunJSON struct {
+	Result  string `json:"result"`
+	Matched int    `json:"matched"`
+	Rows    int    `json:"rows"`
+	Skipped int    `json:"skipped"`
+	Profile string `json:"profile"`
+	Depth   int    `json:"depth"`
+	Gas     uint64 `json:"gas"`
+}
+
+func (c *cli) filterRunCommand() *cobra.Command {
+	var flags filterJobFlags
+	var csv csvFlags
+	var options filtervm.Options
+	var trace bool
+	cmd := &cobra.Command{
+		Use:   "run CSV",
+		Short: "Encrypt a table, evaluate a job on the ciphertexts and decrypt the answer",
+		Example: "  quintet filter run people.csv --op count --where 'age between 18 and 65'\n" +
+			"  quintet filter run people.csv --op sum --field income --where 'sex == \"Female\"' --round 1000\n" +
+			"  quintet filter run people.csv --op weighted-sum --weights age=2,hours=5",
+		Args: argCount(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			job, input, skipped, err := c.filterPrepare(args[0], &csv, &flags)
+			if err != nil {
+				return err
+			}
+			if options.Progress = c.progress("evaluating"); trace {
+				options.Tracer = func(step filtervm.Step) {
+					c.notef("%3d  %-14s value %v  const %v  bool [%s]", step.Offset, step.Text, step.Values, step.Consts, strings.Join(step.Stack, ", "))
+				}
+			}
+			answer, err := filtervm.Run(cmd.Context(), job, input, options)
+			if err != nil {
+				return filterNamed(err)
+			}
+			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas}
+			if !c.json {
+				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
+			}
+			return c.print(result, func(w io.Writer) { fmt.Fprintln(w, result.Result) })
+		},
+	}
+	flags.register(cmd)
+	csv.bind(cmd)
+	csv.bindTyping(cmd)
+	cmd.Flags().StringVar(&options.Profile, "profile", "", "standard, large or deep (default: the cheapest that fits)")
+	cmd.Flags().IntVar(&options.Workers, "workers", 0, "threads to evaluate on (default: one for each core)")
+	cmd.Flags().BoolVar(&trace, "trace", false, "show the three stacks after each instruction")
+	return cmd
+}
+
+func (c *cli) filterSurvey(path string, csv *csvFlags) (*table.Survey, *table.Sheet, error) {
+	sheet, err := c.openCSV(path, csv)
+	if err != nil {
+		return nil, nil, err
+	}
+	survey, err := sheet.Survey(csv.types)
+	return survey, sheet, c.reportCSV(sheet, csv, err)
+}
+
+// filterPrepare compiles a job against a file, and checks the cells it reads.
+func (c *cli) filterPrepare(path string, csv *csvFlags, flags *filterJobFlags) (job filtervm.Job, input filtervm.Table, skipped int, err error) {
+	survey, sheet, err := c.filterSurvey(path, csv)
+	if err != nil {
+		return job, input, 0, err
+	}
+	if job, err = flags.job(survey.Schema); err != nil {
+		return job, input, 0, err
+	}
+	plan, err := filtervm.NewPlan(job, survey.Schema, filtervm.PlanOptions{})
+	if err != nil {
+		return job, input, 0, err
+	}
+	fields := plan.Columns()
+	used, err := survey.Table(fields, csv.skipBad)
+	if err := c.reportCSV(sheet, csv, err); err != nil {
+		return job, input, 0, err
+	}
+	input = filtervm.Table{Schema: survey.Schema, Rows: used.Rows}
+	input.Batches = func(size int) iter.Seq2[[][]uint64, error] {
+		return func(yield func([][]uint64, error) bool) {
+			byField := make([][]uint64, len(survey.Schema))
+			for batch, err := range used.Batches(size) {
+				for i, cells := range batch {
+					byField[fields[i]] = cells
+				}
+				if !yield(byField, err) {
+					return
+				}
+			}
+		}
+	}
+	return job, input, used.Skipped, nil
+}
