@@ -1,0 +1,59 @@
+// Package funding makes the genesis of a new chain, with coin for its first keys.
+package funding
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// Each key gets several outputs, so it can have as many transactions in flight.
+const (
+	Coins   = 1_000_000_000
+	outputs = 16
+)
+
+// TestKeys are the keys that a testnet funds.
+var TestKeys = []string{"alice", "bob", "carol"}
+
+// Genesis funds each address or key name. A name that the home's keyring lacks
+// is created there, without a passphrase.
+func Genesis(home string, recipients []string) (api.Genesis, error) {
+	genesis := api.Genesis{Version: api.GenesisVersion, Params: api.DefaultParams()}
+	for _, recipient := range recipients {
+		address, err := resolve(home, recipient)
+		if err != nil {
+			return genesis, fmt.Errorf("funding %s: %w", recipient, err)
+		}
+		for range outputs {
+			output, err := wallet.GenesisOutput(address, Coins/outputs)
+			if err != nil {
+				return genesis, err
+			}
+			genesis.Outputs = append(genesis.Outputs, output)
+		}
+	}
+	return genesis, nil
+}
+
+func resolve(home, recipient string) (wallet.Address, error) {
+	// No key's name is as long as an address.
+	if strings.HasPrefix(strings.ToLower(recipient), "qnt1") && len(recipient) > 64 {
+		return wallet.ParseAddress(recipient)
+	}
+	ring, err := wallet.OpenKeyring(home)
+	if err != nil {
+		return wallet.Address{}, err
+	}
+	if address, err := ring.Address(recipient); !errors.Is(err, wallet.ErrNoKey) {
+		return address, err
+	}
+	key, err := ring.Create(recipient, "")
+	if err != nil {
+		return wallet.Address{}, err
+	}
+	return key.Address(), nil
+}
