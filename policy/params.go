@@ -24,7 +24,7 @@ func substitute(text string, tokens []token, params map[string]string) ([]token,
 		name := t.text[1:]
 		given, ok := params[name]
 		if !ok {
-			return nil, source.Errorf(ErrSyntax, text, t.offset, "parameter %s has no value%s",
+			return nil, source.Errorf(ErrSyntax, text, t.offset, "parameter %s has no value; give it with --param%s",
 				clip(t.text), source.Suggest(name, slices.Sorted(maps.Keys(params))))
 		}
 		if values[name] == nil {

@@ -62,10 +62,3 @@ func refusal(name string, d policy.Decision) error {
 	}
 	return fmt.Errorf("%w by policy %s of set %q: %s (%s)", ErrDenied, d.Policy, name, d.Reason, d.Condition)
 }
-
-// HoldsKey reports whether a policy's field holds a key on chain. Strings that
-// are compared with it must be keys as [contracts.Key.String] writes them;
-// [policy.CompileOptions.Rewrite] can make them so.
-func HoldsKey(field string) bool {
-	return field == "request.caller" || field == "caller" || field == "resource.owner"
-}

@@ -1,0 +1,5 @@
+package app
+
+import "github.com/quintet-chain/quintet/contracts/guard"
+
+func init() { registry = append(registry, guard.New) }
