@@ -13,7 +13,7 @@ import (
 // block, so they count as debugging.
 type cometLogger struct {
 	logger *slog.Logger
-	halt   func(error)
+	node   *Node
 }
 
 func (l cometLogger) Debug(message string, keyvals ...any) {
@@ -26,12 +26,16 @@ func (l cometLogger) Warn(message string, keyvals ...any) { l.logger.Warn(messag
 // Error also stops the node when consensus has died. CometBFT recovers its own
 // panic, logs this line and leaves the process running without it.
 func (l cometLogger) Error(message string, keyvals ...any) {
+	if l.node.ctx.Err() != nil {
+		l.logger.Debug(message, keyvals...) // it reports its own orderly shutdown as errors
+		return
+	}
 	l.logger.Error(message, keyvals...)
 	if strings.HasPrefix(message, "CONSENSUS FAILURE") && len(keyvals) >= 2 {
-		l.halt(fmt.Errorf("consensus stopped: %v", keyvals[1]))
+		l.node.halt(fmt.Errorf("consensus stopped: %v", keyvals[1]))
 	}
 }
 
 func (l cometLogger) With(keyvals ...any) cmtlog.Logger {
-	return cometLogger{l.logger.With(keyvals...), l.halt}
+	return cometLogger{l.logger.With(keyvals...), l.node}
 }

@@ -63,6 +63,9 @@ func Start(home string, log io.Writer) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkDisk(home); err != nil {
+		return nil, err
+	}
 	n := &Node{Home: home, ChainID: doc.ChainID, Config: config}
 	n.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: config.LogLevel}))
 	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Blocks: n.block}); err != nil {
@@ -76,7 +79,7 @@ func Start(home string, log io.Writer) (*Node, error) {
 	if err := n.startConsensus(doc, genesis.Params); err != nil {
 		return nil, errors.Join(err, n.Stop())
 	}
-	for _, work := range append([]func(context.Context, *Node) error{watchAdapter}, workers...) {
+	for _, work := range append([]func(context.Context, *Node) error{watchAdapter, watchDisk, serveMetrics}, workers...) {
 		n.working.Go(func() {
 			if err := work(n.ctx, n); err != nil {
 				n.halt(err)
@@ -125,7 +128,7 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) error {
 	}
 	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, n.adapter,
 		func() (*types.GenesisDoc, error) { return doc, nil }, n.openDB,
-		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n.halt})
+		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n})
 	if err != nil {
 		return fmt.Errorf("starting consensus: %w", err)
 	}

@@ -1,0 +1,37 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"time"
+)
+
+// minFreeBytes leaves room for the blocks of one diskInterval and an orderly
+// stop. CometBFT and the database both panic on a write that fails.
+const (
+	minFreeBytes = 128 << 20
+	diskInterval = 100 * time.Millisecond
+)
+
+func checkDisk(home string) error {
+	if free, known := freeBytes(stateDir(home)); known && free < minFreeBytes {
+		return fmt.Errorf("the disk of %s is full: %d MiB is free and a node needs %d MiB; make room and start it again",
+			stateDir(home), free>>20, minFreeBytes>>20)
+	}
+	return nil
+}
+
+func watchDisk(ctx context.Context, n *Node) error {
+	ticker := time.NewTicker(diskInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+			if err := checkDisk(n.Home); err != nil {
+				return err
+			}
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+)
+
+// serveMetrics uses a registry of its own, as several nodes may share a process.
+func serveMetrics(ctx context.Context, n *Node) error {
+	if n.Config.Metrics == "" {
+		return nil
+	}
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", promhttp.HandlerFor(n.metrics(), promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
+	server := &http.Server{Addr: n.Config.Metrics, Handler: mux, ReadHeaderTimeout: 10 * time.Second}
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	if err := server.ListenAndServe(); ctx.Err() == nil {
+		return fmt.Errorf("serving metrics: %w", err)
+	}
+	return nil
+}
+
+func (n *Node) metrics() *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	counter := func(name, help string, read func() float64) {
+		registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{Namespace: "quintet", Name: name, Help: help}, read))
+	}
+	gauge := func(name, help string, read func() float64) {
+		registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{Namespace: "quintet", Name: name, Help: help}, read))
+	}
+	stats, comet := n.App.Stats, n.comet.Load()
+	counter("transactions_total", "Transactions in committed blocks.", func() float64 { return float64(stats().Committed) })
+	counter("gas_used_total", "Gas used in committed blocks.", func() float64 { return float64(stats().GasUsed) })
+	counter("job_gas_used_total", "Job gas charged in committed blocks.", func() float64 { return float64(stats().JobGasUsed) })
+	counter("verified_total", "Transactions whose proof and signature passed.", func() float64 { return float64(stats().Verified) })
+	counter("verify_cache_hits_total", "Verifications spared by the cache.", func() float64 { return float64(stats().CacheHits) })
+	counter("verify_seconds_total", "Wall-clock time spent verifying.", func() float64 { return stats().Verifying.Seconds() })
+	gauge("height", "The last stored block.", func() float64 { return float64(comet.BlockStore().Height()) })
+	gauge("pool_transactions", "Transactions waiting for a block.", func() float64 { return float64(comet.Mempool().Size()) })
+	gauge("peers", "Connected peers.", func() float64 { return float64(comet.Switch().Peers().Size()) })
+	return registry
+}
