@@ -168,6 +168,7 @@ func TestDelegate(t *testing.T) {
 			}
 			_, err := judge(t, b, stranger)
 			wantError(t, err, c.want)
+			wantError(t, key.Predicate().CheckDelegation(program, c.signature), c.want)
 		})
 	}
 }

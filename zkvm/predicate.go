@@ -84,6 +84,16 @@ func (k SecretKey) Delegate(program []byte) [64]byte {
 	return schnorr.Sign(delegation(k.Predicate(), program), Scalar(k).field())
 }
 
+// CheckDelegation returns nil if the delegate instruction would accept the
+// signature of program under this key.
+func (p Predicate) CheckDelegation(program []byte, signature [64]byte) error {
+	var st curve.Statement
+	if !schnorr.Defer(&st, ErrDelegation, delegation(p, program), signature, []Predicate{p}, []curve.Scalar{one}) {
+		return ErrDelegation
+	}
+	return st.Verify()
+}
+
 // String hides the key from logs and error messages.
 func (SecretKey) String() string { return "(secret key)" }
 
