@@ -77,4 +77,6 @@ func (r request) save(method string, entry Entry) error {
 	return r.emit(method, entry.attribute(), contracts.Attribute{Key: "policy", Value: entry.Policy})
 }
 
-func (e Entry) attribute() contracts.Attribute { return contracts.Attribute{Key: "entry", Value: e.Name} }
+func (e Entry) attribute() contracts.Attribute {
+	return contracts.Attribute{Key: "entry", Value: e.Name}
+}

@@ -1,0 +1,236 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	vilexamples "github.com/quintet-chain/quintet/examples/vil"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/vil"
+)
+
+func init() { commands = append(commands, (*cli).vilCommand) }
+
+func (c *cli) vilCommand() *cobra.Command {
+	return group("vil", "Assemble and run VIL programs, without a chain",
+		"  quintet vil examples fund\n  quintet vil run fund/lib/solve_bid.vil 100 10000 1000 --trace",
+		c.vilAsmCommand(), c.vilDisasmCommand(), c.vilRunCommand(), c.vilExamplesCommand())
+}
+
+func (c *cli) vilAsmCommand() *cobra.Command {
+	var in vilInput
+	var out string
+	cmd := &cobra.Command{
+		Use: "asm FILE", Short: "Assemble a program to bytecode", Args: argCount(1, 1),
+		Example: "  quintet vil asm scale.vil --param factor=1.05 --param prices=7 -o scale.bin",
+		RunE: func(_ *cobra.Command, args []string) error {
+			text, err := c.readText(args[0])
+			if err != nil {
+				return err
+			}
+			program, err := in.assemble(args[0], text)
+			if err != nil {
+				return err
+			}
+			if out != "" {
+				if vilSameFile(out, args[0]) {
+					return fmt.Errorf("-o %s would overwrite the source", out)
+				}
+				if err := os.WriteFile(out, program.Code, 0o644); err != nil {
+					return err
+				}
+			}
+			code := vil.CodeValue(program.Code).String()
+			return c.print(struct {
+				Code  string `json:"code"`
+				Bytes int    `json:"bytes"`
+			}{code, len(program.Code)}, func(w io.Writer) {
+				if out == "" {
+					fmt.Fprintln(w, code)
+				} else {
+					fmt.Fprintf(w, "wrote %d bytes to %s\n", len(program.Code), out)
+				}
+			})
+		},
+	}
+	in.bindParams(cmd)
+	cmd.Flags().StringVarP(&out, "out", "o", "", "write the bytecode to this file, rather than printing it in hexadecimal")
+	return cmd
+}
+
+func vilSameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
+}
+
+func (c *cli) vilDisasmCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "disasm FILE|0xHEX", Short: "Print bytecode as assembly", Args: argCount(1, 1),
+		Example: "  quintet vil disasm scale.bin\n  quintet vil disasm 0x35003746",
+		RunE: func(_ *cobra.Command, args []string) error {
+			data, err := c.readVILCode(args[0])
+			if err != nil {
+				return err
+			}
+			code, _, err := vilFromHex(data)
+			if err != nil {
+				return err
+			}
+			text, err := vil.Disassemble(code)
+			if err != nil {
+				if text != "" {
+					c.notef("%s", strings.TrimSpace(text))
+				}
+				return err
+			}
+			return c.print(struct {
+				Source string `json:"source"`
+			}{text}, func(w io.Writer) { fmt.Fprint(w, text) })
+		},
+	}
+}
+
+// vilBlockGas stops a run offline where a block would stop it on chain.
+const vilBlockGas = 1_000_000_000
+
+// vilMaxTrace bounds the steps that --trace reports.
+const vilMaxTrace = 100_000
+
+type vilRunResult struct {
+	Slots   vil.Slots   `json:"slots"`
+	Stack   []vil.Value `json:"stack"`
+	GasUsed uint64      `json:"gas_used"`
+	Trace   []vil.Step  `json:"trace,omitzero"`
+}
+
+func (c *cli) vilRunCommand() *cobra.Command {
+	var (
+		in        vilInput
+		options   vil.Options
+		slotFiles []string
+		limit     uint64
+		trace     bool
+	)
+	cmd := &cobra.Command{
+		Use: "run FILE [ARG...]", Short: "Run a program, from source or bytecode", Args: argCount(1, 256),
+		Long: "Run a program, from source or bytecode, and print its stack and the slots that it changed.\n\n" + vilArgsHelp,
+		Example: "  quintet vil run scale.vil --param factor=1.05 --slots slots.json\n" +
+			"  quintet vil run fund/quote.vil --slots fund/market.csv --slots fund/index.csv --slots fund/lib",
+		RunE: func(_ *cobra.Command, args []string) error {
+			program, err := c.readVILProgram(args[0], &in)
+			if err != nil {
+				return err
+			}
+			if options.Args, err = c.readVILArgs(args[1:], nil, &in); err != nil {
+				return err
+			}
+			before, err := c.readVILSlots(slotFiles, &in)
+			if err != nil {
+				return err
+			}
+			result := vilRunResult{Slots: maps.Clone(before)}
+			options.Storage, options.Meter = result.Slots, gas.NewMeter(limit)
+			steps := 0
+			if trace {
+				options.Tracer = func(step vil.Step) {
+					if steps++; steps <= vilMaxTrace {
+						result.Trace = append(result.Trace, step)
+					}
+				}
+			}
+			result.Stack, err = vil.Run(program, options)
+			if err != nil || !c.json {
+				c.printVILTrace(result.Trace)
+			}
+			if steps > vilMaxTrace {
+				c.notef("the trace shows the first %d of %d steps", vilMaxTrace, steps)
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %w", args[0], err)
+			}
+			result.GasUsed = options.Meter.Used()
+			return c.print(result, func(w io.Writer) {
+				changed := maps.Clone(result.Slots)
+				maps.DeleteFunc(changed, func(id vil.SlotID, value vil.Value) bool { return value.Equal(before[id]) })
+				vilWriteSlots(w, changed)
+				vilWriteStack(w, result.Stack)
+				fmt.Fprintln(w, "gas used:", result.GasUsed)
+			})
+		},
+	}
+	in.bind(cmd)
+	vilBindDialect(cmd, &options.Dialect)
+	cmd.Flags().StringArrayVar(&slotFiles, "slots", nil, "load slots from a [SLOT=]FILE, as 'vault put' does; repeatable")
+	cmd.Flags().Uint64Var(&limit, "gas", vilBlockGas, "the most gas to use")
+	cmd.Flags().BoolVar(&trace, "trace", false, "show each instruction and the stack after it")
+	return cmd
+}
+
+func vilBindDialect(cmd *cobra.Command, dialect *vil.Dialect) {
+	cmd.Flags().TextVar(dialect, "dialect", vil.Spec, "the dialect's `name`: spec, or stylus to match the original on Arbitrum")
+}
+
+func (c *cli) printVILTrace(steps []vil.Step) {
+	if len(steps) > 0 {
+		c.notef("%5s %6s %9s  %-28s %s", "line", "offset", "gas", "instruction", "stack")
+	}
+	for _, step := range steps {
+		line := ""
+		if step.Line > 0 {
+			line = fmt.Sprint(step.Line)
+		}
+		text := strings.Repeat("  ", step.Depth) + step.Text
+		c.notef("%5s %6d %9d  %-28s %s", line, step.Offset, step.GasUsed, text, strings.Join(step.Stack, " "))
+	}
+}
+
+func vilWriteSlots(w io.Writer, slots vil.Slots) {
+	for _, id := range slots.IDs() {
+		fmt.Fprintf(w, "%s = %s\n", id, slots[id])
+	}
+}
+
+func vilWriteStack(w io.Writer, stack []vil.Value) {
+	text := " empty"
+	if len(stack) > 0 {
+		text = fmt.Sprint(stack)
+		text = " " + text[1:len(text)-1]
+	}
+	fmt.Fprintf(w, "stack:%s\n", text)
+}
+
+func (c *cli) vilExamplesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "examples DIR", Short: "Write the example programs and a market of 150 assets to a new folder", Args: argCount(1, 1),
+		Example: "  quintet vil examples fund",
+		RunE: func(_ *cobra.Command, args []string) error {
+			if entries, _ := os.ReadDir(args[0]); len(entries) > 0 {
+				return fmt.Errorf("%s is not empty; name a new folder", args[0])
+			}
+			if err := os.CopyFS(args[0], vilexamples.Files); err != nil {
+				return err
+			}
+			var files []string
+			err := fs.WalkDir(vilexamples.Files, ".", func(path string, entry fs.DirEntry, err error) error {
+				if err == nil && !entry.IsDir() {
+					files = append(files, filepath.Join(args[0], path))
+				}
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			return c.print(struct {
+				Files []string `json:"files"`
+			}{files}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(files, "\n")) })
+		},
+	}
+}
