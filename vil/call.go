@@ -29,17 +29,17 @@ func branch(m *machine, operand []byte) error {
 
 // fold runs a subroutine once for each item, all in one frame.
 func fold(m *machine, operand []byte) error {
-	if _, err := m.peekList(0); err != nil {
+	items, element, err := m.takeList()
+	if err != nil {
 		return err
 	}
-	items := m.take()
-	defer m.memory.release(items.list)
+	defer m.memory.release(items)
 	body, caller, err := m.enter(operand)
 	if err != nil {
 		return err
 	}
-	for _, item := range items.list {
-		if err := m.pushWord(items.kind.element(), item); err != nil {
+	for _, item := range items {
+		if err := m.pushWord(element, item); err != nil {
 			return err
 		}
 		if err := m.execute(body); err != nil {

@@ -21,24 +21,23 @@ func pack(kind Kind) handler {
 			list[i] = cells[i].one[0]
 		}
 		m.stack = m.stack[:len(m.stack)-len(cells)]
-		return m.push(cell{kind: kind, list: list})
+		return m.push(kind, word{}, list)
 	}
 }
 
 func unpack(m *machine, _ []byte) error {
-	if _, err := m.peekList(0); err != nil {
+	items, element, err := m.takeList()
+	if err != nil {
 		return err
 	}
-	packed := m.take()
-	defer m.memory.release(packed.list)
-	if err := m.makeRoom(len(packed.list)); err != nil {
+	defer m.memory.release(items)
+	if err := m.makeRoom(len(items)); err != nil {
 		return err
 	}
 	first := len(m.stack)
-	m.stack = m.stack[:first+len(packed.list)]
-	for i, w := range packed.list {
-		c := &m.stack[first+i]
-		c.kind, c.one[0], c.list = packed.kind.element(), w, nil
+	m.stack = m.stack[:first+len(items)]
+	for i, w := range items {
+		m.stack[first+i].set(element, w, nil)
 	}
 	return nil
 }
@@ -129,7 +128,7 @@ func transpose(m *machine, operand []byte) error {
 			return fmt.Errorf("%w: row 1 has %d items and row %d has %d", ErrLength, width, i+1, len(rows[i].list))
 		}
 	}
-	if err := m.makeRoom(width - min(width, height)); err != nil {
+	if err := m.makeRoom(width); err != nil {
 		return err
 	}
 	// The columns go above the rows, and then move down over them.
@@ -142,7 +141,9 @@ func transpose(m *machine, operand []byte) error {
 		for i := range column {
 			column[i] = rows[i].list[j]
 		}
-		m.stack = append(m.stack, cell{kind: KindVector, list: column})
+		if err := m.push(KindVector, word{}, column); err != nil {
+			return err
+		}
 	}
 	m.keepTop(width, first)
 	return nil

@@ -49,8 +49,8 @@ func moveRegister(m *machine, operand []byte) error {
 	if err != nil {
 		return err
 	}
-	err = m.push(*r)
-	*r = cell{}
+	err = m.push(r.kind, r.one[0], r.list)
+	r.kind, r.list = 0, nil
 	return err
 }
 
@@ -59,10 +59,12 @@ func setRegister(m *machine, operand []byte) error {
 	if err != nil {
 		return err
 	}
-	if _, err := m.peek(0); err != nil {
+	top, err := m.peek(0)
+	if err != nil {
 		return err
 	}
 	m.memory.empty(r)
-	*r = m.take()
+	top.moveTo(r)
+	m.stack = m.stack[:len(m.stack)-1]
 	return nil
 }

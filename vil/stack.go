@@ -2,6 +2,7 @@ package vil
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 )
 
@@ -22,25 +23,29 @@ func (c *cell) words() []word {
 func (c *cell) length() int  { return len(c.words()) }
 func (c *cell) value() Value { return Value{c.kind, encodeWords(c.words())} }
 
-var errStackFull = fmt.Errorf("%w: the stack holds %d values at most", ErrLimit, MaxStack)
+// set copies field by field, which is several times faster than an assignment
+// when the source was itself just written that way.
+func (c *cell) set(kind Kind, one word, list []word) { c.kind, c.one[0], c.list = kind, one, list }
 
-func (m *machine) push(c cell) error {
-	if len(m.stack) >= MaxStack {
-		return errStackFull
+// moveTo hands the value over to another cell, which must own no list.
+func (c *cell) moveTo(target *cell) {
+	target.set(c.kind, c.one[0], c.list)
+	c.kind, c.list = 0, nil
+}
+
+func (m *machine) push(kind Kind, one word, list []word) error {
+	n := len(m.stack)
+	if n == m.stackRoom {
+		if err := m.makeRoom(1); err != nil {
+			return err
+		}
 	}
-	m.stack = append(m.stack, c)
+	m.stack = m.stack[:n+1]
+	m.stack[n].set(kind, one, list)
 	return nil
 }
 
-func (m *machine) pushWord(kind Kind, w word) error {
-	if len(m.stack) >= MaxStack {
-		return errStackFull
-	}
-	m.stack = append(m.stack, cell{})
-	top := &m.stack[len(m.stack)-1]
-	top.kind, top.one[0] = kind, w
-	return nil
-}
+func (m *machine) pushWord(kind Kind, w word) error { return m.push(kind, w, nil) }
 
 // pushList pushes a new list of n items, for the caller to fill.
 func (m *machine) pushList(kind Kind, n int) ([]word, error) {
@@ -48,7 +53,7 @@ func (m *machine) pushList(kind Kind, n int) ([]word, error) {
 	if err != nil {
 		return nil, err
 	}
-	return list, m.push(cell{kind: kind, list: list})
+	return list, m.push(kind, word{}, list)
 }
 
 func (m *machine) pushValue(v Value) error {
@@ -73,12 +78,24 @@ func (m *machine) pushCopy(c *cell) error {
 	return err
 }
 
-// makeRoom readies the stack for n more values.
+// makeRoom readies the stack for n more values. It doubles, and beyond its
+// first size the run pays for it as memory.
 func (m *machine) makeRoom(n int) error {
-	if len(m.stack)+n > MaxStack {
-		return errStackFull
+	const firstSize, wordsPerCell = 256, 3
+	needed := len(m.stack) + n
+	if needed <= m.stackRoom {
+		return nil
 	}
-	m.stack = slices.Grow(m.stack, n)
+	if needed > MaxStack {
+		return fmt.Errorf("%w: the stack holds %d values at most", ErrLimit, MaxStack)
+	}
+	m.stackRoom = 1 << bits.Len(uint(max(needed, firstSize)-1))
+	if m.stackRoom > firstSize {
+		if err := m.meter.Charge(memoryPrice, uint64(m.stackRoom*wordsPerCell)); err != nil {
+			return err
+		}
+	}
+	m.stack = slices.Grow(m.stack, m.stackRoom-len(m.stack))
 	return nil
 }
 
@@ -123,12 +140,14 @@ func wrongKind(position int, got Kind, want string) error {
 	return fmt.Errorf("%w: position %d holds %s, not %s", ErrType, position, got.phrase(), want)
 }
 
-// take pops the top value, which must exist; the caller now owns its list.
-func (m *machine) take() cell {
-	last := len(m.stack) - 1
-	c := m.stack[last]
-	m.stack = m.stack[:last]
-	return c
+// takeList pops the list on top; the caller must release it.
+func (m *machine) takeList() (items []word, element Kind, err error) {
+	top, err := m.peekList(0)
+	if err != nil {
+		return nil, 0, err
+	}
+	m.stack = m.stack[:len(m.stack)-1]
+	return top.list, top.kind.element(), nil
 }
 
 // drop discards the top n values, which must exist.
@@ -157,7 +176,10 @@ func swap(m *machine, operand []byte) error {
 	if err != nil {
 		return err
 	}
-	cells[0], cells[operand[0]] = cells[operand[0]], cells[0]
+	top, other := &cells[operand[0]], &cells[0]
+	kind, one, list := top.kind, top.one[0], top.list
+	top.set(other.kind, other.one[0], other.list)
+	other.set(kind, one, list)
 	return nil
 }
 

@@ -32,6 +32,7 @@ type machine struct {
 	tracer  Tracer
 
 	stack     []cell
+	stackRoom int    // how far the stack may grow before makeRoom
 	registers []cell // of every active call; those past its length are empty
 	frame     frame
 	memory    memory
@@ -132,6 +133,6 @@ func (m *machine) recycle() {
 		return
 	}
 	m.memory.forget()
-	m.frame, m.storage, m.meter, m.tracer = frame{}, nil, nil, nil
+	m.frame, m.stackRoom, m.storage, m.meter, m.tracer = frame{}, 0, nil, nil, nil
 	machines.Put(m)
 }

@@ -226,11 +226,7 @@ func (c chain) deploy(caller contracts.Key, name, text string) {
 	if err != nil {
 		c.t.Fatal(err)
 	}
-	code, err := set.MarshalBinary()
-	if err != nil {
-		c.t.Fatal(err)
-	}
-	c.must(caller, guard.Deploy(name, code))
+	c.must(caller, guard.Deploy(name, set.Bytes()))
 }
 
 func TestAPolicyGuardsEveryCall(t *testing.T) {

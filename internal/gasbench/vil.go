@@ -22,17 +22,19 @@ type vilLoop struct {
 var (
 	vilFlat    = []int{0}
 	vilLengths = []int{1, 150, 1 << 16}
-	vilCounts  = []int{2, 255}
+	// Work this light is slowest on vectors that outgrow the processor's caches.
+	vilUncached = []int{1, 150, 1 << 20}
+	vilCounts   = []int{2, 255}
 )
 
 // The parameter n is the size, and the slots are those of vilInput.
 var vilLoops = []vilLoop{
 	{"decode", "", `LDV "wide" POPN 1`, vilLengths[1:]},
-	{"join_unsorted", `LDL "shuffled" LDV "wide"`, "JFLT 1 1", []int{9, 150, 1 << 16}},
+	{"join_unsorted", `LDL "shuffled" LDV "wide"`, "JFLT 1 1", []int{9, 150}},
 	{"ldl", "", `LDL "left" POPN 1`, vilFlat},
 	{"ldv", "", `LDV "wide" POPN 1`, vilFlat},
-	{"ldd", `LDV "wide"`, "LDD 0 POPN 1", vilLengths},
-	{"ldr", `LDV "wide" STR R0`, "LDR R0 POPN 1", vilLengths},
+	{"ldd", `LDV "wide"`, "LDD 0 POPN 1", vilUncached},
+	{"ldr", `LDV "wide" STR R0`, "LDR R0 POPN 1", vilUncached},
 	{"ldm", "PKV 0", "STR R0 LDM R0", vilFlat},
 	{"stl", `LDL "left"`, "LDD 0 STL 1", vilLengths},
 	{"stv", `LDV "wide"`, "LDD 0 STV 1", vilLengths},
@@ -49,9 +51,9 @@ var vilLoops = []vilLoop{
 	{"jupd", `LDL "left" LDL "right" LDV "wide"`, "JUPD 0 1 2", vilLengths},
 	{"jadd", `LDL "left" LDL "right" ZEROS 0`, "JADD 0 1 2", vilLengths},
 	{"jflt", `LDL "left" LDL "right" LDV "wide"`, "LDD 0 JFLT 2 3 POPN 1", vilLengths},
-	{"add", `LDV "narrow" LDV "wide"`, "ADD 1", vilLengths},
-	{"sub", `LDV "narrow" LDV "wide"`, "SUB 1", vilLengths},
-	{"ssb", `LDV "narrow" LDV "wide"`, "SSB 1", vilLengths},
+	{"add", `LDV "narrow" LDV "wide"`, "ADD 1", vilUncached},
+	{"sub", `LDV "narrow" LDV "wide"`, "SUB 1", vilUncached},
+	{"ssb", `LDV "narrow" LDV "wide"`, "SSB 1", vilUncached},
 	{"mul", `LDV "wide" ONES 0 SWAP 1`, "MUL 1", vilLengths},
 	{"div", `LDV "narrow" LDV "wide"`, "LDD 0 DIV 2 POPN 1", vilLengths},
 	{"sqrt", `LDV "wide"`, "LDD 0 SQRT POPN 1", []int{1, 150, 1 << 12}},
@@ -75,7 +77,7 @@ func vilCases() []Case {
 	for _, loop := range vilLoops {
 		for _, size := range loop.sizes {
 			// Enough rounds to outweigh the set-up.
-			rounds := min(max(100_000/(size+1), 12), 1000)
+			rounds := min(max(200_000/(size+1), 16), 1000)
 			cases = append(cases, vilCase(loop.op, size, `B "main" 0 0 1`, loop.setup+strings.Repeat(" "+loop.body, rounds)))
 		}
 	}
@@ -85,6 +87,7 @@ func vilCases() []Case {
 		vilCase("memory", 1<<16, `B "main" 0 0 0`, `LDV "wide"`+strings.Repeat(" LDD 0", 100)),
 		vilCase("result", 16, `LDV "many" UNPK`, ""),
 		vilCase("result", 1<<16, `LDV "wide"`, ""),
+		vilCase("join_unsorted", 1<<17, `LDL "shuffled" LDV "wide" JFLT 1 1 POPN 2`, ""),
 		vilCase("run", 0, "", ""),
 		vilParseCase(16), vilParseCase(vil.MaxCodeBytes), vilFormatCase(1), vilFormatCase(1000))
 }
@@ -117,7 +120,7 @@ func vilFormatCase(n int) Case {
 
 func vilCase(op string, size int, text, main string) Case {
 	return Case{Op: gas.Named("vil." + op), Size: size, Prepare: func() (Workload, error) {
-		slots, err := vilInput(size, main)
+		slots, err := vilInput(size, text, main)
 		if err != nil {
 			return nil, err
 		}
@@ -132,9 +135,10 @@ func vilCase(op string, size int, text, main string) Case {
 // vilInput returns lists of n items: amounts of 127 bits and of 65, which make
 // the longest divisions; ascending labels that interleave at random; and labels
 // in no order.
-func vilInput(n int, main string) (vil.Slots, error) {
+func vilInput(n int, text, main string) (vil.Slots, error) {
 	random := rand.New(rand.NewPCG(uint64(n), 0))
-	words := func(n int, item func(i uint64) (lo, hi uint64)) (data []byte) {
+	words := func(n int, item func(i uint64) (lo, hi uint64)) []byte {
+		data := make([]byte, 0, 16*n)
 		for i := range uint64(n) {
 			lo, hi := item(i)
 			data = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(data, lo), hi)
@@ -142,6 +146,7 @@ func vilInput(n int, main string) (vil.Slots, error) {
 		return data
 	}
 	wide := func(uint64) (lo, hi uint64) { return random.Uint64(), 1<<62 | random.Uint64()>>2 }
+	narrow := func(uint64) (lo, hi uint64) { return random.Uint64(), 1 }
 	ascending := func(i uint64) (lo, hi uint64) { return 8*i + random.Uint64N(8), 1 }
 	slots := vil.Slots{}
 	var failure error
@@ -150,12 +155,19 @@ func vilInput(n int, main string) (vil.Slots, error) {
 		value, err := vil.DecodeValue(kind, data)
 		slots[id], failure = value, cmp.Or(failure, idErr, err)
 	}
-	put("wide", vil.KindVector, words(n, wide))
-	put("many", vil.KindVector, words(1000, wide))
-	put("narrow", vil.KindVector, words(n, func(uint64) (lo, hi uint64) { return random.Uint64(), 1 }))
-	put("left", vil.KindLabels, words(n, ascending))
-	put("right", vil.KindLabels, words(n, ascending))
-	put("shuffled", vil.KindLabels, words(n, wide))
+	for _, list := range []struct {
+		name   string
+		kind   vil.Kind
+		length int
+		item   func(i uint64) (lo, hi uint64)
+	}{
+		{"wide", vil.KindVector, n, wide}, {"many", vil.KindVector, 200, wide}, {"narrow", vil.KindVector, n, narrow},
+		{"left", vil.KindLabels, n, ascending}, {"right", vil.KindLabels, n, ascending}, {"shuffled", vil.KindLabels, n, wide},
+	} {
+		if strings.Contains(text+main, list.name) {
+			put(list.name, list.kind, words(list.length, list.item))
+		}
+	}
 	for name, text := range map[string]string{"main": main, "nothing": "", "unpack": "UNPK", "transpose": "T 2"} {
 		program, err := vil.Assemble(text, map[string]string{"n": strconv.Itoa(n)})
 		put(name, vil.KindCode, program.Code)

@@ -1,0 +1,48 @@
+package vil_test
+
+import (
+	"errors"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/vil"
+)
+
+// BenchmarkHostile spends a fixed amount of gas on programs written to take
+// the most time for it, and reports nanoseconds per gas.
+func BenchmarkHostile(b *testing.B) {
+	const limit = 400_000_000
+	labels := ascendingLabels(vil.MaxItems, 4).Labels()
+	sorted := vil.LabelsValue(labels...)
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(labels), func(i, j int) { labels[i], labels[j] = labels[j], labels[i] })
+	slots := vil.Slots{vil.NewSlotID(1): sorted, vil.NewSlotID(2): vil.LabelsValue(labels...), vil.NewSlotID(3): randomVector(1 << 12),
+		vil.NewSlotID(10): vil.CodeValue(nil), vil.NewSlotID(11): vil.CodeValue(assemble(b, "T 255").Code)}
+	for _, c := range []struct{ name, setup, body string }{
+		{"uncached-add", "LDL 1 ONES 0 LDD 0 LDD 0 LDD 0 LDD 0 LDD 0 LDD 0", "SWAP 1 SSB 2 SWAP 3 SSB 4 SWAP 5 SSB 6"},
+		{"uncached-copy", "LDL 1 LDD 0 LDD 0 LDD 0 LDD 0 LDD 0 LDD 0", "LDD 1 SWAP 3 POPN 1 LDD 4 SWAP 6 POPN 1"},
+		{"unsorted-join", "LDL 2 ZEROS 0", "JFLT 1 1"},
+		{"strided-transpose", "LDV 3", strings.Repeat("LDD 0 ", 255) + "B 11 255 0 0"},
+		{"deep-stack", "LDV 3", strings.Repeat("LDD 0 FOLD 10 0 0 0 ", 8)},
+		{"stores", "LDL 1", "LDD 0 STL 4"},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			body := assemble(b, c.body).Code
+			program := vil.Program{Code: append(assemble(b, c.setup).Code, strings.Repeat(string(body), vil.MaxCodeBytes/len(body)-10)...)}
+			var used uint64
+			for b.Loop() {
+				meter := gas.NewMeter(limit)
+				meter.Observe(func(op gas.Op, units, paid uint64) {
+					if paid == meter.Cost(op, units) {
+						used += paid
+					}
+				})
+				if _, err := vil.Run(program, vil.Options{Storage: slots, Meter: meter}); err != nil && !errors.Is(err, gas.ErrOutOfGas) {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(used), "ns/gas")
+		})
+	}
+}
