@@ -32,11 +32,12 @@ func (t *Term) String() string { return Print(budget.New(nil), t, briefBytes) }
 func BigIntWork(x, y int) int { return (x/8 + 2) * (y/8 + 2) }
 
 type printer struct {
-	budget  *budget.Budget
-	out     []byte
-	limit   int
-	bound   int // variables in scope
-	binders int // the number of the first variable that the current pattern binds
+	budget *budget.Budget
+	out    []byte
+	limit  int
+	isName []bool // for each variable in scope, by level
+	// floor is the level of the first variable that the current pattern binds.
+	floor int
 }
 
 func (p *printer) write(text ...string) {
@@ -76,9 +77,9 @@ func (p *printer) term(t *Term) {
 	case TypeOf:
 		p.write(Kind(t.Num).String())
 	case Var:
-		p.variable(p.bound - 1 - int(t.Num))
+		p.use(p.level(t))
 	case Binder:
-		p.variable(p.binders + int(t.Num))
+		p.variable(p.floor + int(t.Num))
 	case List, Tuple, Set, Map:
 		p.collection(t)
 	case Method:
@@ -100,6 +101,27 @@ func (p *printer) fresh(t *Term) {
 	} else {
 		p.out = fmt.Appendf(p.out, "Unforgeable(%d.%d)", t.Newest, t.Num)
 	}
+}
+
+func (p *printer) level(variable *Term) int { return len(p.isName) - 1 - int(variable.Num) }
+
+func (p *printer) use(level int) {
+	if 0 <= level && level < p.floor {
+		p.write("=")
+	}
+	if level >= 0 && p.isName[level] {
+		p.write("*")
+	}
+	p.variable(level)
+}
+
+func (p *printer) name(t *Term) {
+	if t.Kind == Var && p.level(t) >= p.floor && p.isName[p.level(t)] {
+		p.variable(p.level(t))
+		return
+	}
+	p.write("@")
+	p.operand(t)
 }
 
 // variable names a variable by its level; the holes of a template are $0, $1...
@@ -177,100 +199,4 @@ func (p *printer) operand(t *Term) {
 	} else {
 		p.list("{", []*Term{t}, "", "}")
 	}
-}
-
-func (p *printer) process(t *Term) {
-	switch t.Kind {
-	case Bundle:
-		p.list(bundleSpellings[t.Num]+"{", t.Kids, "", "}")
-	case Par:
-		p.list("", t.Kids, " | ", "")
-	case Send, SendAlways:
-		p.write("@")
-		p.operand(t.Kids[0])
-		p.list(t.Kind.String()+"(", t.Kids[1:], ", ", ")")
-	case Receive, Contract, Peek:
-		p.write("for (")
-		p.binds(t)
-		p.body(t, ") ")
-	case Select:
-		p.write("select {")
-		for _, branch := range t.Kids {
-			p.write(" ")
-			if branch.Kind == Else {
-				p.write("else")
-			} else {
-				p.binds(branch)
-			}
-			p.body(branch, " => ")
-		}
-		p.write(" }")
-	case New:
-		p.declarations(t)
-		p.body(t, " in ")
-	case Match:
-		p.write("match ")
-		p.operand(t.Kids[0])
-		p.list(" { ", t.Kids[1:], " ", " }")
-	case Case:
-		p.pattern(t.Kids[0])
-		p.body(t, " => ")
-	default:
-		p.operand(t.Kids[0])
-		p.write(" ", t.Kind.String(), " ")
-		p.operand(t.Kids[1])
-	}
-}
-
-func (p *printer) declarations(t *Term) {
-	p.write("new ")
-	for i, uri := range t.Head() {
-		if len(p.out) > p.limit {
-			return
-		}
-		p.budget.Charge(budget.Print, 0)
-		if i > 0 {
-			p.write(", ")
-		}
-		if p.variable(p.bound + i); uri.Kind == URI {
-			p.list("(", []*Term{uri}, "", ")")
-		}
-	}
-}
-
-func (p *printer) binds(t *Term) {
-	for i, bind := range t.Head() {
-		if i > 0 {
-			p.write(" & ")
-		}
-		for j, pattern := range bind.Kids[0].Kids {
-			if len(p.out) > p.limit {
-				return
-			}
-			if j > 0 {
-				p.write(", ")
-			}
-			if pattern.Kind == Rest {
-				p.write("...")
-				pattern = pattern.Kids[0]
-			}
-			p.write("@")
-			p.pattern(pattern)
-		}
-		p.write(" ", t.Kind.String(), " @")
-		p.operand(bind.Kids[1])
-	}
-}
-
-func (p *printer) pattern(t *Term) {
-	outer := p.binders
-	p.binders = p.bound
-	p.operand(t)
-	p.binders = outer
-}
-
-func (p *printer) body(t *Term, before string) {
-	p.bound += int(t.Num)
-	p.list(before+"{ ", t.Kids[len(t.Kids)-1:], "", " }")
-	p.bound -= int(t.Num)
 }

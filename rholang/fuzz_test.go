@@ -1,0 +1,94 @@
+package rholang
+
+import (
+	"bytes"
+	"errors"
+	"testing"
+
+	dbm "github.com/cosmos/cosmos-db"
+
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/fault"
+)
+
+const fuzzGas = 2_000_000
+
+// runTwice makes the second deploy read what the first one stored.
+func runTwice(t *testing.T, program *Program) {
+	db := dbm.NewMemDB()
+	for range 2 {
+		_, err := Run(program, Options{Space: OpenSpace(db), Meter: gas.NewMeter(fuzzGas)})
+		if err != nil && (fault.Of(err) == fault.Internal || errors.Is(err, ErrCorrupt)) {
+			t.Fatal(err)
+		}
+	}
+}
+
+func FuzzCompile(f *testing.F) {
+	for _, s := range readScripts(f) {
+		f.Add(withOut(s.deploys[0].text))
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		program, err := Compile(text, gas.NewMeter(fuzzGas))
+		if err != nil {
+			return
+		}
+		encoded, err := program.Encode()
+		if err == nil {
+			_, err = Decode(encoded, nil)
+		}
+		if err != nil {
+			t.Fatalf("the compiler's output does not verify: %v", err)
+		}
+		runTwice(t, program)
+	})
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, s := range readScripts(f) {
+		if program, err := Compile(withOut(s.deploys[0].text), nil); err == nil {
+			encoded, _ := program.Encode()
+			f.Add(encoded)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		program, err := Decode(data, gas.NewMeter(fuzzGas))
+		if err != nil {
+			return
+		}
+		if again, err := program.Encode(); err != nil || !bytes.Equal(again, data) {
+			t.Fatalf("two encodings of one program (%v)", err)
+		}
+		Disassemble(program)
+		runTwice(t, program)
+	})
+}
+
+// FuzzStoredEntry overwrites one record of a space; a deploy must not panic on it.
+func FuzzStoredEntry(f *testing.F) {
+	fill := func(t testing.TB) (db dbm.DB, keys [][]byte) {
+		db = dbm.NewMemDB()
+		mustDeploy(t, `@0!([1, "a"]) | for (@[x ...y] <- @1 & z <- @2) { out!((x, y, *z)) } | contract @2(@1) = { @3!(1) }`, Options{Space: OpenSpace(db)})
+		entries, _ := db.Iterator(nil, nil)
+		defer entries.Close()
+		for ; entries.Valid(); entries.Next() {
+			keys = append(keys, entries.Key())
+		}
+		return db, keys
+	}
+	db, keys := fill(f)
+	for i, key := range keys {
+		value, _ := db.Get(key)
+		f.Add(uint(i), value)
+	}
+	f.Fuzz(func(t *testing.T, index uint, value []byte) {
+		db, keys := fill(t)
+		if db.Set(keys[index%uint(len(keys))], value) != nil {
+			return
+		}
+		_, err := deploy(`for (@v <- @0) { @1!(v) | @2!(1) | @2!(1) }`, Options{Space: OpenSpace(db), Meter: gas.NewMeter(fuzzGas)})
+		if err != nil && fault.Of(err) == fault.Internal {
+			t.Fatal(err)
+		}
+	})
+}
