@@ -2,6 +2,8 @@ package zkvm_test
 
 import (
 	"crypto/rand"
+	"fmt"
+	"slices"
 	"sync"
 	"testing"
 
@@ -48,20 +50,40 @@ func BenchmarkPaymentVerify(b *testing.B) {
 	b.ReportMetric(float64(len(raw)), "tx-bytes")
 }
 
-var distinctPayments struct {
+var distinct struct {
 	sync.Once
-	raw [256][]byte
+	payments [256][]byte
 }
 
-// BenchmarkPaymentBatch takes one payment as one op. It verifies whole batches
-// only, so it divides by the payments that it really verified.
-func BenchmarkPaymentBatch(b *testing.B) {
-	payments := &distinctPayments.raw
-	distinctPayments.Do(func() {
-		for i := range payments {
-			payments[i] = newPayment(b).tx(b).Bytes()
+func distinctPayments(b *testing.B) [][]byte {
+	distinct.Do(func() {
+		for i := range distinct.payments {
+			distinct.payments[i] = newPayment(b).tx(b).Bytes()
 		}
 	})
+	return slices.Clone(distinct.payments[:])
+}
+
+func BenchmarkPaymentBatch(b *testing.B) { benchmarkBatch(b, distinctPayments(b), 0) }
+
+// BenchmarkBadProofs is BenchmarkPaymentBatch with some proofs false in a way
+// that only the multiscalar multiplication shows.
+func BenchmarkBadProofs(b *testing.B) {
+	for _, bad := range []int{1, 16, 128, 256} {
+		b.Run(fmt.Sprint(bad, "-of-256"), func(b *testing.B) {
+			payments := distinctPayments(b)
+			for i := 0; i < len(payments); i += len(payments) / bad {
+				payments[i] = slices.Clone(payments[i])
+				payments[i][len(payments[i])-32] ^= 1 // the proof's last scalar
+			}
+			benchmarkBatch(b, payments, bad)
+		})
+	}
+}
+
+// benchmarkBatch takes one payment as one op. It verifies whole batches only, so
+// it divides by the payments that it really verified.
+func benchmarkBatch(b *testing.B, payments [][]byte, bad int) {
 	b.ResetTimer()
 	verified := 0
 	for ; verified < b.N; verified += len(payments) {
@@ -75,10 +97,9 @@ func BenchmarkPaymentBatch(b *testing.B) {
 				b.Fatal(err)
 			}
 		}
-		for _, err := range zkvm.VerifyBatch(batch) {
-			if err != nil {
-				b.Fatal(err)
-			}
+		refused := slices.DeleteFunc(zkvm.VerifyBatch(batch), func(err error) bool { return err == nil })
+		if len(refused) != bad {
+			b.Fatalf("refused %d payments, not %d: %v", len(refused), bad, refused)
 		}
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(verified), "ns/op")

@@ -97,7 +97,11 @@ func (b *batch) cost(lo, hi int) int {
 		return 0
 	}
 	g, h := b.generators(lo, hi)
-	return simd.VarTimeCost(g + h + b.equations[hi-1].to - b.equations[lo].from)
+	own := b.equations[hi-1].to - b.equations[lo].from
+	if max(g, h) > tabled {
+		return simd.VarTimeCost(own+g+h, 0)
+	}
+	return simd.VarTimeCost(own, g+h)
 }
 
 func (b *batch) residue(lo, hi int) (sum Point) {

@@ -1,32 +1,70 @@
 package simd
 
 import (
-	"math/bits"
+	"math"
 	"slices"
 	"sync"
 
 	"filippo.io/edwards25519"
 )
 
-// maxWidth is the widest window, in bits. Its buckets fill 198 kB; the next
-// width that would save a pass no longer fits a second-level cache.
-const maxWidth = 8
+const (
+	// maxWidth is the widest window, in bits. Its buckets fill 198 kB; the next
+	// width that would save a pass no longer fits a second-level cache.
+	maxWidth = 8
+	// laneBits is the least that each lane takes of a multiplier.
+	laneBits = 256 / Lanes
+	// Shifts is how many entries a point has in Terms.Shifted.
+	Shifts = laneBits / maxWidth
+)
 
-// bucket is one point, padded to three cache lines.
-type bucket struct {
-	x, y, z, t element
-	_          [4]uint64
+// Shifted fills out with the multiples 1, 2^8, 2^16 and 2^24 of each of the
+// first points of p in turn. They must have Z = 1, and are spoiled.
+func (p *Points) Shifted(out []Affine) {
+	n := len(out) / Shifts
+	for shift := range Shifts {
+		if shift > 0 {
+			for g := range Groups(n) {
+				p[g].double(maxWidth)
+			}
+			p.Normalize(n)
+		}
+		var points [Batch]Affine
+		p.Affine(points[:n])
+		for i := range n {
+			out[i*Shifts+shift] = points[i]
+		}
+	}
 }
 
-// bucketRow has every lane's bucket for one digit size.
-type bucketRow [Lanes]bucket
+// shape is a way to run Pippenger's method, and its cost in multiplications.
+type shape struct {
+	width, passes, cost int
+	shifted             bool // terms that have shifted copies take one pass of their own
+}
 
-var emptyRow = func() (row bucketRow) {
-	for lane := range row {
-		row[lane].y[0], row[lane].z[0] = 1, 1
+func passCost(terms, width int) int { return 8*terms + 9<<width }
+
+// plan picks the cheapest shape for terms without and with shifted copies.
+func plan(plain, shifted int) shape {
+	best := shape{cost: math.MaxInt}
+	for width := 2; width <= maxWidth; width++ {
+		passes := (laneBits + width - 1) / width
+		if cost := passes * passCost(plain+shifted, width); cost < best.cost {
+			best = shape{width, passes, cost, false}
+		}
+		// Both kinds of term must agree on the bits that a lane stands for.
+		cost := min(plain, 1)*passes*passCost(plain, width) + passCost(Shifts*shifted, maxWidth)
+		if width*passes == laneBits && cost < best.cost {
+			best = shape{width, passes, cost, true}
+		}
 	}
-	return row
-}()
+	return best
+}
+
+// VarTimeCost estimates the time of VarTimeSum, in arbitrary units, for terms
+// without and with shifted copies.
+func VarTimeCost(plain, shifted int) int { return plan(plain, shifted).cost }
 
 // buckets is free of pointers, so that the allocator aligns it to cache lines.
 type buckets struct {
@@ -34,28 +72,32 @@ type buckets struct {
 	total, running, entry Point
 }
 
+// pass has fill sort points into empty rows, then adds row i to the total i times.
+func (b *buckets) pass(width int, fill func([]bucketRow)) {
+	rows := b.rows[:1<<(width-1)+1]
+	for i := range rows {
+		rows[i] = emptyRow
+	}
+	fill(rows)
+	b.running.loadBuckets(&rows[len(rows)-1])
+	b.total.add(&b.total, &b.running)
+	for i := len(rows) - 2; i > 0; i-- {
+		b.entry.loadBuckets(&rows[i])
+		b.running.add(&b.running, &b.entry)
+		b.total.add(&b.total, &b.running)
+	}
+}
+
 type workspace struct {
 	*buckets
-	digits []digits // pass by pass, then term by term
+	digits []digits
 }
 
 var workspaces = sync.Pool{New: func() any { return &workspace{buckets: new(buckets)} }}
 
-// plan picks the window width for n terms, and gives its cost in multiplications.
-func plan(n int) (width, passes, cost int) {
-	for w := 2; w <= maxWidth; w++ {
-		p := (256/Lanes + w - 1) / w
-		if c := p * (8*n + 9<<w); width == 0 || c < cost {
-			width, passes, cost = w, p, c
-		}
-	}
-	return width, passes, cost
-}
-
-// VarTimeCost estimates the time of VarTimeSum for n terms, in arbitrary units.
-func VarTimeCost(n int) int {
-	_, _, cost := plan(n)
-	return cost
+func (w *workspace) reserve(n int) []digits {
+	w.digits = slices.Grow(w.digits[:0], n)
+	return w.digits[:n]
 }
 
 // VarTimeSum sets out to the sum of all terms, by Pippenger's method.
@@ -63,43 +105,28 @@ func VarTimeCost(n int) int {
 // Each lane takes an eighth of every multiplier's bits and has buckets of its
 // own, so one point is added to eight buckets at once and lanes never collide.
 func VarTimeSum(out *edwards25519.Point, parts ...Terms) {
-	n := 0
-	for _, part := range parts {
-		n += len(part.Points)
+	var plain, shifted int
+	for i := range parts {
+		if n := len(parts[i].Points); parts[i].Shifted == nil {
+			plain += n
+		} else {
+			shifted += n
+		}
 	}
-	width, passes, _ := plan(n)
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	w.digits = slices.Grow(w.digits[:0], n*passes)[:n*passes]
-	recode(w.digits, parts, width, passes)
-
-	rows := w.rows[:1<<(width-1)+1]
 	w.total = identity
-	for pass := passes - 1; pass >= 0; pass-- {
-		for i := range rows {
-			rows[i] = emptyRow
-		}
-		pending := w.digits[pass*n:]
-		for _, part := range parts {
-			fillBuckets(rows, part.Points, pending)
-			pending = pending[len(part.Points):]
-		}
-		// Adding up the running sums counts row i exactly i times.
-		w.running.loadBuckets(&rows[len(rows)-1])
-		w.total.add(&w.total, &w.running)
-		for i := len(rows) - 2; i > 0; i-- {
-			w.entry.loadBuckets(&rows[i])
-			w.running.add(&w.running, &w.entry)
-			w.total.add(&w.total, &w.running)
-		}
-		if pass > 0 {
-			w.total.double(width)
-		}
+	s := plan(plain, shifted)
+	if s.shifted {
+		w.sumPlain(parts, plain, s)
+		w.addShifted(parts)
+	} else {
+		w.sumPlain(parts, plain+shifted, s)
 	}
 
 	w.total.get(Lanes-1, out)
 	for lane := Lanes - 2; lane >= 0; lane-- {
-		for range width * passes {
+		for range s.width * s.passes {
 			out.Double(out)
 		}
 		var q edwards25519.Point
@@ -108,86 +135,39 @@ func VarTimeSum(out *edwards25519.Point, parts ...Terms) {
 	}
 }
 
-// recode cuts the multipliers into signed digits; window lane·passes + pass goes
-// to that lane in that pass. Adding half the base to every window at once, then
-// taking it from each digit, does all the carrying in one long addition.
-func recode(out []digits, parts []Terms, width, passes int) {
-	var halves [5]uint64
-	for window := range Lanes * passes {
-		bit := window*width + width - 1
-		halves[bit/64] |= 1 << (bit % 64)
-	}
-	n, term := len(out)/passes, 0
-	for _, part := range parts {
-		for i := range part.Points {
-			var k [6]uint64
-			var carry uint64
-			for j, word := range &part.Multipliers[i] {
-				k[j], carry = bits.Add64(word, halves[j], carry)
-			}
-			k[4] = halves[4] + carry
-			for lane := range Lanes {
-				at := uint(lane * passes * width)
-				chunk := k[at/64]>>(at%64) | k[at/64+1]<<1<<(63-at%64)
-				for j := term; j < len(out); j += n {
-					out[j][lane] = int8(chunk&(1<<(width&63)-1) - 1<<((width-1)&63))
-					chunk >>= width & 63
-				}
-			}
-			term++
-		}
-	}
-}
-
-// fillBuckets adds ±points[i] to the bucket that each lane of d[i] names.
-func fillBuckets(rows []bucketRow, points []Affine, d []digits) {
-	if active == IFMA {
-		// Assembly cannot be preempted, so it gets short runs.
-		for run := range slices.Chunk(points, 1024) {
-			fillBucketsIFMA(&rows[0], run, d[:len(run)])
-			d = d[len(run):]
-		}
+// sumPlain sums the n terms that s does not leave to addShifted.
+func (w *workspace) sumPlain(parts []Terms, n int, s shape) {
+	if n == 0 {
 		return
 	}
-	var p Point
-	var yPlusX, yMinusX, twoDT Field
-	for i := range points {
-		var chosen [Lanes]*bucket
-		var negative Mask
-		sides := [2]*element{&points[i].yPlusX, &points[i].yMinusX}
-		for lane, digit := range d[i] {
-			sign := int(digit) >> 8
-			negative[lane] = uint64(sign)
-			chosen[lane] = &rows[int(digit)^sign-sign][lane]
-			p.setBucket(lane, chosen[lane])
-			yPlusX.setLane(lane, sides[sign&1])
-			yMinusX.setLane(lane, sides[^sign&1])
-			twoDT.setLane(lane, &points[i].twoDT)
+	each := func(d []digits, do func(*Terms, []digits)) {
+		for i := range parts {
+			if part := &parts[i]; !s.shifted || part.Shifted == nil {
+				do(part, d)
+				d = d[len(part.Points):]
+			}
 		}
-		twoDT.negate(&negative)
-		p.addPrepared(&p, &yPlusX, &yMinusX, &twoDT, &p.z)
-		for lane, b := range &chosen {
-			p.x.getLane(lane, &b.x)
-			p.y.getLane(lane, &b.y)
-			p.z.getLane(lane, &b.z)
-			p.t.getLane(lane, &b.t)
+	}
+	all := w.reserve(n * s.passes)
+	each(all, func(part *Terms, d []digits) { recode(d, n, part.Multipliers, s) })
+	for pass := s.passes - 1; pass >= 0; pass-- {
+		w.pass(s.width, func(rows []bucketRow) {
+			each(all[pass*n:], func(part *Terms, d []digits) { fillBuckets(rows, part.Points, d) })
+		})
+		if pass > 0 {
+			w.total.double(s.width)
 		}
 	}
 }
 
-func (p *Point) setBucket(lane int, b *bucket) {
-	p.x.setLane(lane, &b.x)
-	p.y.setLane(lane, &b.y)
-	p.z.setLane(lane, &b.z)
-	p.t.setLane(lane, &b.t)
-}
-
-func (p *Point) loadBuckets(row *bucketRow) {
-	if active == IFMA {
-		loadBucketsIFMA(p, row)
-		return
-	}
-	for lane := range row {
-		p.setBucket(lane, &row[lane])
-	}
+func (w *workspace) addShifted(parts []Terms) {
+	w.pass(maxWidth, func(rows []bucketRow) {
+		for i := range parts {
+			if part := &parts[i]; part.Shifted != nil {
+				d := w.reserve(len(part.Shifted))
+				recodeBytes(d, Shifts, 1, part.Multipliers)
+				fillBuckets(rows, part.Shifted, d)
+			}
+		}
+	})
 }

@@ -10,8 +10,8 @@ type digits [Lanes]int8
 
 const nibbles = 64
 
-// Nibbles returns k in base 16, with digits from -8 to 7, lowest first.
-func (k *Integer) Nibbles() (out [nibbles]int8) {
+// nibbles returns k in base 16, with digits from -8 to 7, lowest first.
+func (k *Integer) nibbles() (out [nibbles]int8) {
 	var carry int8
 	for i := range out {
 		d := int8(k[i/16]>>(i%16*4)&15) + carry
@@ -55,7 +55,7 @@ func (p *Point) lookup(t *table, d *digits) {
 
 // Mul multiplies each of the first n points by k.
 func (p *Points) Mul(k *Integer, n int) {
-	nibble := k.Nibbles()
+	nibble := k.nibbles()
 	work := new(struct { // on the heap, which aligns it to cache lines
 		table     table
 		sum, term Point
@@ -75,10 +75,11 @@ func (p *Points) Mul(k *Integer, n int) {
 	}
 }
 
-// Terms is the sum of Multipliers[i]·Points[i]. The slices have equal lengths.
+// Terms is the sum of Multipliers[i]·Points[i]; the two have equal lengths.
 type Terms struct {
 	Multipliers []Integer
 	Points      []Affine
+	Shifted     []Affine // nil, or from Points.Shifted, to speed up VarTimeSum
 }
 
 // Sum sets out to the sum of all terms. Each lane takes its own points, and
@@ -97,7 +98,7 @@ func Sum(out *edwards25519.Point, parts ...Terms) {
 			points := part.Points[start:min(start+Lanes, len(part.Points))]
 			var columns [nibbles]digits
 			for lane := range points {
-				for i, d := range part.Multipliers[start+lane].Nibbles() {
+				for i, d := range part.Multipliers[start+lane].nibbles() {
 					columns[i][lane] = d
 				}
 			}
@@ -114,10 +115,5 @@ func Sum(out *edwards25519.Point, parts ...Terms) {
 		total.double(4)
 		total.add(total, &work.subtotals[i])
 	}
-	total.get(0, out)
-	for lane := 1; lane < Lanes; lane++ {
-		var q edwards25519.Point
-		total.get(lane, &q)
-		out.Add(out, &q)
-	}
+	total.addLanes(out)
 }
