@@ -14,7 +14,7 @@ var priceBind = gas.Named("policy.bind")
 // Attachable returns nil if the caller has deployed a set of that name. A
 // guarded contract asks it after checking that the caller is the owner.
 func Attachable(ctx *contracts.Context, name string) error {
-	_, err := readSummary(ctx, ctx.Caller(), name)
+	_, err := readerOf(ctx).summary(ctx.Caller(), name)
 	return err
 }
 
@@ -23,7 +23,7 @@ func Attachable(ctx *contracts.Context, name string) error {
 // the request. A refusal wraps [ErrDenied], or the error that the policy ran
 // into, and says which policy refused and why.
 func Check(ctx *contracts.Context, owner contracts.Key, name string, fields policy.Context) error {
-	code, err := read(ctx, codeKey, owner, name)
+	code, err := readerOf(ctx).get(codeKey, owner, name)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte
 
 func store(ctx *contracts.Context, method, name string, code []byte) error {
 	owner := ctx.Caller()
-	previous, err := readSummary(ctx, owner, name)
+	previous, err := readerOf(ctx).summary(owner, name)
 	switch {
 	case method == methodDeploy && err == nil:
 		return fmt.Errorf("your policy set %q %w; replace it, or choose another name", name, contracts.ErrExists)

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/policy"
 )
 
 // pageSize is the most sets that one "list" query returns.
@@ -16,14 +15,6 @@ const pageSize = 1000
 type GetArgs struct {
 	Owner contracts.Key `json:"owner"`
 	Name  string        `json:"name"`
-}
-
-// Deployed is a set as the chain holds it.
-type Deployed struct {
-	Summary
-	Policies []policy.Policy `json:"policies"`
-	Fields   []string        `json:"fields"`
-	Code     []byte          `json:"code"`
 }
 
 // ListArgs is the JSON argument of the query "list", which answers with a [Page].
@@ -60,20 +51,8 @@ func answer[Args, Result any](ctx *contracts.Context, encoded []byte, query func
 	return json.Marshal(result)
 }
 
-func get(ctx *contracts.Context, args GetArgs) (Deployed, error) {
-	summary, err := readSummary(ctx, args.Owner, args.Name)
-	if err != nil {
-		return Deployed{}, err
-	}
-	code, err := read(ctx, codeKey, args.Owner, args.Name)
-	if err != nil {
-		return Deployed{}, err
-	}
-	set, err := load(ctx.Meter(), code)
-	if err != nil {
-		return Deployed{}, err
-	}
-	return Deployed{Summary: summary, Policies: set.Policies(), Fields: set.Fields(), Code: code}, nil
+func get(ctx *contracts.Context, args GetArgs) (*Deployed, error) {
+	return readerOf(ctx).set(ctx.Meter(), args.Owner, args.Name)
 }
 
 func list(ctx *contracts.Context, args ListArgs) (Page, error) {

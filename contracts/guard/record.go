@@ -1,11 +1,14 @@
 package guard
 
 import (
+	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/wire"
+	"github.com/quintet-chain/quintet/policy"
 )
 
 // A set is stored under two keys, so that listing reads no code. The code
@@ -53,20 +56,59 @@ func decodeSummary(owner contracts.Key, name string, data []byte) (Summary, erro
 	return s, r.Done()
 }
 
-func readSummary(ctx *contracts.Context, owner contracts.Key, name string) (Summary, error) {
-	data, err := read(ctx, recordKey, owner, name)
+// Reader reads deployed sets through a function that gets the contract's
+// storage: a context's Get, or a client's, which can check proofs.
+type Reader func(key string) ([]byte, error)
+
+// readerOf reads from any contract's context.
+func readerOf(ctx *contracts.Context) Reader { return ctx.Reader(Name).Get }
+
+// Deployed is a set as the chain holds it.
+type Deployed struct {
+	Summary
+	Policies []policy.Policy `json:"policies"`
+	Fields   []string        `json:"fields"`
+	Code     []byte          `json:"code"` // for [policy.Load]
+}
+
+// Set returns an owner's set, or an error wrapping [contracts.ErrNotFound].
+func (r Reader) Set(owner contracts.Key, name string) (*Deployed, error) {
+	return r.set(gas.NewMeter(gas.Unlimited), owner, name)
+}
+
+func (r Reader) set(meter *gas.Meter, owner contracts.Key, name string) (*Deployed, error) {
+	summary, err := r.summary(owner, name)
+	if err != nil {
+		return nil, err
+	}
+	code, err := r.get(codeKey, owner, name)
+	if err != nil {
+		return nil, err
+	}
+	if hash := sha256.Sum256(code); hex.EncodeToString(hash[:]) != summary.Hash {
+		return nil, fmt.Errorf("policy set %q was replaced while it was being read; try again", name)
+	}
+	set, err := load(meter, code)
+	if err != nil {
+		return nil, err
+	}
+	return &Deployed{Summary: summary, Policies: set.Policies(), Fields: set.Fields(), Code: code}, nil
+}
+
+func (r Reader) summary(owner contracts.Key, name string) (Summary, error) {
+	data, err := r.get(recordKey, owner, name)
 	if err != nil {
 		return Summary{}, err
 	}
 	return decodeSummary(owner, name, data)
 }
 
-// read gets a value that must be there, from any contract's context.
-func read(ctx *contracts.Context, key func(contracts.Key, string) string, owner contracts.Key, name string) ([]byte, error) {
+// get returns a value that must be there.
+func (r Reader) get(key func(contracts.Key, string) string, owner contracts.Key, name string) ([]byte, error) {
 	if err := contracts.CheckName(name); err != nil {
 		return nil, err
 	}
-	data, err := ctx.Reader(Name).Get(key(owner, name))
+	data, err := r(key(owner, name))
 	if err == nil && data == nil {
 		err = fmt.Errorf("policy set %q %w among those that %s has deployed", name, contracts.ErrNotFound, owner)
 	}
