@@ -10,7 +10,7 @@ const (
 	MaxChunks          = 20_000 // so that one block can delete a dataset
 	MaxCooldownSeconds = 100 * 365 * 24 * 3600
 	MaxJobBytes        = 16 << 10
-	MaxReportBytes     = 1 << 20
+	MaxReportBytes     = 512 << 10
 	MaxPage            = 200 // entries in a query's answer
 
 	maxQueueJobs = 1024 // the hook reads them all, unmetered

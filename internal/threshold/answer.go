@@ -25,11 +25,6 @@ func SealAnswer(buyer [32]byte, chainID string, job uint64, custodian int, answe
 // Unsealer opens an HPKE message with the buyer's secret.
 type Unsealer func(info, sealed []byte) ([]byte, error)
 
-// Unseal returns the unsealer for a secret.
-func Unseal(secret [32]byte) Unsealer {
-	return func(info, sealed []byte) ([]byte, error) { return unseal(secret, info, sealed) }
-}
-
 // AcceptAnswer returns the value that more custodians give than may lie, or
 // nil. It takes one entry for each custodian, nil where there is no answer.
 func AcceptAnswer(open Unsealer, chainID string, job uint64, sealed [][]byte) *big.Int {

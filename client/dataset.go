@@ -1,0 +1,61 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts/dataset"
+)
+
+// DatasetReader reads the dataset contract's records by [Client.Get], so a
+// verifying client checks a proof for each.
+func (c *Client) DatasetReader(ctx context.Context) dataset.Reader {
+	return func(key string) ([]byte, error) { return c.Get(ctx, dataset.Name, key) }
+}
+
+// Dataset returns the dataset that has a name, with its schema.
+func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, error) {
+	return c.DatasetReader(ctx).Dataset(name)
+}
+
+// Datasets lists all datasets by name, without their schemas.
+func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
+	all := []*dataset.Dataset{}
+	for after := ""; ; {
+		page, err := datasetQuery[dataset.Page](ctx, c, "list", dataset.Query{After: after})
+		if err != nil {
+			return nil, err
+		}
+		for _, d := range page.Datasets {
+			if d == nil || d.Name <= after {
+				return nil, fmt.Errorf("%w: the datasets are out of order", ErrBadAnswer)
+			}
+			all, after = append(all, d), d.Name
+		}
+		if !page.More || len(page.Datasets) == 0 {
+			return all, nil
+		}
+	}
+}
+
+// MissingChunks lists the chunks that a dataset's upload lacks.
+func (c *Client) MissingChunks(ctx context.Context, name string) ([]int, error) {
+	progress, err := datasetQuery[dataset.Progress](ctx, c, "progress", dataset.Query{Name: name})
+	return progress.Missing, err
+}
+
+func datasetQuery[T dataset.Page | dataset.Progress](ctx context.Context, c *Client, method string, query dataset.Query) (answer T, err error) {
+	args, err := json.Marshal(query)
+	if err != nil {
+		return answer, err
+	}
+	data, err := c.Query(ctx, dataset.Name, method, args)
+	if err != nil {
+		return answer, err
+	}
+	if err := json.Unmarshal(data, &answer); err != nil {
+		return answer, fmt.Errorf("%w to %s.%s: %w", ErrBadAnswer, dataset.Name, method, err)
+	}
+	return answer, nil
+}

@@ -1,0 +1,90 @@
+package client
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"time"
+
+	"github.com/quintet-chain/quintet/contracts/dataset"
+)
+
+// Job returns a job with its state and progress.
+func (c *Client) Job(ctx context.Context, id uint64) (*dataset.Job, error) {
+	return c.DatasetReader(ctx).Job(id)
+}
+
+// Jobs lists up to limit jobs, newest first, whose ids are below before. Zero
+// starts from the newest.
+func (c *Client) Jobs(ctx context.Context, before uint64, limit int) ([]*dataset.Job, error) {
+	id, err := c.DatasetReader(ctx).LastJob()
+	if err != nil {
+		return nil, err
+	}
+	if before > 0 {
+		id = min(id, before-1)
+	}
+	jobs := []*dataset.Job{}
+	for ; id > 0 && len(jobs) < limit; id-- {
+		job, err := c.Job(ctx, id)
+		if err != nil {
+			return nil, err
+		}
+		jobs = append(jobs, job)
+	}
+	return jobs, nil
+}
+
+// Buyer opens what is sealed to a job's buyer. A wallet's key is one.
+type Buyer interface {
+	Open(info, sealed []byte) ([]byte, error)
+}
+
+// JobResult is what the buyer of a job learns.
+type JobResult struct {
+	Job        *dataset.Job
+	Suppressed bool     // the filter kept fewer than k rows
+	Value      *big.Int // nil if suppressed
+	Text       string   // the value as a decimal, a date or a category, like its column
+}
+
+// JobResult waits until more custodians give the same answer than may lie. It
+// fails with [dataset.ErrUnanswered] if the job expires or is cancelled first.
+// The progress function, which may be nil, sees the job while it runs.
+func (c *Client) JobResult(ctx context.Context, id uint64, buyer Buyer, progress func(*dataset.Job)) (*JobResult, error) {
+	status, err := c.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := c.DatasetReader(ctx)
+	for {
+		job, err := r.Job(id)
+		if err != nil {
+			return nil, err
+		}
+		value, err := r.Answer(status.ChainID, job, buyer.Open)
+		switch {
+		case err != nil:
+			return nil, err
+		case value != nil:
+			d, err := r.DatasetByID(job.DatasetID)
+			if err != nil {
+				return nil, err
+			}
+			return &JobResult{Job: job, Value: value, Text: job.Spec.Format(d.Schema, value)}, nil
+		case job.State == dataset.Suppressed:
+			return &JobResult{Job: job, Suppressed: true}, nil
+		case job.State == dataset.Answered:
+			return nil, fmt.Errorf("job %d: %w, and this key opens too few equal answers", id, dataset.ErrNotBuyer)
+		case job.State != dataset.Running:
+			return nil, fmt.Errorf("%w: job %d is %s: %s", dataset.ErrUnanswered, id, job.State, job.Reason)
+		case progress != nil:
+			progress(job)
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(longestPause):
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package dataset_test
+
+import (
+	"testing"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/datasettest"
+	"github.com/quintet-chain/quintet/internal/fault"
+)
+
+// FuzzCall checks that every refusal has a code; the host turns a panic into none.
+func FuzzCall(f *testing.F) {
+	for _, call := range []contracts.Call{
+		datasettest.Describe("new", schema).Call(), dataset.Upload{Dataset: 2, Data: []byte{1}}.Call(), dataset.Seal{Dataset: 2}.Call(),
+		dataset.Attach{Dataset: "people", Policy: "p"}.Call(), dataset.Detach{Dataset: "people"}.Call(), dataset.Delete{Dataset: "half"}.Call(),
+		openCall(bob, sum), must(dataset.Request{Dataset: 1, Job: count}.Call()), shares(1, 0, 1).Call(), answer(1, 1).Call(),
+	} {
+		f.Add(call.Method, call.Args)
+	}
+	c := withPeople(f, datasettest.Params(4), 0)
+	c.expect(nil, alice, datasettest.Describe("half", schema).Call())
+	c.open(count)
+	f.Fuzz(func(t *testing.T, method string, args []byte) {
+		for _, caller := range []contracts.Key{alice, datasettest.Custodian(0)} {
+			// The second call fails, which rolls the first back.
+			_, err := c.Calls(contracts.Call{Caller: caller, Contract: dataset.Name, Method: method, Args: args}, contracts.Call{Contract: "none"})
+			if fault.Of(err) == fault.Internal {
+				t.Fatal(err)
+			}
+		}
+	})
+}
+
+// FuzzReader reads records as a lying node might serve them.
+func FuzzReader(f *testing.F) {
+	c := withPeople(f, datasettest.Params(4), 0)
+	c.open(sum)
+	for _, key := range []string{"params", "queue", "dataset/1", "schema/1", "job/1", "deal/1"} {
+		f.Add(must(c.reader()(key)))
+	}
+	f.Fuzz(func(t *testing.T, record []byte) {
+		r := dataset.Reader(func(string) ([]byte, error) { return record, nil })
+		_, _ = r.Params()
+		_, _ = r.Queue()
+		_, _ = r.DatasetByID(1)
+		_, _, _ = r.Deal(1)
+		if job, err := r.Job(1); err == nil && job.Step() > job.Steps() {
+			t.Errorf("step %d of %d", job.Step(), job.Steps())
+		}
+	})
+}

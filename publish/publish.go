@@ -1,0 +1,184 @@
+// Package publish encrypts a table and stores it on the chain as a dataset.
+//
+// [Prepare] says how large and costly that will be, and [Upload.Run] does it.
+// Nothing is kept on disk: the dataset's key derives from the owner's wallet
+// key, a salt on the chain and the table itself, so preparing the same table
+// again after an interruption sends only what is missing.
+package publish
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash"
+	"math/bits"
+	"slices"
+
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// Options describe the dataset; see [dataset.Description].
+type Options struct {
+	Name            string
+	K               uint64
+	CooldownSeconds uint64
+	Profile         string // "" is the cheapest that holds the rows
+}
+
+// Upload is a publication that is ready to run.
+type Upload struct {
+	Description  dataset.Description
+	Bytes        int64  // of the whole dataset
+	Remaining    int64  // fewer than Bytes when it resumes
+	Transactions int    // still to send
+	Gas, Fee     uint64 // estimates for those
+
+	wallet  *wallet.Wallet
+	table   filtervm.Table
+	profile *fhe.Profile
+	layout  dataset.Layout
+	chainID string
+	id      uint64 // 0 until the dataset is created
+	missing []int
+	cells   []byte // the table's hash
+	seed    [32]byte
+}
+
+const saltSize = 16
+
+// Prepare reads the table and the chain, and submits nothing.
+func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, options Options) (*Upload, error) {
+	u := &Upload{wallet: w, table: table}
+	if err := u.describe(options); err != nil {
+		return nil, err
+	}
+	status, err := w.Client().Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	u.chainID = status.ChainID
+	if u.cells, err = u.readTable(func(int, [][]uint64) error { return ctx.Err() }); err != nil {
+		return nil, err
+	}
+	if existing, err := w.Client().Dataset(ctx, options.Name); errors.Is(err, dataset.ErrDatasetNotFound) {
+		u.start()
+	} else if err != nil {
+		return nil, err
+	} else if err := u.resume(ctx, existing); err != nil {
+		return nil, err
+	}
+	for _, chunk := range u.missing {
+		u.Remaining += int64(u.layout.ChunkBytes(chunk))
+	}
+	return u, u.estimate(ctx, status.Params)
+}
+
+func (u *Upload) describe(o Options) (err error) {
+	if o.Profile == "" {
+		u.profile, err = fhe.Choose(u.table.Rows, 0)
+	} else {
+		u.profile, err = fhe.Named(o.Profile)
+	}
+	if err != nil {
+		return err
+	}
+	u.Description = dataset.Description{
+		Name: o.Name, Schema: u.table.Schema, Rows: u.table.Rows, Profile: u.profile.Name, K: o.K, CooldownSeconds: o.CooldownSeconds,
+	}
+	if err := u.Description.Validate(); err != nil {
+		return err
+	}
+	if u.layout, err = u.Description.Layout(); err != nil {
+		return err
+	}
+	u.Bytes = u.layout.Bytes()
+	return nil
+}
+
+func (u *Upload) start() {
+	var salt [saltSize]byte
+	rand.Read(salt[:])
+	u.derive(salt[:])
+	for chunk := range u.layout.Chunks() {
+		u.missing = append(u.missing, chunk)
+	}
+}
+
+func (u *Upload) resume(ctx context.Context, existing *dataset.Dataset) (err error) {
+	u.derive(existing.Fingerprint[:saltSize])
+	same := existing.Fingerprint == u.Description.Fingerprint
+	switch name := existing.Name; {
+	case existing.Owner != u.wallet.Key().Identity():
+		return fmt.Errorf("%w: %q is another key's; choose another name", dataset.ErrDatasetExists, name)
+	case existing.Status == dataset.Ready && same:
+		return fmt.Errorf("%w: %q is complete, and holds this very table", dataset.ErrDatasetExists, name)
+	case existing.Status == dataset.Ready:
+		return fmt.Errorf("%w: %q; delete it first, or choose another name", dataset.ErrDatasetExists, name)
+	case !same:
+		return fmt.Errorf("%w: %q is an unfinished upload of other rows or options; repeat that one to finish it, or delete it", dataset.ErrDatasetExists, name)
+	}
+	u.id = existing.ID
+	u.missing, err = u.wallet.Client().MissingChunks(ctx, existing.Name)
+	return err
+}
+
+// derive sets the key's seed and the public fingerprint. Both are keyed with the
+// owner's secret, so nobody else can test a guess at the table against them.
+func (u *Upload) derive(salt []byte) {
+	described := u.Description.Digest(nil)
+	keyed := func(purpose string) []byte {
+		secret := u.wallet.Key().Derive(purpose)
+		mac := hmac.New(sha256.New, secret[:])
+		mac.Write(slices.Concat(salt, described[:], u.cells, []byte(u.chainID)))
+		return mac.Sum(nil)
+	}
+	u.seed = [32]byte(keyed("dataset key"))
+	u.Description.Fingerprint = [32]byte(slices.Concat(salt, keyed("dataset fingerprint")))
+}
+
+// readTable checks each batch against the schema, visits it, and returns the
+// hash of all the cells.
+func (u *Upload) readTable(visit func(batch int, columns [][]uint64) error) ([]byte, error) {
+	cells, slots, batch := sha256.New(), u.profile.Slots(), 0
+	for columns, err := range u.table.Batches(slots) {
+		if err != nil {
+			return nil, err
+		}
+		if err := u.absorb(cells, columns, batch*slots); err != nil {
+			return nil, err
+		}
+		if err := visit(batch, columns); err != nil {
+			return nil, err
+		}
+		batch++
+	}
+	if batch != u.profile.Batches(u.table.Rows) {
+		return nil, fmt.Errorf("%w: the table ends before its %d rows", dataset.ErrInvalidDataset, u.table.Rows)
+	}
+	return cells.Sum(nil), nil
+}
+
+func (u *Upload) absorb(cells hash.Hash, columns [][]uint64, firstRow int) error {
+	rows := min(u.profile.Slots(), u.table.Rows-firstRow)
+	if rows < 1 || len(columns) != len(u.table.Schema) || slices.ContainsFunc(columns, func(c []uint64) bool { return len(c) != rows }) {
+		return fmt.Errorf("%w: the table is not %d rows of %d columns", dataset.ErrInvalidDataset, u.table.Rows, len(u.table.Schema))
+	}
+	encoded := make([]byte, 8*rows)
+	for i, column := range u.table.Schema {
+		for row, cell := range columns[i] {
+			if bits.Len64(cell) > column.Width {
+				return fmt.Errorf("%w: row %d of column %q does not fit %d bits", filtervm.ErrInvalidValue, firstRow+row+1, column.Name, column.Width)
+			}
+			binary.LittleEndian.PutUint64(encoded[8*row:], cell)
+		}
+		cells.Write(encoded)
+	}
+	return nil
+}

@@ -1,0 +1,121 @@
+package publish
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// Result is a finished publication.
+type Result struct {
+	ID           uint64
+	Seal         *client.Receipt // of the last transaction
+	GasUsed, Fee uint64          // of all that this run sent
+}
+
+func (r *Result) add(receipt *client.Receipt) {
+	r.GasUsed += receipt.GasUsed
+	r.Fee += receipt.Fee
+}
+
+// Run encrypts the table, uploads it and deals its key to the custodians. It
+// tells progress, which may be nil, how many bytes are on the chain. After a
+// failure, [Prepare] again to resume.
+func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Result, error) {
+	if err := u.checkFunds(ctx); err != nil {
+		return nil, err
+	}
+	params, err := u.wallet.Client().DatasetReader(ctx).Params()
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{ID: u.id}
+	if u.id == 0 {
+		receipt, err := u.wallet.Send(ctx, request(u.Description.Call()))
+		if err != nil {
+			return nil, err
+		}
+		if len(receipt.Returns) != 1 {
+			return nil, fmt.Errorf("%w: creating the dataset returned nothing", client.ErrBadAnswer)
+		}
+		if result.ID, err = dataset.ReturnedID(receipt.Returns[0]); err != nil {
+			return nil, err
+		}
+		result.add(receipt)
+	}
+	dealer := threshold.NewDealer(u.profile, u.seed, params.SealingKeys())
+	hashes, err := u.sendChunks(ctx, dealer, result, progress)
+	if err != nil {
+		return nil, err
+	}
+	seal := dataset.Seal{Dataset: result.ID, Digest: u.Description.Digest(hashes)}
+	binding := threshold.Binding{ChainID: u.chainID, Owner: u.wallet.Key().Identity(), Dataset: result.ID, Digest: seal.Digest}
+	if seal.Deal, err = dealer.Deal(binding); err != nil {
+		return nil, err
+	}
+	if result.Seal, err = u.wallet.Send(ctx, request(seal.Call())); err != nil {
+		return nil, err
+	}
+	result.add(result.Seal)
+	return result, nil
+}
+
+var errStopped = errors.New("the wallet takes no more requests")
+
+// sendChunks sends the missing chunks, and returns the hashes of all.
+func (u *Upload) sendChunks(ctx context.Context, dealer *threshold.Dealer, result *Result, progress func(done, total int64)) (hashes [][32]byte, err error) {
+	requests := func(yield func(wallet.Request, error) bool) {
+		err := u.eachPart(dealer, func(part []byte) error {
+			for data := range slices.Chunk(part, dataset.MaxChunkBytes) {
+				upload := dataset.Upload{Dataset: result.ID, Chunk: len(hashes), Data: data}
+				hashes = append(hashes, sha256.Sum256(data))
+				if _, missing := slices.BinarySearch(u.missing, upload.Chunk); missing && !yield(request(upload.Call()), nil) {
+					return errStopped
+				}
+			}
+			return ctx.Err()
+		})
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(wallet.Request{}, err)
+		}
+	}
+	done := u.Bytes - u.Remaining
+	err = u.wallet.SendAll(ctx, requests, func(index int, receipt *client.Receipt) {
+		result.add(receipt)
+		if done += int64(u.layout.ChunkBytes(u.missing[index])); progress != nil {
+			progress(done, u.Bytes)
+		}
+	})
+	return hashes, err
+}
+
+// eachPart makes the parts one by one, in the layout's order.
+func (u *Upload) eachPart(dealer *threshold.Dealer, visit func(part []byte) error) error {
+	for _, part := range [][]byte{dataset.EvaluationKeyPart: dealer.Key.EvaluationKey(), dataset.CorrectionPart: dealer.Correction()} {
+		if err := visit(part); err != nil {
+			return err
+		}
+	}
+	cells, err := u.readTable(func(batch int, columns [][]uint64) error {
+		for i, column := range u.table.Schema {
+			for bit := range column.Width {
+				if err := visit(dealer.Key.Encrypt(columns[i], batch, i, bit)); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	if err == nil && !bytes.Equal(cells, u.cells) {
+		return fmt.Errorf("%w: the table changed during the upload; delete %q and publish it again", dataset.ErrInvalidDataset, u.Description.Name)
+	}
+	return err
+}
