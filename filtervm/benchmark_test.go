@@ -39,17 +39,6 @@ func BenchmarkGreater(b *testing.B) {
 	}
 }
 
-func must[T any](value T, err error) T {
-	mustDo(err)
-	return value
-}
-
-func mustDo(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
 func countGreater(b *testing.B, cells []uint64, width int, bound uint64) uint64 {
 	key := fhe.Standard.NewSecretKey()
 	evaluator := must(fhe.Standard.NewEvaluator(key.EvaluationKey()))

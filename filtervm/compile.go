@@ -13,7 +13,8 @@ import (
 //	["AND", ["GT", 0, 18], ["LT", 1, 100000]]
 //
 // The schema gives columns their names and literals their meaning, as in
-// [Column.Parse]. With a nil schema, fields go by index and hold plain numbers.
+// [Column.Parse]. A field that goes by index also takes the number of a category
+// or a day. With a nil schema, all fields go by index and hold plain numbers.
 // An empty expression keeps every row.
 func Compile(expression string, schema Schema) (Program, error) {
 	e, err := parse(expression, resolver{expression, schema}.comparison)
@@ -55,6 +56,9 @@ func (r resolver) comparison(op Opcode, field fieldRef, literal token) (*Expr, e
 		return NE(index, 0), nil
 	}
 	cell, exact, err := column.floor(literal.text)
+	if err != nil && field.name == "" && literal.kind == tokenNumber && (column.Kind == Category || column.Kind == Date) {
+		cell, exact, err = parseNumber(literal.text, 0)
+	}
 	if err != nil {
 		if _, unknown := r.schema.Index(literal.text); unknown == nil && literal.kind == tokenWord {
 			return nil, source.Errorf(ErrSyntax, r.text, literal.offset, "a column can be compared only with a constant")

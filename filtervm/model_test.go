@@ -85,6 +85,17 @@ func tableOf(schema Schema, rows [][]uint64) Table {
 	return NewTable(schema, columns...)
 }
 
+func must[T any](value T, err error) T {
+	mustDo(err)
+	return value
+}
+
+func mustDo(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
 func mustBuild(t testing.TB, e *Expr) Program {
 	t.Helper()
 	program, err := Build(e)

@@ -157,7 +157,7 @@ func (p planner) searchOutputs(keep signal) ([][]int, error) {
 	var steps [][]int
 	for _, digit := range searchDigits(field, width) {
 		known := bitRange{field, digit.high, width}
-		if err := p.meter.Charge(pricePlanBit, uint64(known.width()+digit.width())+uint64(digit.width())*digit.largest()); err != nil {
+		if err := p.meter.Charge(pricePlanBit, uint64(known.width()/2)+2*digit.largest()); err != nil {
 			return nil, err
 		}
 		matches := always

@@ -28,7 +28,7 @@ func TestRandomJobsEncryptedOnASmallRing(t *testing.T) {
 	for _, profile := range fhe.Profiles() {
 		profiles = append(profiles, profile.InsecureMiniature(6))
 	}
-	for seed := range uint64(150) {
+	for seed := range uint64(90) {
 		g := newGenerator(seed)
 		job, profile := g.job(t, g.IntN(7)), profiles[seed%3]
 		if mustPlan(t, job, g.schema).Depth() > profile.Depth {

@@ -49,6 +49,9 @@ func (c *cli) filterRunCommand() *cobra.Command {
 				return filterNamed(err)
 			}
 			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas}
+			if answer.Kept == 0 && answer.Value.Sign() == 0 {
+				result.Result = "0" // rather than the first date or category
+			}
 			if !c.json {
 				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
 			}
