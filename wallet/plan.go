@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 
+	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -113,7 +114,7 @@ func (w *Wallet) simulate(ctx context.Context, p *plan) (*client.Receipt, error)
 		return nil, err
 	}
 	if limit := p.view.status.Params.MaxTxBytes; tx.Size() > limit {
-		return nil, fmt.Errorf("%w: the transaction has %d bytes, and the chain allows %d", ErrRequest, tx.Size(), limit)
+		return nil, fmt.Errorf("%w: it has %d bytes, and the chain allows %d", api.ErrTxTooLarge, tx.Size(), limit)
 	}
 	return w.client.Simulate(ctx, tx.Bytes())
 }
