@@ -27,11 +27,8 @@ func (m *machine) match(a, b []word) ([]match, error) {
 	if ascendingPrefix(a) == len(a) && ascendingPrefix(b) == len(b) {
 		matches = matchAscending(m.matches[:shared], a, b)
 	} else {
-		err := m.meter.Charge(unsortedJoinPrice, uint64(len(a)+len(b)))
-		if err == nil {
-			matches, err = matchUnsorted(m.matches, a, b)
-		}
-		if err != nil {
+		var err error
+		if matches, err = m.matchUnsorted(a, b); err != nil {
 			return nil, err
 		}
 	}
@@ -60,9 +57,15 @@ func matchAscending(matches []match, a, b []word) []match {
 
 // matchUnsorted accepts lists in any order, if neither repeats a label and
 // those that they share come in the same order.
-func matchUnsorted(matches []match, a, b []word) ([]match, error) {
+func (m *machine) matchUnsorted(a, b []word) ([]match, error) {
+	if max(len(a), len(b)) > MaxUnsortedLabels {
+		return nil, fmt.Errorf("%w: to join more than %d labels, both lists must ascend without repeats", ErrLimit, MaxUnsortedLabels)
+	}
+	if err := m.meter.Charge(unsortedJoinPrice, uint64(len(a)+len(b))); err != nil {
+		return nil, err
+	}
 	const seenInB = -1
-	index := make(map[word]int32, len(a)+len(b))
+	matches, index := m.matches, make(map[word]int32, len(a)+len(b))
 	for i, label := range a {
 		if index[label] = int32(i); len(index) <= i {
 			return nil, repeatedLabel(label)

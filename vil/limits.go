@@ -6,6 +6,8 @@ const (
 	MaxCodeBytes = 256 << 10
 	// MaxItems bounds the length of a vector or a list of labels.
 	MaxItems = 1 << 20
+	// MaxUnsortedLabels bounds each list of a join, unless both ascend.
+	MaxUnsortedLabels = 1 << 16
 	// MaxStack bounds the values on the stack, over all active calls.
 	MaxStack = 1 << 17
 	// MaxCallDepth bounds the nesting of B and FOLD.

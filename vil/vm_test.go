@@ -169,6 +169,7 @@ func TestLimits(t *testing.T) {
 	}{
 		{vil.Program{Code: make([]byte, vil.MaxCodeBytes+1)}, nil, "bytes of code"},
 		{assemble(t, "VPUSH 1"), zeros(vil.MaxItems), "a list holds"},
+		{assemble(t, "ZEROS 0 JFLT 1 1"), []vil.Value{vil.LabelsValue(make([]vil.Label, vil.MaxUnsortedLabels+1)...)}, "must ascend"},
 		{assemble(t, "UNPK"), zeros(vil.MaxStack + 1), "the stack holds"},
 		{assemble(t, "UNPK IMMS 1"), zeros(vil.MaxStack), "IMMS at offset 1"},
 		{assemble(t, "LDD 0 T 2"), zeros(vil.MaxStack + 1), "the stack holds"},

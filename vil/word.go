@@ -32,15 +32,15 @@ func (w word) appendTo(b []byte) []byte {
 
 func encodeWords[W ~struct{ lo, hi uint64 }](words []W) []byte {
 	data := make([]byte, len(words)*wordBytes)
-	for i, w := range words {
-		word(w).put(data[i*wordBytes:])
+	for i, rest := 0, data; i < len(words) && len(rest) >= wordBytes; i, rest = i+1, rest[wordBytes:] {
+		word(words[i]).put(rest)
 	}
 	return data
 }
 
 func decodeWords[W ~struct{ lo, hi uint64 }](words []W, data []byte) []W {
-	for i := range words {
-		words[i] = W(readWord(data[i*wordBytes:]))
+	for i := 0; i < len(words) && len(data) >= wordBytes; i, data = i+1, data[wordBytes:] {
+		words[i] = W(readWord(data))
 	}
 	return words
 }

@@ -87,7 +87,7 @@ func vilCases() []Case {
 		vilCase("memory", 1<<16, `B "main" 0 0 0`, `LDV "wide"`+strings.Repeat(" LDD 0", 100)),
 		vilCase("result", 16, `LDV "many" UNPK`, ""),
 		vilCase("result", 1<<16, `LDV "wide"`, ""),
-		vilCase("join_unsorted", 1<<17, `LDL "shuffled" LDV "wide" JFLT 1 1 POPN 2`, ""),
+		vilCase("join_unsorted", vil.MaxUnsortedLabels, `LDL "shuffled" LDV "wide" JFLT 1 1 POPN 2`, ""),
 		vilCase("run", 0, "", ""),
 		vilParseCase(16), vilParseCase(vil.MaxCodeBytes), vilFormatCase(1), vilFormatCase(1000))
 }

@@ -35,9 +35,6 @@ func fromSheet(sheet *table.Sheet, headerGiven bool, o Options) ([]Entry, error)
 		}
 	}
 	g.columns = slices.DeleteFunc(g.columns, func(c *column) bool { return len(c.cells) > 0 && c.isFiller(sheet) })
-	if err := g.choose(o.Columns); err != nil {
-		return nil, err
-	}
 	return g.entries(o)
 }
 

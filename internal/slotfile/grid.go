@@ -53,16 +53,16 @@ func named(names []string, heading string) bool {
 }
 
 // chooseKinds returns the column that labels the rows, or nil.
-func (g *grid) chooseKinds(o Options) *column {
+func chooseKinds(columns []*column, o Options) *column {
 	var key *column
-	for _, c := range g.columns {
+	for _, c := range columns {
 		if c.kind = vil.KindVector; named(o.Labels, c.heading) {
 			c.kind, key = vil.KindLabels, cmp.Or(key, c)
 		}
 	}
 	for _, test := range []func(*column) bool{(*column).holdsTickers, (*column).isNamedForLabels} {
-		if i := slices.IndexFunc(g.columns, test); key == nil && i >= 0 {
-			key = g.columns[i]
+		if i := slices.IndexFunc(columns, test); key == nil && i >= 0 {
+			key = columns[i]
 			key.kind = vil.KindLabels
 		}
 	}
@@ -89,16 +89,25 @@ func (g *grid) choose(names []string) error {
 	return nil
 }
 
+// entries returns the chosen columns. The labels decide the order of the rows
+// even if they are not chosen, so that columns read one at a time line up.
 func (g *grid) entries(o Options) ([]Entry, error) {
 	if len(g.rows) == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	key := g.chooseKinds(o)
+	all := g.columns
+	if err := g.choose(o.Columns); err != nil {
+		return nil, err
+	}
+	key := chooseKinds(g.columns, o)
+	if key == nil {
+		key = chooseKinds(all, o)
+	}
 	order := make([]int, len(g.rows))
 	for i := range order {
 		order[i] = i
 	}
-	if key != nil && len(g.columns) > 1 && !o.KeepOrder {
+	if key != nil && len(all) > 1 && !o.KeepOrder {
 		if err := g.sortBy(key, order, o); err != nil {
 			return nil, err
 		}

@@ -168,9 +168,6 @@ func fromRecords(records []json.RawMessage, o Options) ([]Entry, error) {
 		}
 		g.rows = append(g.rows, i+1)
 		for _, m := range members {
-			if o.Columns != nil && !named(o.Columns, m.key) {
-				continue
-			}
 			c := byHeading[m.key]
 			if c == nil {
 				c = &column{heading: m.key, numbers: plainNumbers}
@@ -184,12 +181,10 @@ func fromRecords(records []json.RawMessage, o Options) ([]Entry, error) {
 		}
 	}
 	for _, c := range g.columns {
-		if len(c.cells) < len(records) {
+		if len(c.cells) < len(records) && (o.Columns == nil || named(o.Columns, c.heading)) {
 			return nil, fmt.Errorf("record %d has no %.64q; --columns chooses the fields to read", len(c.cells)+1, c.heading)
 		}
 	}
-	if err := g.choose(o.Columns); err != nil {
-		return nil, err
-	}
+	g.columns = slices.DeleteFunc(g.columns, func(c *column) bool { return len(c.cells) < len(records) })
 	return g.entries(o)
 }

@@ -26,6 +26,8 @@ var readable = []struct {
 	{text: "asset,price\nETH,1\nBTC,2\n", options: Options{KeepOrder: true}, want: "[{asset {ETH BTC}} {price [1 2]}]"},
 	{text: "Asset ID,Weight (%)\n\"1,001.00\",12.5%\n51,1%\n", want: "[{asset_id {51 1001}} {weight [0.01 0.125]}]"},
 	{text: "w,k\n1,9\n2,8\n", options: Options{Labels: []string{"k"}}, want: "[{w [2 1]} {k {8 9}}]"},
+	{text: "asset,price\nETH,1\nBTC,2\n", options: Options{Columns: []string{"price"}}, want: "[{price [2 1]}]"},
+	{text: `[{"id": 2, "p": 5, "note": "x"}, {"id": 1, "p": 6}]`, options: Options{Columns: []string{"p"}}, want: "[{p [6 5]}]"},
 	{text: "ticker\nETH\nBTC\n", want: "[{ticker {ETH BTC}}]"},
 	{text: `[{"asset": "ETH", "price": 3e3}, {"price": "60000.5", "asset": "BTC"}]`, want: market},
 	{text: "{\"asset\": \"BTC\", \"price\": 60000.5}\n{\"asset\": \"ETH\", \"price\": 3000}\n", want: market},

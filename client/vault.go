@@ -1,0 +1,93 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/vil"
+)
+
+// Vault returns a vault's owner and dialect.
+func (c *Client) Vault(ctx context.Context, name string) (vault.Info, error) {
+	return c.vaultReader(ctx, new(int64)).Info(name)
+}
+
+// VaultEntry returns one of a vault's entry points.
+func (c *Client) VaultEntry(ctx context.Context, name, entry string) (vault.Entry, error) {
+	return c.vaultReader(ctx, new(int64)).Entry(name, entry)
+}
+
+// VaultSlots returns slots as they were at one height, and that height; 0 asks
+// for the latest. A verifying client checks the proof of each.
+func (c *Client) VaultSlots(ctx context.Context, name string, height int64, ids ...vil.SlotID) (vil.Slots, int64, error) {
+	reader, slots := c.vaultReader(ctx, &height), vil.Slots{}
+	if len(ids) == 0 {
+		_, err := reader.Info(name)
+		return slots, height, err
+	}
+	for _, id := range ids {
+		value, err := reader.Slot(name, id)
+		if err != nil {
+			return nil, 0, err
+		}
+		slots[id] = value
+	}
+	return slots, height, nil
+}
+
+// ProveVaultSlot returns the proof of a slot's stored bytes, or of its absence,
+// at a height; 0 asks for the latest.
+func (c *Client) ProveVaultSlot(ctx context.Context, name string, height int64, id vil.SlotID) (*Proof, error) {
+	return c.Prove(ctx, vault.Name, vault.SlotKey(name, id), height)
+}
+
+// vaultReader reads at *height. If that is 0, its first read sets it.
+func (c *Client) vaultReader(ctx context.Context, height *int64) vault.Reader {
+	return func(key string) (value []byte, err error) {
+		value, *height, err = c.read(ctx, contracts.StorageKey(vault.Name, key), *height)
+		return value, err
+	}
+}
+
+// ListVaults lists all vaults by name. Like every list, it cannot be verified.
+func (c *Client) ListVaults(ctx context.Context) ([]vault.Info, error) {
+	return listVault[vault.Info](ctx, c, vault.QueryVaults, "")
+}
+
+// ListVaultSlots lists a vault's slots by id, without their content.
+func (c *Client) ListVaultSlots(ctx context.Context, name string) ([]vault.SlotInfo, error) {
+	return listVault[vault.SlotInfo](ctx, c, vault.QuerySlots, name)
+}
+
+// ListVaultEntries lists a vault's entry points by name, without their programs.
+func (c *Client) ListVaultEntries(ctx context.Context, name string) ([]vault.Entry, error) {
+	return listVault[vault.Entry](ctx, c, vault.QueryEntries, name)
+}
+
+func listVault[T any](ctx context.Context, c *Client, method, name string) ([]T, error) {
+	items := []T{}
+	for query := (vault.Query{Vault: name}); ; {
+		args, err := json.Marshal(query)
+		if err != nil {
+			return nil, err
+		}
+		answer, err := c.Query(ctx, vault.Name, method, args)
+		if err != nil {
+			return nil, err
+		}
+		var page vault.Page[T]
+		if err := json.Unmarshal(answer, &page); err != nil {
+			return nil, fmt.Errorf("%w to the query %s: %w", ErrBadAnswer, method, err)
+		}
+		if items = append(items, page.Items...); page.Next == "" {
+			return items, nil
+		}
+		if page.Next <= query.After {
+			return nil, fmt.Errorf("%w: a page of %s leads nowhere", ErrBadAnswer, method)
+		}
+		query.After = page.Next
+	}
+}
