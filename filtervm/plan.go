@@ -139,6 +139,15 @@ func (p *Plan) Gas(meter *gas.Meter, profile string, rows int) (uint64, error) {
 	return total, nil
 }
 
+// Charge takes what [Plan.Gas] returns from the meter, operation by operation.
+func (p *Plan) Charge(meter *gas.Meter, profile string, rows int) error {
+	chosen, err := p.profile(profile, rows)
+	if err != nil {
+		return err
+	}
+	return fhe.Charge(meter, p.work(chosen, rows)...)
+}
+
 func (p *Plan) work(profile *fhe.Profile, rows int) []fhe.Work {
 	work := []fhe.Work{profile.KeyWork()}
 	for _, circuit := range p.circuits {

@@ -80,10 +80,8 @@ func Run(ctx context.Context, job Job, table Table, options Options) (Result, er
 
 func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, options Options) (Result, error) {
 	before := options.Meter.Used()
-	for _, work := range p.work(profile, table.Rows) {
-		if err := options.Meter.Charge(work.Op, work.Units); err != nil {
-			return Result{}, err
-		}
+	if err := fhe.Charge(options.Meter, p.work(profile, table.Rows)...); err != nil {
+		return Result{}, err
 	}
 	key := profile.NewSecretKey()
 	evaluator, err := profile.NewEvaluator(key.EvaluationKey())

@@ -112,6 +112,9 @@ func TestRunChargesThePlannedGasFirst(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if exact := gas.NewMeter(jobGas); plan.Charge(exact, "", table.Rows) != nil || exact.Remaining() != 0 {
+		t.Errorf("charged %d of %d", exact.Used(), jobGas)
+	}
 	var done, total int
 	meter := gas.NewMeter(planning.Used() + jobGas)
 	got, err := Run(t.Context(), job, table, Options{Meter: meter, Progress: func(d, t int) { done, total = d, t }})

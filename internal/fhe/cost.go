@@ -20,6 +20,16 @@ type Work struct {
 	Units uint64
 }
 
+// Charge pays for work.
+func Charge(meter *gas.Meter, work ...Work) error {
+	for _, w := range work {
+		if err := meter.Charge(w.Op, w.Units); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (p *Profile) work(op gas.Op, limbs, times int) Work {
 	return Work{op, uint64(limbs) * uint64(times) * uint64(p.Slots()) / pricedSlots}
 }

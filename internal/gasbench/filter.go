@@ -81,7 +81,7 @@ func filterEvaluationCases() []Case {
 	cases := []Case{{Op: gas.Named("filter.key"), Size: int(profile.KeyWork().Units), Prepare: func() (Workload, error) {
 		d, err := dataset()
 		return func(meter *gas.Meter) error {
-			if err := filterCharge(meter, profile.KeyWork()); err != nil {
+			if err := fhe.Charge(meter, profile.KeyWork()); err != nil {
 				return err
 			}
 			_, err := profile.NewEvaluator(d.key)
@@ -95,7 +95,7 @@ func filterEvaluationCases() []Case {
 		cases = append(cases, Case{Op: gas.Named(op), Size: int(size), Prepare: func() (Workload, error) {
 			d, err := dataset()
 			return func(meter *gas.Meter) error {
-				if err := filterCharge(meter, work...); err != nil {
+				if err := fhe.Charge(meter, work...); err != nil {
 					return err
 				}
 				return d.evaluate(circuit, rows)
@@ -112,15 +112,6 @@ func filterEvaluationCases() []Case {
 		add("filter.multiply", filterPowerCircuit(depth, 2*fhe.MaxGateWeight), 1)
 	}
 	return cases
-}
-
-func filterCharge(meter *gas.Meter, work ...fhe.Work) error {
-	for _, w := range work {
-		if err := meter.Charge(w.Op, w.Units); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func filterComplement(gates ...int) fhe.Linear {
@@ -170,7 +161,7 @@ func FilterJob(job filtervm.Job, schema filtervm.Schema, profileName string, row
 	}
 	d, err := newFilterDataset(profile)
 	return func(meter *gas.Meter) error {
-		if err := filterCharge(meter, profile.KeyWork()); err != nil {
+		if err := fhe.Charge(meter, profile.KeyWork()); err != nil {
 			return err
 		}
 		if _, err := profile.NewEvaluator(d.key); err != nil {
@@ -180,7 +171,7 @@ func FilterJob(job filtervm.Job, schema filtervm.Schema, profileName string, row
 		for step := range plan.Steps() {
 			circuit, err := plan.Circuit(opened)
 			if err == nil {
-				err = filterCharge(meter, circuit.Work(profile, rows)...)
+				err = fhe.Charge(meter, circuit.Work(profile, rows)...)
 			}
 			if err == nil {
 				err = d.evaluate(circuit, rows)
