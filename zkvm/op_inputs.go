@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quintet-chain/quintet/internal/curve"
 	"github.com/quintet-chain/quintet/zkvm/cloak"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
@@ -105,11 +106,13 @@ func (m *machine) unlockUnlinked(spent []*Output, contracts []*contract) error {
 		}
 		before[i] = row
 	}
-	unmatched := slices.Clone(before)
+	secrets := m.assignments(before)
 	for i, c := range contracts {
 		digest := Predicate(c.predicate.Point).digest()
-		source := m.matchRow(unmatched[i:], digest)
-		after[i] = m.copyRow(source, digest)
+		if m.cs.Proving() {
+			bringForward(secrets[i:], digest)
+		}
+		after[i] = m.newRow(secrets[i], digest)
 		c.payload = shuffledPayload(spent[0].Items, after[i][1:])
 	}
 	return cloak.Shuffle(m.cs, before, after)
@@ -133,35 +136,40 @@ func (m *machine) commitRow(out *Output, width int) ([]r1cs.Variable, error) {
 	return row, nil
 }
 
-// matchRow moves the row whose lock holds digest to the front and returns it.
-// Only the prover can tell; the verifier needs just the row's width.
-func (m *machine) matchRow(rows [][]r1cs.Variable, digest r1cs.Scalar) []r1cs.Variable {
-	if m.cs.Proving() {
-		match := 0
-		for i, row := range rows {
-			if m.assignment(row[0]).Equal(digest) {
-				match = i
-			}
+// assignments returns what the wires hold; the verifier gets zeros.
+func (m *machine) assignments(rows [][]r1cs.Variable) [][]curve.Scalar {
+	secrets := make([][]curve.Scalar, len(rows))
+	for i, row := range rows {
+		secrets[i] = make([]curve.Scalar, len(row))
+		for j, wire := range row {
+			secrets[i][j] = m.cs.Value(r1cs.Sum{wire.Plus()})
 		}
-		rows[0], rows[match] = rows[match], rows[0]
 	}
-	return rows[0]
+	return secrets
 }
 
-// copyRow returns new wires that the prover fills from source. Only the first
-// is constrained here, to digest.
-func (m *machine) copyRow(source []r1cs.Variable, digest r1cs.Scalar) []r1cs.Variable {
-	row := make([]r1cs.Variable, len(source))
-	row[0], _, _ = m.cs.Gate(digest, r1cs.Scalar{})
+// bringForward moves a row that starts with digest to the front. Which row that
+// was is secret, so it touches them all.
+func bringForward(rows [][]curve.Scalar, digest curve.Scalar) {
+	front := rows[0]
+	for _, row := range rows[1:] {
+		match := curve.Same(row[0], digest)
+		for j := range row {
+			front[j], row[j] = curve.Select(match, row[j], front[j]), curve.Select(match, front[j], row[j])
+		}
+	}
+}
+
+// newRow returns wires that the prover fills with secrets. Only the first is
+// constrained here, to digest.
+func (m *machine) newRow(secrets []curve.Scalar, digest curve.Scalar) []r1cs.Variable {
+	row := make([]r1cs.Variable, len(secrets))
+	row[0], _, _ = m.cs.Gate(digest, curve.Scalar{})
 	m.cs.Constrain(r1cs.Sum{row[0].Minus(), r1cs.Constant(digest)})
 	for i := 1; i < len(row); i += 2 {
-		row[i], row[i+1], _ = m.cs.Gate(m.assignment(source[i]), m.assignment(source[i+1]))
+		row[i], row[i+1], _ = m.cs.Gate(secrets[i], secrets[i+1])
 	}
 	return row
-}
-
-func (m *machine) assignment(wire r1cs.Variable) r1cs.Scalar {
-	return m.cs.Value(r1cs.Sum{wire.Plus()})
 }
 
 func shuffledPayload(layout []Item, wires []r1cs.Variable) []item {
