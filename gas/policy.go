@@ -1,7 +1,7 @@
 package gas
 
 var policyRows = []row{
-	{"policy.load", 1_000, 12, "byte", forTime},
-	{"policy.bind", 200, 100, "field", forTime},
-	{"policy.eval", 600, 4, "step", forTime},
+	{"policy.load", 1_000, 24, "byte", forTime},
+	{"policy.bind", 300, 250, "field", forTime},
+	{"policy.eval", 1_200, 7, "step", forTime},
 }

@@ -18,7 +18,9 @@ func init() { commands = append(commands, (*cli).policyCommand) }
 func (c *cli) policyCommand() *cobra.Command {
 	return group("policy", "Write access policies, and guard vaults and datasets with them",
 		"  quintet policy eval examples/policy/documents.policy --context examples/policy/documents.json --explain",
-		c.policyCompileCommand(), c.policyEvalCommand(), c.policyDisasmCommand())
+		c.policyCompileCommand(), c.policyEvalCommand(), c.policyDisasmCommand(),
+		c.policyDeployCommand(), c.policyReplaceCommand(), c.policyAttachCommand(), c.policyDetachCommand(),
+		c.policyShowCommand(), c.policyListCommand())
 }
 
 // policyFlags are the flags of every command that reads a policy file.
