@@ -1,6 +1,8 @@
 package curve
 
 import (
+	"iter"
+
 	"filippo.io/edwards25519"
 	"filippo.io/edwards25519/field"
 
@@ -89,7 +91,7 @@ func (c Compressed) Decompress() (Point, bool) {
 }
 
 // batches yields the bounds that cut n values into runs that the kernels take.
-func batches(n int) func(func(start, end int) bool) {
+func batches(n int) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		for start := 0; start < n; start += simd.Batch {
 			if !yield(start, min(start+simd.Batch, n)) {

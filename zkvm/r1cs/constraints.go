@@ -38,10 +38,10 @@ func (c *constraints) add(sum Sum) {
 	}
 	for i := range sum {
 		var sign int8
-		switch k := &sum[i].Coefficient; {
-		case *k == one:
+		switch k := &sum[i].Coefficient; *k {
+		case one:
 			sign = 1
-		case *k == minusOne:
+		case minusOne:
 			sign = -1
 		default:
 			c.coefficients = append(c.coefficients, *k)

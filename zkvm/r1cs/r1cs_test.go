@@ -146,6 +146,7 @@ func TestLimitsAndMisuse(t *testing.T) {
 				cs.Constrain(nil)
 			}
 		}, r1cs.ErrTooLarge},
+		"early challenge":  {func(cs *r1cs.System, _ []r1cs.Variable) { r1cs.Phase2{System: cs}.Challenge("c") }, r1cs.ErrMisuse},
 		"foreign variable": {func(cs *r1cs.System, _ []r1cs.Variable) { cs.Multiply(r1cs.Sum{foreign.Plus()}, nil) }, r1cs.ErrMisuse},
 	} {
 		if _, _, err := prove(c.build, nil); !errors.Is(err, c.want) {

@@ -24,10 +24,16 @@ type System struct {
 type Phase2 struct{ *System }
 
 // Challenge returns a scalar that the prover could not foresee in the first phase.
-func (p Phase2) Challenge(label string) Scalar { return p.transcript.ChallengeScalar(label) }
+func (p Phase2) Challenge(label string) Scalar {
+	if !p.sealed {
+		p.fail(errEarly)
+	}
+	return p.transcript.ChallengeScalar(label)
+}
 
 var (
 	errFinished = fmt.Errorf("%w: it has already been proved or verified", ErrMisuse)
+	errEarly    = fmt.Errorf("%w: a challenge came in the first phase", ErrMisuse)
 	errLate     = fmt.Errorf("%w: a commitment came after the first phase", ErrMisuse)
 	errForeign  = fmt.Errorf("%w: a variable belongs to another system", ErrMisuse)
 )

@@ -13,7 +13,7 @@ var identity = Point{y: one, z: one}
 // Affine is one point with Z = 1, in the form that is cheapest to add.
 type Affine struct{ yPlusX, yMinusX, twoDT element }
 
-// complete sets p = (e/f, h/g), the last step of every formula here.
+// complete sets p = (e/g, h/f), the last step of every formula here.
 func (p *Point) complete(e, f, g, h *Field) {
 	p.x.mul(e, f)
 	p.y.mul(g, h)
