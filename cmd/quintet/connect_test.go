@@ -2,9 +2,12 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http/httptest"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -30,7 +33,20 @@ var testChain struct {
 	homes   atomic.Uint32
 }
 
+// asQuintet, set in its environment, makes the test binary act as quintet.
+const asQuintet = "QUINTET_TEST_AS_MAIN"
+
+// quintetProcess returns a command line to run as a process of its own.
+func quintetProcess(t *testing.T, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), os.Args[0], args...)
+	cmd.Env = append(os.Environ(), asQuintet+"=1")
+	return cmd
+}
+
 func TestMain(m *testing.M) {
+	if os.Getenv(asQuintet) != "" {
+		main()
+	}
 	for _, name := range []string{"QUINTET_HOME", "QUINTET_NODE", passphraseVariable} {
 		_ = os.Unsetenv(name)
 	}
@@ -107,4 +123,57 @@ func testHome(t *testing.T) string {
 		t.Fatal(err)
 	}
 	return home
+}
+
+func TestConnecting(t *testing.T) {
+	t.Parallel()
+	home := testHome(t)
+	info, err := testnet.ReadInfo(home)
+	if err != nil {
+		t.Fatal(err)
+	}
+	closed := httptest.NewServer(nil)
+	closed.Close()
+	describe := func(chainID string, rpc ...string) {
+		data, err := json.Marshal(testnet.Info{ChainID: chainID, RPC: rpc})
+		if err := errors.Join(err, os.WriteFile(filepath.Join(home, "testnet.json"), data, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	balance := []string{"--home", home, "balance", "bob"}
+
+	quintetFails(t, "no testnet is running", "--home", t.TempDir(), "balance", "bob")
+	quintetFails(t, "no node answers at "+closed.URL, append(balance, "--node", closed.URL)...)
+	quintetFails(t, "not a node's RPC URL", append(balance, "--node", "ftp://127.0.0.1")...)
+	describe(info.ChainID, closed.URL)
+	quintetFails(t, "is not running", balance...)
+	describe("another-chain", info.RPC[0])
+	quintetFails(t, "not on this home's", balance...)
+	describe(info.ChainID, closed.URL, info.RPC[0])
+	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds})
+}
+
+func TestVerifyFlags(t *testing.T) {
+	t.Parallel()
+	home := testHome(t)
+	block, err := testChain.faucets[0].Client().Block(t.Context(), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	balance := func(flags ...string) []string {
+		return append([]string{"--home", home, "balance", "bob", "--verify"}, flags...)
+	}
+	height := fmt.Sprint(block.Height)
+	for _, args := range [][]string{balance(), balance("--trust-height", height, "--trust-hash", block.Hash.String())} {
+		got := quintetJSON[struct {
+			Balances map[string]string
+			Verified bool
+		}](t, args...)
+		if !got.Verified || got.Balances["coin"] != fmt.Sprint(testFunds) {
+			t.Errorf("%q: %+v", args, got)
+		}
+	}
+	quintetFails(t, "fails verification", balance("--trust-height", height, "--trust-hash", client.Hash{1}.String())...)
+	quintetFails(t, "go together", balance("--trust-height", height)...)
+	quintetFails(t, "needs the home's genesis", "--home", t.TempDir(), "balance", "bob", "--verify")
 }
