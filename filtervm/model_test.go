@@ -240,4 +240,22 @@ func alternation(n int, leaf func(i int) *Expr) *Expr {
 	return e
 }
 
+// nesting arranges 64 comparisons with AND and OR in turn, as anything from a
+// chain to a bushy tree.
+func nesting(seed uint64, leaf func(i int) *Expr) *Expr {
+	random := rand.New(rand.NewPCG(seed, 6))
+	var grow func(first, leaves int, op Opcode) *Expr
+	grow = func(first, leaves int, op Opcode) *Expr {
+		if leaves == 1 {
+			return leaf(first)
+		}
+		side := 1
+		if random.Uint64N(8) < seed%8 {
+			side += random.IntN(leaves - 1)
+		}
+		return connect(op, grow(first+side, leaves-side, op^1), grow(first, side, op^1))
+	}
+	return grow(0, 64, OpAnd)
+}
+
 func wideSchema(columns, width int) Schema { return schemaOf(slices.Repeat([]int{width}, columns)...) }

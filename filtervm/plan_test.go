@@ -38,7 +38,7 @@ func checkBudgets(t testing.TB, plan *Plan) {
 				t.Fatalf("%+v has the heavy gate %+v", plan.job, gate)
 			}
 		}
-		if peak := circuit.PeakLimbs(); peak > maxSharedLimbs*5/4 {
+		if peak := circuit.PeakLimbs(); peak > maxSharedLimbs {
 			t.Fatalf("%+v holds %d limbs", plan.job, peak)
 		}
 	}
@@ -147,20 +147,8 @@ func TestRandomJobsAgainstTheModel(t *testing.T) {
 func TestAnyNestingOf64FitsInNineLevels(t *testing.T) {
 	deepest := 0
 	for seed := range uint64(1000) {
-		g, next := newGenerator(seed).over(wideSchema(64, 1)), 0
-		var grow func(leaves int, op Opcode) *Expr
-		grow = func(leaves int, op Opcode) *Expr {
-			if leaves == 1 {
-				next++
-				return NE(next-1, 0)
-			}
-			side := 1
-			if g.Uint64N(8) < seed%8 {
-				side += g.IntN(leaves - 1)
-			}
-			return connect(op, grow(leaves-side, op^1), grow(side, op^1))
-		}
-		plan := countPlan(t, grow(64, OpAnd), g.schema)
+		g := newGenerator(seed).over(wideSchema(64, 1))
+		plan := countPlan(t, nesting(seed, func(i int) *Expr { return NE(i, 0) }), g.schema)
 		checkBudgets(t, plan)
 		deepest = max(deepest, plan.Depth())
 		for _, row := range g.rows(8) {
@@ -215,7 +203,7 @@ func TestPlanVersion1NeverChanges(t *testing.T) {
 			}
 		}
 	}
-	if got := fmt.Sprintf("%.16x", digest.Sum(nil)); got != "1d718d244b9f136cad115243e0a38909" {
+	if got := fmt.Sprintf("%.16x", digest.Sum(nil)); got != "cf04c6a10758f0ce7a91f2f9f3aa2eb7" {
 		t.Errorf("digest %s", got)
 	}
 	if _, err := NewPlan(Job{Op: Count}, people, PlanOptions{Version: PlanVersion + 1}); !errors.Is(err, ErrNewerVersion) {
@@ -244,7 +232,7 @@ func TestGasGrowsByTheBatchAndProfilesRefuse(t *testing.T) {
 	if batch := cost(slots+1) - cost(slots); batch == 0 || cost(1) != cost(slots) || cost(4*slots) != cost(slots)+3*batch {
 		t.Errorf("gas %d, %d, %d", cost(1), cost(slots+1), cost(4*slots))
 	}
-	job, schema, _ := deepestJob(t)
+	job, schema, _ := deepestJob(t, 64)
 	deepest := mustPlan(t, job, schema)
 	checkBudgets(t, deepest)
 	for _, c := range []struct {

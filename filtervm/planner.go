@@ -16,9 +16,9 @@ const (
 	// digitBits is how much of a minimum or maximum one step finds. A step
 	// costs blocks on chain, and opens 2^digitBits - 1 counts.
 	digitBits = 4
-	// maxSharedLimbs bounds the results that wait to be used again: 256 MiB,
+	// maxSharedLimbs bounds the results that wait to be used again: 384 MiB,
 	// or twice that on the deep profile.
-	maxSharedLimbs = 2048
+	maxSharedLimbs = 3072
 )
 
 // planner turns a checked job into one circuit for each step.

@@ -67,38 +67,42 @@ func TestLargerProfileTakesOverAtTheRowLimit(t *testing.T) {
 	}
 }
 
-// deepestJob has 64 comparisons of 64 bits, none sharing work, in the nesting
-// that plans deepest. Each row is decided by a different comparison.
-func deepestJob(t testing.TB) (Job, Schema, [][]uint64) {
-	g := newGenerator(1).over(wideSchema(64, 64))
-	bounds := make([]uint64, 64)
-	for i := range bounds {
-		bounds[i] = g.Uint64()>>1&^3 | 2
+// deepestJob sums over 64 comparisons of 64 bits, in the deepest nesting that
+// a search finds. On 64 columns they share no work; on one, their bounds
+// differ only in the last six bits and they share most of it.
+func deepestJob(t testing.TB, columns int) (Job, Schema, [][]uint64) {
+	const base = 0x6a09e667f3bcc900
+	seed := uint64(0)
+	for countPlan(t, nesting(seed, func(i int) *Expr { return NE(i, 0) }), wideSchema(64, 1)).Depth() < 8 {
+		seed++
 	}
-	var rows [][]uint64
-	for range 64 {
-		row := slices.Clone(bounds)
+	filter := nesting(seed, func(i int) *Expr { return comparison(OpGT+Opcode(i%2*3), i%columns, base+uint64(i*37%64)) })
+	job, g := Job{Op: Sum, Filter: mustBuild(t, filter)}, newGenerator(1).over(wideSchema(columns, 64))
+	rows := g.rows(64)
+	for _, row := range rows {
 		for i := range row {
-			// Mostly pass the ANDs and fail the ORs, so that deep terms matter.
-			if (i%2 == 0) != (g.IntN(32) == 0) {
-				row[i]++
-			}
+			row[i] = base + g.Uint64N(64)
 		}
-		rows = append(rows, row)
 	}
-	filter := alternation(64, func(i int) *Expr { return GT(i, bounds[i]) })
-	return Job{Op: Sum, Filter: mustBuild(t, filter)}, g.schema, rows
-}
-
-func TestDeepestJobOnASmallRing(t *testing.T) {
-	job, schema, rows := deepestJob(t)
-	checkEncrypted(t, fhe.Deep.InsecureMiniature(6), job, schema, rows)
+	if _, kept := modelAnswer(job, rows); kept == 0 || kept == len(rows) || mustPlan(t, job, g.schema).Depth() != 15 {
+		t.Fatalf("the job keeps %d rows at depth %d", kept, mustPlan(t, job, g.schema).Depth())
+	}
+	return job, g.schema, rows
 }
 
 func TestDeepestJob(t *testing.T) {
-	skipUnlessLong(t)
-	job, schema, rows := deepestJob(t)
-	checkEncrypted(t, fhe.Deep, job, schema, rows)
+	for _, columns := range []int{1, 64} {
+		job, schema, rows := deepestJob(t, columns)
+		t.Run(fmt.Sprintf("small ring/columns=%d", columns), func(t *testing.T) {
+			checkEncrypted(t, fhe.Deep.InsecureMiniature(6), job, schema, rows)
+		})
+		t.Run(fmt.Sprintf("full ring/columns=%d", columns), func(t *testing.T) {
+			plan := mustPlan(t, job, schema)
+			t.Log("job gas:", must(plan.Gas(nil, "", len(rows))), "limbs:", plan.circuits[0].PeakLimbs())
+			skipUnlessLong(t)
+			checkEncrypted(t, fhe.Deep, job, schema, rows)
+		})
+	}
 }
 
 func TestRunChargesThePlannedGasFirst(t *testing.T) {

@@ -11,8 +11,8 @@ var (
 	priceExtract     = gas.Named("filter.extract")
 )
 
-// pricedSlots is the length of the limb that prices are quoted for.
-const pricedSlots = 1 << 14
+// Prices are quoted for limbs of 2^pricedLogN residues.
+const pricedLogN = 14
 
 // Work is an amount of one priced operation.
 type Work struct {
@@ -31,7 +31,7 @@ func Charge(meter *gas.Meter, work ...Work) error {
 }
 
 func (p *Profile) work(op gas.Op, limbs, times int) Work {
-	return Work{op, uint64(limbs) * uint64(times) * uint64(p.Slots()) / pricedSlots}
+	return Work{op, uint64(limbs) * uint64(times) << p.logN >> pricedLogN}
 }
 
 // KeyWork is what [Profile.NewEvaluator] does.
@@ -57,7 +57,7 @@ func (c *Circuit) Work(p *Profile, rows int) []Work {
 	work := []Work{
 		p.work(priceLoad, loaded, batches),
 		p.work(priceMultiply, multiplied, batches),
-		p.work(priceRelinearize, transforms, batches),
+		p.work(priceRelinearize, transforms*p.logN/pricedLogN, batches),
 		p.work(priceTotal, totalled, batches),
 		p.work(priceExtract, totalled, 1),
 	}
