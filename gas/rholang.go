@@ -25,4 +25,7 @@ var rholangRows = []row{
 	{"rho.hash", 1_000, 6, "byte", forTime},
 	{"rho.ed25519", 80_000, 3, "byte", forTime},
 	{"rho.secp256k1", 300_000, 0, "", forTime},
+	{"rho.arguments", 1_000, 500, "cell", forTime},
+	{"rho.filter", 2_000, 200, "byte", forTime},
+	{"rho.schema", 0, 10, "byte", forTime},
 }
