@@ -19,12 +19,9 @@ import (
 const Name = "dataset"
 
 var (
-	priceDecode   = gas.Named("dataset.decode")
-	priceSchema   = gas.Named("dataset.schema")
-	priceEvaluate = gas.Named("dataset.evaluate")
-	pricePiece    = gas.Named("dataset.piece")
-	priceShare    = gas.Named("dataset.share")
-	priceReport   = gas.Named("dataset.report")
+	priceDecode = gas.Named("dataset.decode")
+	priceSchema = gas.Named("dataset.schema")
+	priceReport = gas.Named("dataset.report")
 )
 
 type contract struct{}

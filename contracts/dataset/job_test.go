@@ -2,6 +2,7 @@ package dataset_test
 
 import (
 	"errors"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -52,6 +53,22 @@ func TestJobGasIsChargedAtOpening(t *testing.T) {
 	c = withPeople(t, params, 0)
 	c.open(sum)
 	c.expect(dataset.ErrQueueFull, alice, openCall(bob, sum))
+}
+
+func TestJobsTooWideOrDeepAreRefused(t *testing.T) {
+	if os.Getenv("QUINTET_LONG") == "" {
+		t.Skip("stores 350 MB; set QUINTET_LONG")
+	}
+	c, wide := newChain(t, datasettest.Params(10)), columns(7, 64)
+	datasettest.Publish(t, c.Chain, alice, datasettest.Describe("wide", wide))
+	c.expect(dataset.ErrJobTooLarge, alice, openCall(bob, filtervm.Job{Op: filtervm.WeightedSum, Weights: slices.Repeat([]uint64{1}, 7)}))
+	deep := filtervm.EQ(0, 1)
+	for i := 1; i < 48; i++ {
+		if deep = filtervm.Or(deep, filtervm.EQ(i%7, uint64(i)*0x0101010101010101)); i%2 == 0 {
+			deep = filtervm.Not(deep)
+		}
+	}
+	c.expect(filtervm.ErrTooDeep, alice, openCall(bob, filtervm.Job{Op: filtervm.Sum, Filter: must(filtervm.Build(deep))}))
 }
 
 func TestCooldownIsPerBuyerAndStartsAtOpening(t *testing.T) {

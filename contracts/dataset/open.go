@@ -172,40 +172,30 @@ func openings(plan *filtervm.Plan) []int {
 // prepay lays out the job's steps and charges for all of them: one custodian's
 // evaluation and shares, and everybody's reports.
 func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
-	evaluation, err := plan.Gas(meter, d.Profile, d.Rows)
-	if err != nil {
+	before, n := meter.Used(), j.custodians
+	if err := plan.Charge(meter, d.Profile, d.Rows); err != nil {
 		return err
 	}
 	profile, err := fhe.Named(d.Profile)
 	if err != nil {
 		return err
 	}
-	type charge struct {
-		op    gas.Op
-		units int
-	}
-	n, held := j.custodians, threshold.Held(j.custodians)
-	charges := slices.Repeat([]charge{{priceReport, threshold.AnswerSize}}, n)
+	reports := []int{threshold.AnswerSize}
 	for _, samples := range openings(plan) {
-		// The correction and the fingerprint each cost about as much as a piece.
-		charges = append(charges, charge{pricePiece, held * profile.Slots()}, charge{priceShare, (held + 2) * samples * profile.Slots()})
-		if threshold.Faults(n) == 0 {
-			continue // each custodian holds the whole key
+		if err := threshold.Charge(meter, profile, n, samples); err != nil {
+			return err
 		}
-		size := threshold.SharesSize(n, samples)
-		if size > MaxReportBytes {
-			return fmt.Errorf("%w: with %d custodians a report would have %d bytes, and the limit is %d; weigh fewer columns", ErrJobTooLarge, n, size, MaxReportBytes)
+		// With no faults to allow for, each custodian holds the whole key.
+		if threshold.Faults(n) > 0 {
+			j.exchanges, reports = append(j.exchanges, exchange{samples: samples}), append(reports, threshold.SharesSize(n, samples))
 		}
-		j.exchanges = append(j.exchanges, exchange{samples: samples})
-		charges = append(charges, slices.Repeat([]charge{{priceReport, size}}, n)...)
 	}
-	before := meter.Used()
-	if err := meter.Spend(priceEvaluate, evaluation); err != nil {
-		return fmt.Errorf("job gas: %w", err)
+	if size := slices.Max(reports); size > MaxReportBytes {
+		return fmt.Errorf("%w: with %d custodians a report would have %d bytes, and the limit is %d; weigh fewer columns", ErrJobTooLarge, n, size, MaxReportBytes)
 	}
-	for _, c := range charges {
-		if err := meter.Charge(c.op, uint64(c.units)); err != nil {
-			return fmt.Errorf("job gas: %w", err)
+	for _, size := range slices.Repeat(reports, n) {
+		if err := meter.Charge(priceReport, uint64(size)); err != nil {
+			return err
 		}
 	}
 	j.Gas = meter.Used() - before

@@ -53,11 +53,26 @@ func (s *Sheet) newCodec(index int, seen *census, declared *declaration) *codec 
 		for i, name := range c.Categories {
 			c.categories[name], c.largestCell = uint64(i), uint64(i)
 		}
+		c.notes = lookalikes(c.Categories)
 	}
 	if strings.ContainsRune(c.Name, utf8.RuneError) {
 		c.err = fmt.Errorf("the name of column %d is not UTF-8; %s", index+1, encodingHint)
 	}
 	return c
+}
+
+// lookalikes warns of categories that may be one, typed in two ways. They stay
+// apart, since a and A can be different grades.
+func lookalikes(categories []string) []string {
+	first := map[string]string{}
+	for _, name := range categories {
+		folded := strings.TrimSuffix(foldName(name), ".")
+		if other, taken := first[folded]; taken {
+			return []string{fmt.Sprintf("%q and %q are different categories", other, name)}
+		}
+		first[folded] = name
+	}
+	return nil
 }
 
 // measure takes note of a cell's size and decimals, if it can be read.

@@ -231,13 +231,21 @@ func (s *Sheet) rows() iter.Seq2[Record, error] {
 		}
 		defer file.Close()
 		text, err := decodeStream(file, s.encoding)
+		blank := false
 		for split := newSplitter(text, s.delimiter); err == nil; {
 			var record Record
 			if record, err = split.next(); err != nil || record.Row < s.headerRow {
 				continue
 			}
 			s.clean(record.Cells)
-			if record.Row > s.headerRow && !isFiller(record.Cells) && !s.repeatsHeader(record) && !yield(s.fit(record)) {
+			if filler := isFiller(record.Cells); filler || record.Row == s.headerRow || s.repeatsHeader(record) {
+				blank = filler
+				continue
+			}
+			if blank && len(s.Header) == 1 {
+				s.notef("blank rows are left out; in a file of one column they may be empty cells")
+			}
+			if !yield(s.fit(record)) {
 				return
 			}
 		}

@@ -92,6 +92,19 @@ func TestOneTableSavedManyWays(t *testing.T) {
 	}
 }
 
+func TestDoubtsAreNoted(t *testing.T) {
+	for file, want := range map[string]string{
+		"sex\nMale\nMALE.": `"MALE." and "Male" are different`,
+		"a\n1\n\n2":        "may be empty cells",
+		"1,2\n3,4":         "--no-header",
+		"a,b\n\"1,234\",1": "thousands separator",
+	} {
+		if _, notes, err := describe(file, Options{}, Selection{}); err != nil || !strings.Contains(notes, want) {
+			t.Errorf("%q: notes %q (%v), want %q", file, notes, err, want)
+		}
+	}
+}
+
 func TestTypesAndOptions(t *testing.T) {
 	for _, c := range []struct {
 		file      string

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/crypto/chacha20poly1305"
 
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/fhe"
 )
 
@@ -32,6 +33,18 @@ type Opening struct {
 	settled   map[piece][]byte         // the piece's shares of all the samples
 	votes     map[piece]map[string]int // for the pieces that are not settled
 	heard     uint                     // one bit for each custodian
+}
+
+var pricePiece, priceShare = gas.Named("dataset.piece"), gas.Named("dataset.share")
+
+// Charge pays for [Holder.Begin] on that many samples, with n custodians.
+func Charge(meter *gas.Meter, profile *fhe.Profile, n, samples int) error {
+	if err := meter.Charge(pricePiece, uint64(Held(n)*profile.Slots())); err != nil {
+		return err
+	}
+	// Beside a product for each piece, a sample takes one for the correction and
+	// a fingerprint that costs about two.
+	return meter.Charge(priceShare, uint64(Held(n)+3)*uint64(samples)*uint64(profile.Slots()))
 }
 
 // Begin computes the holder's shares of the samples.
