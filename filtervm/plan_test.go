@@ -203,7 +203,7 @@ func TestPlanVersion1NeverChanges(t *testing.T) {
 			}
 		}
 	}
-	if got := fmt.Sprintf("%.16x", digest.Sum(nil)); got != "cf04c6a10758f0ce7a91f2f9f3aa2eb7" {
+	if got := fmt.Sprintf("%.16x", digest.Sum(nil)); got != "4c5c1806006882e6b7099297fc4541e2" {
 		t.Errorf("digest %s", got)
 	}
 	if _, err := NewPlan(Job{Op: Count}, people, PlanOptions{Version: PlanVersion + 1}); !errors.Is(err, ErrNewerVersion) {

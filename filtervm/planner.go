@@ -49,6 +49,9 @@ func (p planner) circuits(filter *Expr) ([]*fhe.Circuit, error) {
 		return nil, err
 	}
 	count := p.total(keep)
+	// Reading a bit again, at the few limbs that the aggregate needs, is
+	// cheaper than holding it all through the filter.
+	p.forget()
 	outputs := p.sumOutputs
 	if p.job.Op.searches() {
 		outputs = p.searchOutputs
