@@ -61,21 +61,31 @@ func (s *Set) Eval(ctx Context, opts Options) (Decision, error) {
 			return Decision{Reason: err.Error()}, err
 		}
 	}
-	return s.Bind(ctx).Eval(opts)
+	b, reused := s.spare.Get().(*Binding)
+	if !reused {
+		b = s.newBinding()
+	}
+	defer s.spare.Put(b)
+	b.bind(ctx)
+	return b.Eval(opts)
 }
 
 // Bind looks up the set's fields. Later changes to ctx do not affect the result.
 func (s *Set) Bind(ctx Context) *Binding {
-	b := &Binding{
-		set:    s,
-		forced: tierFromEnvironment(),
-		values: make([]Value, len(s.fields)+s.maxStack),
-		stack:  make([]*Value, s.maxStack),
-	}
-	for i, f := range s.fields {
-		b.values[i] = f.lookUp(ctx)
-	}
+	b := s.newBinding()
+	b.bind(ctx)
 	return b
+}
+
+func (s *Set) newBinding() *Binding {
+	return &Binding{set: s, values: make([]Value, len(s.fields)+s.maxStack), stack: make([]*Value, s.maxStack)}
+}
+
+func (b *Binding) bind(ctx Context) {
+	b.forced, b.cells = tierFromEnvironment(), b.cells[:0]
+	for i := range b.set.fields {
+		b.set.fields[i].lookUp(ctx, &b.values[i])
+	}
 }
 
 // Eval is [Set.Eval] on the bound context.

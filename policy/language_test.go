@@ -200,6 +200,7 @@ func TestLimits(t *testing.T) {
 		text  func(n int) string
 	}{
 		"source":      {MaxSourceBytes, func(n int) string { return "denies" + strings.Repeat(" ", n-6) }},
+		"tokens":      {maxTokens/2 - 1, func(n int) string { return "requires true" + strings.Repeat(" or true", n) }},
 		"policies":    {MaxPolicies, func(n int) string { return joined(n, "policy P%d: denies", "\n") }},
 		"fields":      {MaxFields, func(n int) string { return "requires " + joined(n, "f%d", " or ") }},
 		"string":      {MaxStringBytes, func(n int) string { return `requires a == "` + strings.Repeat("x", n) + `"` }},

@@ -76,6 +76,9 @@ func lex(text string) ([]token, error) {
 		if tokens = append(tokens, t); t.kind == endToken {
 			return tokens, nil
 		}
+		if len(tokens) > maxTokens {
+			return nil, source.Errorf(ErrTooLarge, text, t.offset, "more than %d tokens", maxTokens)
+		}
 	}
 }
 

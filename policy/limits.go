@@ -16,6 +16,9 @@ const (
 	MaxNesting      = 200 // parentheses, calls and "not" in source; objects and arrays in a context
 )
 
+// maxTokens bounds the parser's memory, parameters' values included.
+const maxTokens = 500_000
+
 // maxContextBytes bounds the paths that a JSON context flattens into.
 const maxContextBytes = 64 << 20
 

@@ -85,8 +85,7 @@ func rank(texts []string, v *Value) int64 {
 }
 
 func (m *native) cellsOf(b *Binding) []byte {
-	if b.cells == nil {
-		b.cells = make([]byte, 0, cellSize*len(b.set.fields))
+	if len(b.cells) == 0 {
 		for i := range b.set.fields {
 			b.cells = binary.LittleEndian.AppendUint64(b.cells, uint64(rank(m.texts, &b.values[i])))
 			for k := kindInt; k <= kindString; k++ {

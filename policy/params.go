@@ -32,8 +32,8 @@ func substitute(text string, tokens []token, params map[string]string) ([]token,
 				return nil, source.Errorf(ErrSyntax, text, t.offset, `the value of %s is not a literal or a list such as [1, 2] or ["a", "b"]`, t.text)
 			}
 		}
-		if len(out)+len(values[name]) > MaxSourceBytes {
-			return nil, source.Errorf(ErrTooLarge, text, t.offset, "with its parameters the text is too long")
+		if len(out)+len(values[name]) > maxTokens {
+			return nil, source.Errorf(ErrTooLarge, text, t.offset, "with its parameters the text has more than %d tokens", maxTokens)
 		}
 		for i, v := range values[name] {
 			v.offset, v.line, v.spaced = t.offset, t.line, v.spaced || i == 0 && t.spaced

@@ -3,6 +3,7 @@ package policy
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Set is a verified set of policies, from [Compile] or [Load]. It is safe for
@@ -15,6 +16,7 @@ type Set struct {
 	maxStack  int
 	origins   []origin // by instruction; nil unless compiled from source
 	tiers     tiers
+	spare     sync.Pool // of *Binding, so that Eval does not allocate
 }
 
 // Policy describes one policy of a set.
@@ -52,15 +54,15 @@ func (f field) String() string {
 
 // lookUp finds the field in a context. A path outside resource, action and
 // request may be short for one under request.
-func (f field) lookUp(ctx Context) Value {
-	v := ctx[f.path]
-	if root, _, _ := strings.Cut(f.path, "."); v.kind == kindMissing && root != "resource" && root != "action" && root != "request" {
-		v = ctx["request."+f.path]
+func (f *field) lookUp(ctx Context, v *Value) {
+	if *v = ctx[f.path]; v.kind == kindMissing {
+		if root, _, _ := strings.Cut(f.path, "."); root != "resource" && root != "action" && root != "request" {
+			*v = ctx["request."+f.path]
+		}
 	}
 	if f.presence {
-		return Bool(v.kind != kindMissing)
+		*v = Bool(v.kind != kindMissing)
 	}
-	return v
 }
 
 // Policies describes the set's policies, in the order in which they run.

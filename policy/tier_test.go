@@ -92,6 +92,17 @@ func TestNativeCodeDoesTheWork(t *testing.T) {
 	}
 }
 
+func TestEvalForgetsThePreviousContext(t *testing.T) {
+	set := mustCompile(t, `requires s == "a" and has(n)`)
+	for _, tier := range allTiers {
+		for i, ctx := range []Context{{"s": String("a"), "n": Int(1)}, {"s": String("b"), "n": Int(1)}, {"s": String("a")}, {"n": Int(1)}} {
+			if d, _ := set.Eval(ctx, Options{Tier: tier}); d.Allowed != (i == 0) {
+				t.Errorf("%s, %v: %+v", tier, ctx, d)
+			}
+		}
+	}
+}
+
 func TestEnvironmentForcesATier(t *testing.T) {
 	for name, want := range map[string][2]bool{"interpreter": {}, "baseline": {true, false}, "native": {true, true}, "nonsense": {}} {
 		t.Setenv("QUINTET_POLICY_TIER", name)
