@@ -3,12 +3,16 @@ package node
 import (
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
 )
 
 // serveMetrics uses a registry of its own, as several nodes may share a process.
@@ -45,5 +49,18 @@ func (n *Node) metrics() *prometheus.Registry {
 	gauge("height", "The last stored block.", func() float64 { return float64(comet.BlockStore().Height()) })
 	gauge("pool_transactions", "Transactions waiting for a block.", func() float64 { return float64(comet.Mempool().Size()) })
 	gauge("peers", "Connected peers.", func() float64 { return float64(comet.Switch().Peers().Size()) })
+	gauge("queued_jobs", "Encrypted jobs that wait or run.", n.queuedJobs)
 	return registry
+}
+
+func (n *Node) queuedJobs() float64 {
+	var queue []uint64
+	err := n.App.Read(dataset.Name, func(state *contracts.Context) (err error) {
+		queue, err = dataset.Reader(state.Get).Queue()
+		return err
+	})
+	if err != nil {
+		return math.NaN()
+	}
+	return float64(len(queue))
 }
