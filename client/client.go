@@ -8,7 +8,6 @@ package client
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -16,17 +15,14 @@ import (
 	"strings"
 	"time"
 
-	abci "github.com/cometbft/cometbft/abci/types"
-	rpcclient "github.com/cometbft/cometbft/rpc/client"
 	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
 	rpctypes "github.com/cometbft/cometbft/rpc/jsonrpc/types"
-
-	"github.com/quintet-chain/quintet/app/api"
 )
 
 // Client talks to one node. It is safe for concurrent use.
 type Client struct {
-	url      string
+	url      string // for messages
+	endpoint string
 	rpc      *rpchttp.HTTP
 	verifier *verifier // nil unless reads are verified
 }
@@ -51,7 +47,7 @@ func New(node string, options ...Option) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{url: address.Redacted(), rpc: rpc}
+	c := &Client{url: address.Redacted(), endpoint: address.String(), rpc: rpc}
 	for _, option := range options {
 		if err := option(c); err != nil {
 			return nil, err
@@ -101,41 +97,4 @@ func (c *Client) explain(ctx context.Context, err error) error {
 		return &refusal{cause.Message, cause.Data}
 	}
 	return fmt.Errorf("%w from %s: %w", ErrBadAnswer, c.url, err)
-}
-
-// query asks the application, and waits its turn while that is busy.
-func (c *Client) query(ctx context.Context, path string, data []byte, options rpcclient.ABCIQueryOptions) (*abci.ResponseQuery, error) {
-	for poll := newPoller(ctx); ; {
-		result, err := c.rpc.ABCIQueryWithOptions(ctx, path, data, options)
-		if err != nil {
-			return nil, c.explain(ctx, err)
-		}
-		err = resultError(result.Response.Code, result.Response.Log)
-		if err == nil {
-			return &result.Response, nil
-		}
-		if !errors.Is(err, api.ErrBusy) || !poll.pause() {
-			return nil, err
-		}
-	}
-}
-
-func queryJSON[T any](ctx context.Context, c *Client, path string, data []byte) (*T, error) {
-	response, err := c.query(ctx, path, data, rpcclient.ABCIQueryOptions{})
-	if err != nil {
-		return nil, err
-	}
-	answer := new(T)
-	if err := json.Unmarshal(response.Value, answer); err != nil {
-		return nil, fmt.Errorf("%w to %s: %w", ErrBadAnswer, path, err)
-	}
-	return answer, nil
-}
-
-func exchangeJSON[Answer, Request any](ctx context.Context, c *Client, path string, request Request) (*Answer, error) {
-	data, err := json.Marshal(request)
-	if err != nil {
-		return nil, err
-	}
-	return queryJSON[Answer](ctx, c, path, data)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	rpcclient "github.com/cometbft/cometbft/rpc/client"
 	ics23 "github.com/cosmos/ics23/go"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -46,11 +45,11 @@ func recoverUnverified(err *error) {
 }
 
 func (c *Client) prove(ctx context.Context, key []byte, height int64) (*Proof, error) {
-	response, err := c.query(ctx, api.PathStore, key, rpcclient.ABCIQueryOptions{Height: height, Prove: true})
+	response, err := c.query(ctx, question{Path: api.PathStore, Data: key, Height: height, Prove: true})
 	if err != nil {
 		return nil, err
 	}
-	if response.ProofOps == nil || len(response.ProofOps.Ops) != 1 {
+	if len(response.ProofOps.Ops) != 1 {
 		return nil, fmt.Errorf("%w: it holds no proof", ErrUnverified)
 	}
 	if response.Height < 1 || height != 0 && response.Height != height {

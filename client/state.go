@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	rpcclient "github.com/cometbft/cometbft/rpc/client"
-
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/ledger"
@@ -33,7 +31,7 @@ func (c *Client) Query(ctx context.Context, contract, method string, args []byte
 	if c.Verifies() {
 		return nil, fmt.Errorf("%w: the query %s.%s is computed by the node, so it cannot be verified", ErrUnverifiable, contract, method)
 	}
-	response, err := c.query(ctx, api.PathContract+contract+"/"+method, args, rpcclient.ABCIQueryOptions{})
+	response, err := c.query(ctx, question{Path: api.PathContract + contract + "/" + method, Data: args})
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +59,7 @@ func (c *Client) read(ctx context.Context, key []byte, height int64) ([]byte, in
 		}
 		return proof.Value, proof.Height, nil
 	}
-	response, err := c.query(ctx, api.PathStore, key, rpcclient.ABCIQueryOptions{Height: height})
+	response, err := c.query(ctx, question{Path: api.PathStore, Data: key, Height: height})
 	if err != nil {
 		return nil, 0, err
 	}
