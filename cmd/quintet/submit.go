@@ -143,9 +143,16 @@ func (c *cli) printReceipt(r *client.Receipt, own report) error {
 }
 
 func (c *cli) submitToFile(ctx context.Context, w *wallet.Wallet, request wallet.Request, path string) error {
+	if path == "-" && c.json {
+		return errors.New("--out - and --json both need standard output; name a file")
+	}
 	raw, err := w.Build(ctx, request)
 	if err != nil {
 		return c.submitFailure(nil, err)
+	}
+	if path == "-" {
+		_, err := c.stdout.Write(raw)
+		return err
 	}
 	contents, err := readTxContents(ctx, w.Client(), raw, nil)
 	if err != nil {

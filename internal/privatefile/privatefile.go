@@ -14,7 +14,19 @@ import (
 func Replace(path string, data []byte) error { return write(path, data, os.Rename) }
 
 // Create is like Replace, but fails with [os.ErrExist] if path is taken.
-func Create(path string, data []byte) error { return write(path, data, os.Link) }
+func Create(path string, data []byte) error { return write(path, data, claim) }
+
+func claim(from, to string) error {
+	if err := os.Link(from, to); err == nil || errors.Is(err, os.ErrExist) {
+		return err
+	}
+	// Some file systems have no hard links. There a crash can leave an empty file.
+	placeholder, err := os.OpenFile(to, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if err != nil {
+		return err
+	}
+	return errors.Join(placeholder.Close(), os.Rename(from, to))
+}
 
 func write(path string, data []byte, publish func(from, to string) error) error {
 	dir := filepath.Dir(path)
