@@ -1,7 +1,7 @@
 package gas
 
 var datasetRows = []row{
-	{"dataset.decode", 300, 10, "byte", forTime},
+	{"dataset.decode", 300, 12, "byte", forTime},
 	{"dataset.schema", 1_000, 20, "byte", forTime},
 	// The rest is job gas.
 	{"dataset.piece", 0, 100, "coefficient", forTime},

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/custodian"
@@ -122,9 +123,15 @@ func (n *network) testLiar(t *testing.T) {
 	transaction := func(lie dataset.Report) []byte {
 		return must(key.Transaction(n.ChainID, must(n.client.Status(t.Context())).Time, lie))
 	}
+	var pending []client.Hash
 	for _, lie := range lies {
-		_, err := n.client.SubmitAndWait(within(t), transaction(lie))
-		check(t, err)
+		pending = append(pending, must(n.client.Submit(within(t), transaction(lie))))
+	}
+	if _, err := n.client.Submit(within(t), transaction(lies[0])); err == nil {
+		t.Error("the pool took two reports for one step")
+	}
+	for _, hash := range pending {
+		check(t, must(n.client.Wait(within(t), hash)).Err)
 	}
 	if _, err := n.client.Submit(within(t), transaction(lies[0])); !errors.Is(err, dataset.ErrUnexpectedReport) {
 		t.Errorf("a second report for one step: %v", err)
