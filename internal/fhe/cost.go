@@ -11,9 +11,6 @@ var (
 	priceExtract     = gas.Named("filter.extract")
 )
 
-// Prices are quoted for limbs of 2^pricedLogN residues.
-const pricedLogN = 14
-
 // Work is an amount of one priced operation.
 type Work struct {
 	Op    gas.Op
@@ -30,8 +27,9 @@ func Charge(meter *gas.Meter, work ...Work) error {
 	return nil
 }
 
+// work converts to the limbs of 2^14 residues that prices are quoted for.
 func (p *Profile) work(op gas.Op, limbs, times int) Work {
-	return Work{op, uint64(limbs) * uint64(times) << p.logN >> pricedLogN}
+	return Work{op, uint64(limbs) * uint64(times) * p.limbPercent / 100}
 }
 
 // KeyWork is what [Profile.NewEvaluator] does.
@@ -57,7 +55,7 @@ func (c *Circuit) Work(p *Profile, rows int) []Work {
 	work := []Work{
 		p.work(priceLoad, loaded, batches),
 		p.work(priceMultiply, multiplied, batches),
-		p.work(priceRelinearize, transforms*p.logN/pricedLogN, batches),
+		p.work(priceRelinearize, transforms, batches),
 		p.work(priceTotal, totalled, batches),
 		p.work(priceExtract, totalled, 1),
 	}

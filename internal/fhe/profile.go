@@ -39,6 +39,8 @@ type Profile struct {
 	moduli     []uint64 // the base primes, then one for each level, lowest first
 	special    uint64   // P, for relinearization
 	noiseBound uint64
+	// A limb twice as long takes more than twice the time, as it fits caches worse.
+	limbPercent uint64
 
 	once sync.Once
 	math *arithmetic
@@ -53,7 +55,7 @@ var (
 			0x3fffe80001, 0x1ffffe0001,
 			0x2449c0001, 0xc3b748001, 0x7bb700001, 0x5449f0001, 0x53b6d8001, 0x4bb6d0001, 0x3bb6c0001, 0x3449d0001, 0x23b6a8001,
 		},
-		special: 0xffffffff00001, noiseBound: 1 << 10,
+		special: 0xffffffff00001, noiseBound: 1 << 10, limbPercent: 100,
 	}
 	Large = &Profile{
 		Name: "large", Depth: 8, id: 2, logN: 14, plaintext: 786433, scale: 48273,
@@ -61,7 +63,7 @@ var (
 			0xffffe80001, 0xffffc40001,
 			0x2729440001, 0x62d6df8001, 0x4b29470001, 0x3929458001, 0x38d6dc0001, 0x2d29448001, 0x2cd6db0001, 0x26d6da8001,
 		},
-		special: 0xffffffff00001, noiseBound: 1 << 12,
+		special: 0xffffffff00001, noiseBound: 1 << 12, limbPercent: 100,
 	}
 	Deep = &Profile{
 		Name: "deep", Depth: 16, id: 3, logN: 15, plaintext: 786433, scale: 338872,
@@ -70,7 +72,7 @@ var (
 			0x620caf0001, 0x2360cd60001, 0x21e0cd40001, 0x1a1f3940001, 0x18e0cc80001, 0x15e0cc40001, 0x1460cc20001, 0x1220cbf0001,
 			0x111f3880001, 0xbdf3810001, 0xaa0cb50001, 0xa5f37f0001, 0x99f37e0001, 0x920cb30001, 0x75f37b0001, 0x5df3790001,
 		},
-		special: 0x7fffffffe0001, noiseBound: 1 << 12,
+		special: 0x7fffffffe0001, noiseBound: 1 << 12, limbPercent: 270,
 	}
 )
 
