@@ -7,7 +7,7 @@ var vilRows = []row{
 	{"vil.memory", 250, 5, "element", forTime},
 	{"vil.decode", 10, 2, "element", forTime},
 	{"vil.result", 40, 1, "byte", forTime},
-	{"vil.join_unsorted", 100, 110, "label", forTime},
+	{"vil.join_unsorted", 100, 120, "label", forTime},
 
 	{"vil.ldl", 45, 0, "", forTime},
 	{"vil.ldv", 45, 0, "", forTime},

@@ -39,19 +39,23 @@ func BenchmarkHostile(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			body := assemble(b, c.body).Code
 			program := vil.Program{Code: append(assemble(b, c.setup).Code, strings.Repeat(string(body), (vil.MaxCodeBytes-100)/len(body))...)}
-			var used uint64
-			for b.Loop() {
-				meter := gas.NewMeter(limit)
-				meter.Observe(func(op gas.Op, units, paid uint64) {
-					if paid == meter.Cost(op, units) {
-						used += paid
-					}
-				})
+			run := func(meter *gas.Meter) {
 				if _, err := vil.Run(program, vil.Options{Storage: slots, Meter: meter}); err != nil && !errors.Is(err, gas.ErrOutOfGas) {
 					b.Fatal(err)
 				}
 			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(used), "ns/gas")
+			// The charge that runs out takes all that is left, for no work.
+			used, observed := uint64(0), gas.NewMeter(limit)
+			observed.Observe(func(op gas.Op, units, paid uint64) {
+				if paid == observed.Cost(op, units) {
+					used += paid
+				}
+			})
+			run(observed)
+			for b.Loop() {
+				run(gas.NewMeter(limit))
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(used), "ns/gas")
 		})
 	}
 }

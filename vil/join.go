@@ -42,15 +42,19 @@ func (m *machine) match(a, b []word) ([]match, error) {
 	return matches, nil
 }
 
-// matchAscending is a merge whose steps do not branch on the labels.
 func matchAscending(matches []match, a, b []word) []match {
-	n := 0
-	for i, j := 0, 0; i < len(a) && j < len(b); {
-		stepA, stepB := 1-int(b[j].below(a[i])), 1-int(a[i].below(b[j]))
+	n, i := 0, 0
+	for j, label := range b {
+		for i < len(a) && a[i].below(label) == 1 {
+			i++
+		}
+		if i == len(a) {
+			break
+		}
+		// Counting the match without a branch leaves one to mispredict, not two.
+		equal := 1 - int(label.below(a[i]))
 		matches[n] = match{int32(i), int32(j)}
-		n += stepA & stepB
-		i += stepA
-		j += stepB
+		n, i = n+equal, i+equal
 	}
 	return matches[:n]
 }
