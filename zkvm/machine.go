@@ -183,6 +183,7 @@ func (m *machine) finish() error {
 	if len(m.stack) > 0 {
 		return fmt.Errorf("%w: %d, with a %s on top", ErrStackNotEmpty, len(m.stack), m.at(0).kind())
 	}
+	m.stack = nil // its array still holds what was popped, and the checks outlive the run
 	if !m.unique {
 		return ErrNotUnique
 	}

@@ -156,8 +156,8 @@ var opcodes = [opcodeCount]opcodeRow{
 	OpDup:  {"dup", noOperand, nil, priceStep, nil, (*machine).opPeek},
 	OpDrop: {"drop", noOperand, []kind{anyItem}, priceStep, nil, (*machine).opDrop},
 	OpPeek: {"peek", byteOperand, nil, priceStep, nil, (*machine).opPeek},
-	OpRoll: {"roll", byteOperand, nil, priceMove, immediate, (*machine).opRoll},
-	OpBury: {"bury", byteOperand, nil, priceMove, immediate, (*machine).opBury},
+	OpRoll: {"roll", byteOperand, nil, priceStep, nil, (*machine).opRoll},
+	OpBury: {"bury", byteOperand, nil, priceStep, nil, (*machine).opBury},
 }
 
 // unassigned is what an opcode does under the extension flag: nothing.

@@ -2,6 +2,7 @@ package gasbench
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quintet-chain/quintet/gas"
@@ -15,8 +16,8 @@ func init() { suites = append(suites, zkvmCases) }
 // A batch, as a node verifies, is several times cheaper.
 func zkvmCases() []Case {
 	cases := []Case{
-		zkvmText("zkvm.step", 0, "mintime"+strings.Repeat(" dup drop", 20_000)+" drop"),
 		zkvmText("zkvm.step", 0, strings.Repeat(`string:"x" drop `, 20_000)),
+		zkvmText("zkvm.step", 0, strings.Repeat("mintime ", 256)+strings.Repeat(" roll:255", 20_000)+strings.Repeat(" drop", 256)),
 		zkvmText("zkvm.move", 250, "let p = {} point:program(p) "+strings.Repeat("mintime ", 250)+
 			strings.Repeat(" peek:250 contract:250 string:p call", 200)+strings.Repeat(" drop", 251)),
 		zkvmText("zkvm.scalar", 0, "scalar:-3"+strings.Repeat(" dup mul neg neg", 5000)+" drop"),
@@ -38,32 +39,28 @@ func zkvmCases() []Case {
 	for _, bytes := range []int{0, 1 << 20} {
 		cases = append(cases, zkvmCode("zkvm.tx", bytes, 1, func(b *zkvm.Builder, _ int) { b.Push(make(zkvm.String, bytes)).Op(zkvm.OpDrop) }))
 	}
-	for _, items := range []int{1, 255} {
-		fill, empty := strings.Repeat("mintime ", items+1), strings.Repeat(" drop", items+1)
-		cases = append(cases, zkvmText("zkvm.move", items, fill+strings.Repeat(fmt.Sprintf(" roll:%d", items), 20_000)+empty))
-	}
 	return append(append(cases, zkvmConstraintCases()...), zkvmStringCases()...)
 }
 
 func zkvmConstraintCases() (cases []Case) {
 	for _, doublings := range []int{0, 11} {
 		terms, sum := 1<<doublings, "mintime"+strings.Repeat(" dup zkadd", doublings)
-		cases = append(cases,
-			zkvmText("zkvm.expression", terms, sum+strings.Repeat(" zkneg", 20_000/(terms+8)*4)+" drop"),
-			zkvmText("zkvm.constrain", 2*terms, sum+" dup zkeq"+strings.Repeat(" dup verify", 20_000/(terms+2))+" drop"),
-		)
+		cases = append(cases, zkvmText("zkvm.expression", terms, sum+strings.Repeat(" zkneg", 80_000/(terms+8))+" drop"))
 	}
 	// Under an or, every and draws a challenge.
-	ands := "mintime dup zkeq dup" + strings.Repeat(" dup and", 10) + " or"
-	cases = append(cases, zkvmText("zkvm.constrain", 3074, ands+strings.Repeat(" dup verify", 4)+" drop"))
-	for _, ranges := range []int{4, 16} {
+	for _, doublings := range []int{6, 10} {
+		ands := "mintime dup zkeq dup" + strings.Repeat(" dup and", doublings) + " or"
+		cases = append(cases, zkvmText("zkvm.constrain", 3<<doublings, ands+strings.Repeat(" dup verify", 4096>>doublings)+" drop"))
+	}
+	for _, ranges := range []int{4, 16, 64} {
 		cases = append(cases, zkvmText("zkvm.multiplier", 64*ranges, "mintime"+strings.Repeat(" zkrange:64", ranges)+" drop"))
 	}
 	return cases
 }
 
 func zkvmStringCases() (cases []Case) {
-	for bytes, repeats := range zkvmSizes {
+	for _, size := range []struct{ bytes, repeats int }{{0, 400}, {100_000, 10}} {
+		bytes, repeats := size.bytes, size.repeats
 		long := fmt.Sprintf("string:0x%x", make([]byte, bytes))
 		program := fmt.Sprintf("let p = { %s drop } ", long)
 		cases = append(cases,
@@ -81,30 +78,24 @@ func zkvmStringCases() (cases []Case) {
 		)
 	}
 	// Empty strings are the most items for the fewest bytes.
-	for _, shape := range []struct{ items, bytes int }{{1, 0}, {250, 0}, {1, 60_000}} {
-		payload := make([]zkvm.Item, shape.items)
-		for i := range payload {
-			payload[i] = make(zkvm.String, shape.bytes)
-		}
-		size := shape.items * (5 + shape.bytes)
+	for _, items := range []int{100, 250} {
+		payload := slices.Repeat([]zkvm.Item{zkvm.String{}}, items)
 		cases = append(cases,
-			zkvmCode("zkvm.output", size, min(500, 1_000_000/(size+3000)), func(b *zkvm.Builder, i int) {
-				b.Push(payload...).Push(zkvm.NewScalar(uint64(i))).Output(shape.items+1, zkvm.Point{})
+			zkvmCode("zkvm.output", 5*items, 100, func(b *zkvm.Builder, i int) {
+				b.Push(payload...).Push(zkvm.NewScalar(uint64(i))).Output(items+1, zkvm.Point{})
 			}),
-			zkvmCode("zkvm.input", size, min(100, 1_000_000/size), func(b *zkvm.Builder, i int) {
+			zkvmCode("zkvm.input", 5*items, 100, func(b *zkvm.Builder, i int) {
 				lock := zkvm.Lock{Predicate: zkvmKey.Predicate()}
 				b.Input(&zkvm.Output{TxID: zkvm.ID{byte(i)}, Items: payload, Lock: lock.Commitment()}, lock).Op(zkvm.OpSignTx)
-				for range payload {
-					b.Op(zkvm.OpDrop)
-				}
+				b.Op(slices.Repeat([]zkvm.Opcode{zkvm.OpDrop}, items)...)
 			}),
 		)
 	}
+	cases = append(cases, zkvmCode("zkvm.output", 60_000, 10, func(b *zkvm.Builder, i int) {
+		b.Push(make(zkvm.String, 60_000+i)).Output(1, zkvm.Point{})
+	}))
 	return cases
 }
-
-// zkvmSizes yields the length of a string, and how often a case uses it.
-func zkvmSizes(yield func(bytes, repeats int) bool) { _ = yield(0, 400) && yield(100_000, 10) }
 
 var zkvmKey = zkvm.SecretKey{1}
 
