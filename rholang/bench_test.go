@@ -65,21 +65,6 @@ func BenchmarkEvents(b *testing.B) {
 	}
 }
 
-// Each deploy updates 1,000 different stored channels, spread over them all, so
-// every other event reads and writes the store.
-func BenchmarkStoredChannels(b *testing.B) {
-	for _, kind := range []string{"memory", "pebble"} {
-		for _, channels := range []int{1_000, 10_000, 100_000} {
-			b.Run(fmt.Sprintf("%s/%d", kind, channels), func(b *testing.B) {
-				space := benchSpace(b, kind)
-				mustDeploy(b, fmt.Sprintf(`@"turn"!(0) | new fill in { fill!(0) | contract fill(@i) = { if (i < %d) { @i!(0) | fill!(i + 1) } } }`, channels), Options{Space: space})
-				reportEvents(b, space, fmt.Sprintf(`for (@turn <- @"turn") { @"turn"!(turn + 1000) | new loop in { loop!(turn) | contract loop(@i) = {
-					if (i < turn + 1000) let c <- i * 7919 %% %d in { for (@n <- c) { c!(n + 1) | loop!(i + 1) } } } } }`, channels))
-			})
-		}
-	}
-}
-
 var hostileGas = flag.Uint64("gas", 1_000_000_000, "the gas for each program of BenchmarkHostile")
 
 // BenchmarkHostile fills a block with programs written to hurt, and reports the
@@ -101,6 +86,7 @@ func BenchmarkHostile(b *testing.B) {
 		{"full heap", loop("0", "if (x < 300000) @x!(x + 1) | f!(x + 1)")},
 		{"full heap of text", after(`"ab"`, text, 10, `new n in { n!(0) | contract n(@i) = { if (i < 50000) c!(x ++ "a") | match x ++ x { _ => n!(i + 1) } } }`)},
 		{"mismatches", loop("0", "c!(x) | for (@-1 <- c) { Nil } | f!(x + 1)")},
+		{"long queue", loop("0", "if (x < 150000) c!([x]) else for (@[-1] <- c) { Nil } | f!(x + 1)")},
 		{"joins", loop("0", "c!(x) | for (@-1 <- c & _ <- @0) { Nil } | f!(x + 1)")},
 		{"selects", loop("0", "for (@-1 <- c) { Nil } | new a in { select { _ <- a => f!(x) _ <- c => Nil } | a!(0) }")},
 		{"map", loop("{}", "f!(x.set(x.size() * 7919 % 1000003, 0))")},

@@ -273,3 +273,30 @@ func BenchmarkDeploy(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkChannels runs a deploy of 2,000 events that updates 1,000 stored
+// channels, among more and more of them. "hot" always takes the same ones, and
+// "cold" others each time. Committing the block is not timed.
+func BenchmarkChannels(b *testing.B) {
+	for _, channels := range []int{1_000, 100_000} {
+		c := newChain(b)
+		for from := 0; from < channels; from += 1000 {
+			c.expect(alice, fmt.Sprintf(`new fill in { fill!(%d) | contract fill(@i) = { if (i < %d) { @i!(0) | fill!(i + 1) } } }`, from, from+1000))
+		}
+		for stride, name := range []string{"hot", "cold"} {
+			b.Run(fmt.Sprintf("%d/%s", channels, name), func(b *testing.B) {
+				var outcome hosttest.Outcome
+				for from := 0; b.Loop(); from += stride * 1000 {
+					call := rho.Deploy(fmt.Sprintf(`new loop in { loop!(%d) | contract loop(@i) = {
+						if (i < %d) let c <- i * 7919 %% %d in { for (@n <- c) { c!(n + 1) | loop!(i + 1) } } } }`, from, from+1000, channels), [32]byte{})
+					outcome = must(c.Call(bob, call.Contract, call.Method, call.Args))
+					b.StopTimer()
+					c.EndBlock(1)
+					b.StartTimer()
+				}
+				b.ReportMetric(2000*float64(b.N)/b.Elapsed().Seconds(), "events/s")
+				b.ReportMetric(float64(outcome.GasUsed)/2000, "gas/event")
+			})
+		}
+	}
+}

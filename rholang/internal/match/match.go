@@ -65,7 +65,7 @@ func (m *Matcher) Match(pattern, subject *term.Term) bool {
 	case term.Set, term.Map:
 		return m.unordered(pattern, subject)
 	case term.Method:
-		if m.Budget.Charge(budget.Text, len(pattern.Text)); pattern.Text != subject.Text {
+		if m.Budget.Charge(budget.Text, len(pattern.Text)/8); pattern.Text != subject.Text {
 			return false
 		}
 	}

@@ -17,8 +17,10 @@ type entry struct {
 	Message
 	receiver *Receiver
 	stored   *record // nil unless it came from a store
-	cells    int     // held on this deploy's account
-	removed  bool
+	// joined caches the channels of a join. None closes while the join waits on it.
+	joined  *[]*channel
+	cells   int32 // held on this deploy's account
+	removed bool
 }
 
 type queue struct{ head, tail *entry }
@@ -37,15 +39,15 @@ func (q *queue) insertAfter(prev, e *entry) {
 }
 
 func (q *queue) push(c *Caller, e *entry, cells int) {
-	e.cells = entryCells + cells
+	e.cells = int32(min(entryCells+cells, budget.MaxMemory+1))
 	c.Allocate(entryCells)
-	c.Hold(e.cells)
+	c.Hold(int(e.cells))
 	q.insertAfter(q.tail, e)
 }
 
 func (q *queue) remove(c *Caller, e *entry) {
-	c.Release(e.cells)
-	e.removed, e.Data, e.receiver = true, nil, nil
+	c.Release(int(e.cells))
+	e.removed, e.Data, e.receiver, e.joined = true, nil, nil, nil
 	if e.prev != nil {
 		e.prev.next = e.next
 	} else {

@@ -19,7 +19,7 @@ func (c *Caller) produce(t table, name *term.Term, message Message) {
 		if len(r.Binds) == 1 {
 			c.channels = append(c.channels[:0], ch)
 		} else {
-			c.openBinds(t, r)
+			c.openJoin(t, waiting)
 			from = c.channels[0].messages.head
 		}
 		if c.serve(r, from) && r.Kind != term.Contract {
@@ -68,6 +68,21 @@ func (c *Caller) openBinds(t table, r *Receiver) {
 	}
 }
 
+func (c *Caller) openJoin(t table, waiting *entry) {
+	if waiting.joined != nil {
+		c.Charge(budget.Match, 0)
+		c.Charge(budget.Variables, len(*waiting.joined))
+		c.channels = append(c.channels[:0], *waiting.joined...)
+		return
+	}
+	c.openBinds(t, waiting.receiver)
+	joined := slices.Clone(c.channels)
+	cells := 1 + len(joined)/8
+	waiting.joined, waiting.cells = &joined, waiting.cells+int32(cells)
+	c.Hold(cells)
+	c.Allocate(cells)
+}
+
 // serve fires r on c.channels: once or, if it is a contract, as often as it
 // can. The first bind looks at the messages from the given one on.
 func (c *Caller) serve(r *Receiver, from *entry) (fired bool) {
@@ -114,7 +129,7 @@ func (c *Caller) fire(r *Receiver) {
 	if r.Kind == term.Contract && !took {
 		c.Exhaust("a persistent receive matches a persistent send, so the two would fire for ever")
 	}
-	c.Wake(r.Continuation, slices.Clone(c.matcher.Bindings))
+	c.Wake(r.Continuation, term.Copy(c.matcher.Bindings))
 }
 
 func (r *Receiver) cells(c *Caller) int {

@@ -161,7 +161,7 @@ func ReserveText(b *budget.Budget, bytes int) {
 	if bytes >= MaxSize*CellBytes {
 		fail.Now(fail.ErrTooLarge, "%d bytes of text exceed the limit of %d", bytes, MaxSize*CellBytes-1)
 	}
-	b.Charge(budget.Text, bytes)
+	b.Charge(budget.Text, bytes/8)
 	b.Allocate(bytes / CellBytes)
 }
 
@@ -216,6 +216,13 @@ func (t *Term) Big() *big.Int {
 // Fresh returns a Name or DeployID made by the given deploy.
 func Fresh(kind Kind, deploy uint64, index int64) *Term {
 	return &Term{Kind: kind, Num: index, Newest: deploy, size: 1, depth: 1}
+}
+
+// Copy is slices.Clone, but faster on the few terms that a message has.
+func Copy(terms []*Term) []*Term {
+	clone := make([]*Term, len(terms))
+	copy(clone, terms)
+	return clone
 }
 
 // SizeOf returns the cells in all the terms.

@@ -26,7 +26,7 @@ func popSome[T any](stack *[]T, count int) []T {
 func (w *worker) push(t *term.Term) { w.values = append(w.values, t) }
 
 // take pops values into a slice of their own.
-func (w *worker) take(count int) []*term.Term { return slices.Clone(popSome(&w.values, count)) }
+func (w *worker) take(count int) []*term.Term { return term.Copy(popSome(&w.values, count)) }
 
 // step runs one instruction of a verified block, and returns the next offset.
 func (w *worker) step(block *bytecode.Block, offset int) int {
