@@ -3,7 +3,7 @@ package gas
 var filterRows = []row{
 	// Block gas, for checking and planning a job.
 	{"filter.check", 2_000, 70, "byte", forTime},
-	{"filter.plan_bit", 500, 1_300, "bit", forTime},
+	{"filter.plan_bit", 1_000, 1_600, "bit", forTime},
 	{"filter.plan_formula", 500, 80, "comparison", forTime},
 	{"filter.plan_schedule", 1_000, 50, "gate", forTime},
 	// Job gas, for evaluating it. A limb is 16,384 residues.

@@ -146,7 +146,7 @@ func (c *cli) filterPrintCompiled(program filtervm.Program, schema filtervm.Sche
 	var fields []string
 	for _, i := range plan.Columns() {
 		result.Fields = append(result.Fields, filterFieldJSON{i, schema[i].Name, schema[i].Width})
-		fields = append(fields, fmt.Sprintf("%s (%d bits)", strings.TrimSuffix(fmt.Sprintf("%d = %s", i, schema[i].Name), " = "), schema[i].Width))
+		fields = append(fields, fmt.Sprintf("%s (%d-bit)", strings.TrimSuffix(fmt.Sprintf("%d = %s", i, schema[i].Name), " = "), schema[i].Width))
 	}
 	return c.print(result, func(w io.Writer) {
 		fmt.Fprintf(w, "bytecode  %s\nconsts    %s\nfields    %s\n", result.Bytecode,

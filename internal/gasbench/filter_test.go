@@ -17,17 +17,17 @@ func BenchmarkFilterJobs(b *testing.B) {
 		profile                  string
 	}{
 		{filtervm.Count, 8, 1, 16384, "standard"},
-		{filtervm.Count, 8, 3, 65536, "standard"},
+		{filtervm.Count, 8, 3, 32768, "standard"},
 		{filtervm.Count, 32, 1, 16384, "standard"},
-		{filtervm.Count, 64, 2, 16384, "standard"},
+		{filtervm.Count, 64, 1, 16384, "standard"},
 		{filtervm.Count, 1, 32, 16384, "standard"},
 		{filtervm.Sum, 32, 0, 65536, "standard"},
-		{filtervm.Sum, 17, 3, 49152, "standard"},
+		{filtervm.Sum, 17, 2, 16384, "standard"},
 		{filtervm.WeightedSum, 8, 2, 16384, "standard"},
-		{filtervm.Max, 17, 1, 16384, "standard"},
+		{filtervm.Max, 10, 1, 16384, "standard"},
 		{filtervm.Min, 8, 0, 32768, "standard"},
-		{filtervm.Sum, 8, 1, 200_000, "large"},
-		{filtervm.Sum, 32, 1, 32768, "deep"},
+		{filtervm.Sum, 8, 1, 81920, "large"},
+		{filtervm.Sum, 16, 1, 32768, "deep"},
 	} {
 		b.Run(fmt.Sprintf("%s/bits=%d/comparisons=%d/rows=%d/%s", c.op, c.width, c.comparisons, c.rows, c.profile), func(b *testing.B) {
 			job := filtervm.Job{Op: c.op, Field: 31, Weights: slices.Repeat([]uint64{1, 0, 0, 0}, 8)}
@@ -38,17 +38,14 @@ func BenchmarkFilterJobs(b *testing.B) {
 					b.Fatal(err)
 				}
 			}
-			run, err := FilterJob(job, slices.Repeat(filtervm.Schema{{Width: c.width}}, 32), c.profile, c.rows)
+			m, err := Measure(Case{Op: gas.Named("filter.load"), Prepare: func() (Workload, error) {
+				return FilterJob(job, slices.Repeat(filtervm.Schema{{Width: c.width}}, 32), c.profile, c.rows)
+			}}, 0)
 			if err != nil {
 				b.Fatal(err)
 			}
-			meter := gas.NewMeter(gas.Unlimited)
-			for b.Loop() {
-				if err := run(meter); err != nil {
-					b.Fatal(err)
-				}
-			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(meter.Used()), "ns/gas")
+			b.ReportMetric(float64(m.NS), "ns/op")
+			b.ReportMetric(m.NSPerGas(), "ns/gas")
 		})
 	}
 }
