@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -124,7 +125,10 @@ func (v *view) options() zkvm.Options {
 }
 
 // expiry leaves a margin, so that a node whose clock is behind takes a nonce too.
-func (v *view) expiry() uint64 { return v.status.Time + max(v.status.Params.MaxNonceSeconds/2, 1) }
+func (v *view) expiry(minTime uint64) uint64 {
+	start := max(v.status.Time, minTime)
+	return start + min(max(v.status.Params.MaxNonceSeconds/2, 1), math.MaxUint64-start)
+}
 
 // errWait means that the funds exist, and that others hold them for now.
 var errWait = errors.New("wait for held outputs")

@@ -34,7 +34,7 @@ func (p *plan) assemble(key *Key) (*program, error) {
 	}
 	b := out.builder
 	b.MinTime = max(b.MinTime, p.MinTime)
-	b.MaxTime = cmp.Or(p.MaxTime, b.MaxTime, p.view.expiry())
+	b.MaxTime = cmp.Or(p.MaxTime, b.MaxTime, p.view.expiry(b.MinTime))
 
 	if script.Open != nil {
 		if err := script.Open(b); err != nil {

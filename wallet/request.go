@@ -30,7 +30,8 @@ type Request struct {
 	// JobGas is the limit on job gas. Zero leaves it to the simulation.
 	JobGas uint64
 	// MinTime and MaxTime bound the block's time, in Unix seconds. A zero
-	// MaxTime lies ahead of the chain's clock by half of what a nonce may.
+	// MaxTime follows the chain's clock, or MinTime if that is later, by half
+	// of the longest life of a nonce.
 	MinTime, MaxTime uint64
 }
 

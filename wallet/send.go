@@ -201,7 +201,7 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 			}
 		case errors.Is(failure, ledger.ErrExpired):
 			// The clock of a chain that has just resumed leaps ahead.
-			if o.MaxTime != 0 || o.base != nil || v.status.Time <= before.expiry() {
+			if o.MaxTime != 0 || o.base != nil || v.status.Time <= before.expiry(o.MinTime) {
 				return failure
 			}
 		case v.has(p.inputs):

@@ -116,7 +116,7 @@ func TestRefusalsCostNothing(t *testing.T) {
 		"failing call":        {wallet.Request{Calls: []contracts.Call{{Contract: "none", Method: "x"}}}, contracts.ErrUnknownContract},
 		"another's call":      {wallet.Request{Calls: []contracts.Call{{Caller: bob.Key().Identity(), Contract: vault.Name, Method: "x"}}, Gas: 1e8}, zkvm.ErrMissingKey},
 		"expired":             {wallet.Request{MaxTime: 1}, ledger.ErrExpired},
-		"too early":           {wallet.Request{MinTime: 1 << 40, MaxTime: 1 << 41}, ledger.ErrTooEarly},
+		"too early":           {wallet.Request{MinTime: 1 << 40}, ledger.ErrTooEarly},
 		"too little gas":      {wallet.Request{Gas: 1}, api.ErrGasLimitTooLow},
 		"too much gas":        {wallet.Request{Gas: math.MaxUint64}, wallet.ErrRequest},
 		"oversized":           {wallet.Request{Calls: []contracts.Call{{Contract: "a", Method: "b", Args: make([]byte, 3<<19)}}}, api.ErrTxTooLarge},
