@@ -22,8 +22,10 @@ func checkRoundTrip(t *testing.T, code []byte) {
 func TestOpcodeNumbers(t *testing.T) {
 	numbers := []vil.Opcode{10, 11, 13, 14, 15, 20, 21, 23, 30, 31, 32, 33, 34, 35, 40, 41, 42, 43, 44, 45,
 		50, 51, 52, 53, 54, 55, 60, 61, 70, 71, 72, 80, 81, 82, 83, 90, 91, 92, 93}
-	if got, want := fmt.Sprint(numbers), fmt.Sprint(mnemonics); got != want {
-		t.Errorf("got %s, want %s", got, want)
+	for i, name := range mnemonics {
+		if numbers[i].String() != name {
+			t.Errorf("opcode %d is %s, want %s", numbers[i], numbers[i], name)
+		}
 	}
 }
 
