@@ -36,17 +36,17 @@ linters:
     depguard:
       rules:
         gas:
-          files: ["**/gas/*.go", "!**/internal/**", "!$test"]
+          files: ["${base-path}/gas/*.go", "!$test"]
           deny:
             - {pkg: github.com/quintet-chain, desc: gas imports nothing of ours}
         vms:
-          files: ["**/zkvm/**", "**/vil/**", "**/filtervm/**", "**/policy/**", "**/rholang/**", "!**/contracts/**", "!**/examples/**", "!**/client/**", "!$test"]
+          files: ["${base-path}/zkvm/**", "${base-path}/vil/**", "${base-path}/filtervm/**", "${base-path}/policy/**", "${base-path}/rholang/**", "!$test"]
           deny:
             - {pkg: github.com/quintet-chain/quintet/ledger, desc: a VM works without a chain}
             - {pkg: github.com/quintet-chain/quintet/contracts, desc: a VM works without a chain}
             - {pkg: github.com/quintet-chain/quintet/internal/store, desc: a VM works without a chain}
         state-machine:
-          files: ["**/zkvm/**", "**/vil/**", "**/filtervm/**", "**/policy/**", "**/rholang/**", "**/ledger/**", "**/contracts/**", "**/app/*.go", "**/internal/store/**", "!**/examples/**", "!**/client/**", "!$test"]
+          files: ["${base-path}/zkvm/**", "${base-path}/vil/**", "${base-path}/filtervm/**", "${base-path}/policy/**", "${base-path}/rholang/**", "${base-path}/ledger/**", "${base-path}/contracts/**", "${base-path}/app/*.go", "${base-path}/internal/store/**", "!$test"]
           deny:
             - {pkg: github.com/cometbft/cometbft, desc: only abci and the layers above it know CometBFT}
             - {pkg: github.com/quintet-chain/quintet/app$, desc: imports point down}
@@ -55,7 +55,7 @@ linters:
             - {pkg: github.com/quintet-chain/quintet/wallet, desc: imports point down}
             - {pkg: github.com/quintet-chain/quintet/testnet, desc: imports point down}
         adapter:
-          files: ["**/abci/*.go", "!$test"]
+          files: ["${base-path}/abci/*.go", "!$test"]
           deny:
             - {pkg: github.com/quintet-chain/quintet/client, desc: imports point down}
             - {pkg: github.com/quintet-chain/quintet/wallet, desc: imports point down}

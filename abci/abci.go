@@ -24,6 +24,9 @@ import (
 // AppVersion is the protocol version in block headers.
 const AppVersion = 1
 
+// checkPatience is how long a check_tx waits for its turn.
+const checkPatience = 5 * time.Second
+
 // Options configure the adapter. None of them changes a result.
 type Options struct {
 	Logger *slog.Logger
@@ -47,6 +50,7 @@ type Adapter struct {
 	incoming  *incomingSnapshot
 	height    int64 // of the block that waits for Commit
 	failed    chan error
+	checking  chan struct{} // held by the one check_tx that runs
 }
 
 // New returns an adapter for the state machine.
@@ -55,7 +59,7 @@ func New(machine *app.App, options Options) *Adapter {
 		options.Logger = slog.New(slog.DiscardHandler)
 	}
 	return &Adapter{
-		app: machine, options: options, pool: newPool(), failed: make(chan error, 1),
+		app: machine, options: options, pool: newPool(), failed: make(chan error, 1), checking: make(chan struct{}, 1),
 		snapshots: snapshots.NewShelf(options.SnapshotDir, options.Logger),
 	}
 }
@@ -195,6 +199,13 @@ func (a *Adapter) Query(ctx context.Context, req *abcitypes.RequestQuery) (*abci
 // CheckTx gives a verdict without admitting. Only the check_tx RPC comes this
 // way, and what it checks enters no pool, so it must reserve nothing.
 func (a *Adapter) CheckTx(_ context.Context, req *abcitypes.RequestCheckTx) (*abcitypes.ResponseCheckTx, error) {
+	// It is as free as a query, so it too must not take every core.
+	select {
+	case a.checking <- struct{}{}:
+		defer func() { <-a.checking }()
+	case <-time.After(checkPatience):
+		return checkResponse(app.Admission{Err: api.ErrBusy}), nil
+	}
 	admission := a.admit([][]byte{req.Tx})[0]
 	if admission.Err == nil {
 		admission.Err = a.pool.conflict(req.Tx, admission)

@@ -18,11 +18,15 @@ const (
 	MaxPoolBytes = 64 << 20
 )
 
+// maxPoolWork keeps the recheck after each block short; nobody pays for it.
+const maxPoolWork = 15_000_000_000
+
 // pool mirrors CometBFT's mempool, to know what its transactions have claimed.
 type pool struct {
 	mu      sync.Mutex
 	txs     [][]byte
 	bytes   int
+	work    uint64
 	holders map[string][]byte // claim → transaction
 }
 
@@ -31,7 +35,7 @@ func newPool() *pool { return &pool{holders: map[string][]byte{}} }
 func (p *pool) reset() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.txs, p.bytes = nil, 0
+	p.txs, p.bytes, p.work = nil, 0, 0
 	clear(p.holders)
 }
 
@@ -62,13 +66,14 @@ func (p *pool) add(tx []byte, admission app.Admission, recheck bool) error {
 	if pooled, err := p.holds(tx, admission.Claims); pooled || err != nil {
 		return err
 	}
-	if !recheck && !admission.Sponsored && (len(p.txs) >= MaxPoolTxs || p.bytes+len(tx) > MaxPoolBytes) {
+	full := len(p.txs) >= MaxPoolTxs || p.bytes+admission.Memory > MaxPoolBytes || p.work+admission.Work > maxPoolWork
+	if full && !recheck && !admission.Sponsored {
 		return fmt.Errorf("%w: its pool is full", api.ErrBusy)
 	}
 	for _, claim := range admission.Claims {
 		p.holders[claim] = tx
 	}
-	p.txs, p.bytes = append(p.txs, tx), p.bytes+len(tx)
+	p.txs, p.bytes, p.work = append(p.txs, tx), p.bytes+admission.Memory, p.work+admission.Work
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync/atomic"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -24,8 +25,8 @@ import (
 type Options struct {
 	// KeepHeights is how many past heights stay readable; zero keeps all.
 	KeepHeights int64
-	// Contracts are hosted beside the built-in ones. Every node of a chain
-	// must have the same.
+	// Contracts are available beside the built-in ones. A chain hosts those
+	// that its genesis names.
 	Contracts []contracts.Contract
 	// Blocks returns a committed block, for traces.
 	Blocks func(height int64) (Block, error)
@@ -33,20 +34,22 @@ type Options struct {
 
 // App is an open state machine.
 type App struct {
-	store    *store.Store
-	host     *contracts.Host
-	blocks   func(height int64) (Block, error)
-	chain    atomic.Pointer[chain] // nil before genesis
-	verified *verifiedCache
-	lanes    lanes
-	counters counters
-	executed *executedBlock // waits for Commit
+	store     *store.Store
+	available []contracts.Contract
+	blocks    func(height int64) (Block, error)
+	chain     atomic.Pointer[chain] // nil before genesis
+	verified  *verifiedCache
+	lanes     lanes
+	counters  counters
+	executed  *executedBlock // waits for Commit
 }
 
 // chain is what the genesis fixed. The tree holds it, so a snapshot carries it.
 type chain struct {
 	ID     string     `json:"chain_id"`
 	Params api.Params `json:"params"`
+
+	host *contracts.Host
 }
 
 const chainKey = "app/chain"
@@ -55,15 +58,14 @@ var errNoGenesis = fmt.Errorf("%w: it has no state yet", api.ErrBusy)
 
 // Open opens or creates the state in dir.
 func Open(dir string, options Options) (*App, error) {
-	host, err := contracts.NewHost(append(builtinContracts(), options.Contracts...)...)
-	if err != nil {
-		return nil, err
-	}
 	db, err := store.Open(dir, store.Options{KeepHeights: options.KeepHeights})
 	if err != nil {
 		return nil, err
 	}
-	a := &App{store: db, host: host, blocks: options.Blocks, verified: newVerifiedCache(), lanes: newLanes()}
+	a := &App{
+		store: db, available: append(builtinContracts(), options.Contracts...),
+		blocks: options.Blocks, verified: newVerifiedCache(), lanes: newLanes(),
+	}
 	if err := a.loadChain(); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
@@ -77,13 +79,34 @@ func (a *App) loadChain() error {
 	}
 	defer view.Close()
 	if stored := view.Get(chainKey); stored != nil {
-		loaded := new(chain)
-		if err := json.Unmarshal(stored, loaded); err != nil {
-			return fmt.Errorf("reading the chain's parameters: %w", err)
+		loaded, err := a.decodeChain(stored)
+		if err != nil {
+			return err
 		}
 		a.chain.Store(loaded)
 	}
 	return view.Err()
+}
+
+func (a *App) decodeChain(stored []byte) (*chain, error) {
+	c := new(chain)
+	if err := json.Unmarshal(stored, c); err != nil {
+		return nil, fmt.Errorf("reading the chain's parameters: %w", err)
+	}
+	if err := c.Params.Check(); err != nil {
+		return nil, err
+	}
+	var hosted []contracts.Contract
+	for _, name := range c.Params.Contracts {
+		i := slices.IndexFunc(a.available, func(contract contracts.Contract) bool { return contract.Name() == name })
+		if i < 0 {
+			return nil, fmt.Errorf("the chain hosts the contract %q, which this release lacks; upgrade quintet", name)
+		}
+		hosted = append(hosted, a.available[i])
+	}
+	var err error
+	c.host, err = contracts.NewHost(hosted...)
+	return c, err
 }
 
 // Close waits for running queries and closes the database.
@@ -106,15 +129,16 @@ func (a *App) Head() (height int64, hash []byte, err error) {
 // onLatest runs work on the latest state, as if at the start of the next block.
 // A failed disk read outranks whatever the work made of it.
 func (a *App) onLatest(work func(*blockRun) error) error {
-	if a.chain.Load() == nil {
-		return errNoGenesis
-	}
 	view, err := a.store.View()
 	if err != nil {
 		return err
 	}
 	defer view.Close()
-	err = work(a.begin(view, view.Head.Height+1, view.Head.Time))
+	fixed := a.chain.Load()
+	if fixed == nil || view.Head.Hash == nil {
+		return errNoGenesis
+	}
+	err = work(fixed.begin(view, view.Head.Height+1, view.Head.Time))
 	if view.Err() != nil {
 		return view.Err()
 	}
@@ -125,7 +149,7 @@ func (a *App) onLatest(work func(*blockRun) error) error {
 // stays the same however long the work takes, and no block waits for it.
 func (a *App) Read(contract string, work func(*contracts.Context) error) error {
 	return a.onLatest(func(run *blockRun) error {
-		return a.host.Read(run.readEnv(gas.Unlimited), contract, work)
+		return run.chain.host.Read(run.readEnv(gas.Unlimited), contract, work)
 	})
 }
 
@@ -142,9 +166,10 @@ func (a *App) Snapshot() (export func(context.Context, io.Writer) error, err err
 	}, nil
 }
 
-// Restore fills an empty state from a snapshot, which it checks against the
+// Restore replaces the state with a snapshot, which it checks against the
 // trusted app hash.
 func (a *App) Restore(snapshot io.Reader, height int64, appHash []byte) error {
+	a.chain.Store(nil)
 	if err := a.store.Restore(snapshot, store.Head{Height: height, Hash: appHash}, ledger.Index); err != nil {
 		return err
 	}

@@ -290,12 +290,14 @@ func TestGenesis(t *testing.T) {
 	}
 	defer func() { _ = machine.Close() }()
 	for want, change := range map[string][2]string{
-		"format version 2": {`"version":1`, `"version":2`},
-		"gas_per_coin":     {`"gas_per_coin":100000`, `"gas_per_coin":0`},
-		"block_bytes":      {`"block_bytes":4194304`, `"block_bytes":5`},
-		"unknown field":    {`"outputs"`, `"outpust"`},
-		"genesis output 0": {`"outputs":null`, `"outputs":[{"data":"AAAA"}]`},
-		"no such contract": {`"outputs":null`, `"contracts":{"nope":{}}`},
+		"format version 2":         {`"version":1`, `"version":2`},
+		"gas_per_coin":             {`"gas_per_coin":100000`, `"gas_per_coin":0`},
+		"block_bytes":              {`"block_bytes":4194304`, `"block_bytes":5`},
+		"which this release lacks": {`"vault"]`, `"vault","later"]`},
+		"no priced operation":      {`"tx.base"`, `"tx.later"`},
+		"unknown field":            {`"outputs"`, `"outpust"`},
+		"genesis output 0":         {`"outputs":null`, `"outputs":[{"data":"AAAA"}]`},
+		"no such contract":         {`"outputs":null`, `"contracts":{"nope":{}}`},
 	} {
 		if _, err := machine.Init("one", 0, bytes.Replace(valid, []byte(change[0]), []byte(change[1]), 1)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -308,5 +310,30 @@ func TestGenesis(t *testing.T) {
 	}
 	if _, err := machine.Init("two", 0, valid); err == nil {
 		t.Error("another chain's genesis was accepted")
+	}
+}
+
+func TestAChainHostsOnlyTheContractsOfItsGenesis(t *testing.T) {
+	params := api.DefaultParams()
+	params.Contracts = []string{"policy"}
+	c := apptest.Start(t, apptest.Config{Genesis: api.Genesis{Params: params}})
+	c.Restart()
+	if _, err := c.App.Query(t.Context(), app.Query{Path: api.PathContract + "vault/list"}); !errors.Is(err, contracts.ErrUnknownContract) {
+		t.Error(err)
+	}
+}
+
+func TestThePoolWeighsWhatAProgramExpandsTo(t *testing.T) {
+	c, p := start(t, 1)
+	b := p.Pay(0, fee).Push(zkvm.String(make([]byte, 5000)))
+	for range 20 {
+		b.Peek(0).Output(1, zkvm.NewLock(p.Key.Predicate()).Commitment())
+	}
+	admissions, err := c.App.Admit([][]byte{p.Build(b.Op(zkvm.OpDrop))})
+	if err != nil || admissions[0].Err != nil || admissions[0].Memory < 20*5000 {
+		t.Errorf("%+v, %v", admissions, err)
+	}
+	if err := c.App.Validate(c.Next(make([][]byte, 100_000)...)); !errors.Is(err, api.ErrBlockFull) {
+		t.Errorf("a block of empty transactions: %v", err)
 	}
 }

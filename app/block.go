@@ -43,13 +43,13 @@ func (a *App) Execute(block Block) (*BlockResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	run := a.begin(view, block.Height, block.Time)
-	txs := a.verify(block.Txs, unbounded)
+	run := a.chain.Load().begin(view, block.Height, block.Time)
+	txs := a.verify(run.chain, block.Txs, unbounded)
 	result := &BlockResult{Results: make([]api.Result, len(txs))}
 	for i, tx := range txs {
 		result.Results[i] = run.execute(tx, nil)
 	}
-	result.Events = a.host.EndBlock(run.env(run.meter(gas.Unlimited), run.meter(0)))
+	result.Events = run.chain.host.EndBlock(run.env(run.meter(gas.Unlimited), run.meter(0)))
 	ledger.ExpireNonces(run.state, block.Time)
 	staged, err := a.store.Stage(run.state, block.Height, block.Time)
 	if err != nil {
@@ -70,7 +70,7 @@ func (a *App) Commit() error {
 	if err := a.executed.staged.Commit(); err != nil {
 		return err
 	}
-	a.verified.forget(a.executed.txs)
+	a.verified.forget(a.executed.txs...)
 	for _, result := range a.executed.results {
 		a.counters.committed.Add(1)
 		a.counters.gasUsed.Add(result.GasUsed)

@@ -7,8 +7,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
-// maxCacheBytes is well above what a full pool and a block hold together. An
-// entry takes about twice its transaction's size.
+// maxCacheBytes is well above what a full pool and a block hold together.
 const maxCacheBytes = 96 << 20
 
 // verifiedCache remembers valid transactions by the hash of their full bytes.
@@ -22,7 +21,7 @@ type verifiedCache struct {
 func newVerifiedCache() *verifiedCache {
 	c := new(verifiedCache)
 	// NewLRU fails only for a size that is not positive.
-	c.txs, _ = simplelru.NewLRU(math.MaxInt, func(_ [32]byte, tx *transaction) { c.bytes -= tx.size })
+	c.txs, _ = simplelru.NewLRU(math.MaxInt, func(_ [32]byte, tx *transaction) { c.bytes -= tx.weight() })
 	return c
 }
 
@@ -40,12 +39,12 @@ func (c *verifiedCache) add(tx *transaction) {
 		return
 	}
 	c.txs.Add(tx.hash, tx)
-	for c.bytes += tx.size; c.bytes > maxCacheBytes; {
+	for c.bytes += tx.weight(); c.bytes > maxCacheBytes; {
 		c.txs.RemoveOldest()
 	}
 }
 
-func (c *verifiedCache) forget(txs []*transaction) {
+func (c *verifiedCache) forget(txs ...*transaction) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, tx := range txs {

@@ -1,14 +1,18 @@
 package app
 
-import "github.com/quintet-chain/quintet/contracts"
-
-// registry makes the contracts that every chain hosts.
-var registry []func() contracts.Contract
+import (
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/contracts/guard"
+	"github.com/quintet-chain/quintet/contracts/rho"
+	"github.com/quintet-chain/quintet/contracts/vault"
+)
 
 func builtinContracts() []contracts.Contract {
-	var builtin []contracts.Contract
-	for _, create := range registry {
-		builtin = append(builtin, create())
+	return []contracts.Contract{
+		dataset.New(),
+		guard.New(),
+		rho.New(),
+		vault.New(),
 	}
-	return builtin
 }

@@ -28,8 +28,12 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 	if err != nil {
 		return nil, err
 	}
-	fixed := &chain{ID: chainID, Params: genesis.Params}
 	encoded, err := encodeChain(chainID, appState)
+	if err != nil {
+		return nil, err
+	}
+	// Going by the stored form makes a new node and a restarted one agree.
+	fixed, err := a.decodeChain(encoded)
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +42,10 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 		return nil, err
 	}
 	defer view.Close()
-	run := &blockRun{host: a.host, chain: fixed, state: view.Begin(), time: time}
+	run := fixed.begin(view, 0, time)
 	run.state.Set(chainKey, encoded)
 	(&ledger.Effects{Outputs: outputs}).Apply(run.state)
-	if err := a.host.Genesis(run.env(run.meter(gas.Unlimited), run.meter(0)), genesis.Contracts); err != nil {
+	if err := fixed.host.Genesis(run.env(run.meter(gas.Unlimited), run.meter(0)), genesis.Contracts); err != nil {
 		return nil, fmt.Errorf("genesis: %w", err)
 	}
 	staged, err := a.store.Stage(run.state, 0, time)

@@ -19,6 +19,10 @@ type Admission struct {
 	// Claims are what it uses up; no two pooled transactions may share one.
 	Claims    []string
 	Sponsored bool
+	// Memory is the bytes that it holds while it waits, and Work the gas for
+	// all but its calls, which bounds the time of each recheck.
+	Memory int
+	Work   uint64
 }
 
 // Admit verifies transactions as one batch, on all cores, and checks each on
@@ -26,13 +30,17 @@ type Admission struct {
 func (a *App) Admit(raws [][]byte) ([]Admission, error) {
 	admissions := make([]Admission, len(raws))
 	return admissions, a.onLatest(func(run *blockRun) error {
-		for i, tx := range a.verify(raws, effort{gas: admissionGas}) {
+		for i, tx := range a.verify(run.chain, raws, effort{gas: admissionGas}) {
 			t, err := run.check(tx)
 			if err != nil {
 				admissions[i].Err = err
+				a.verified.forget(tx) // or those who own nothing could flush the cache
 				continue
 			}
-			admissions[i] = Admission{GasWanted: t.Gas, Claims: tx.effects.Claims(), Sponsored: t.ticket != ""}
+			admissions[i] = Admission{
+				GasWanted: t.Gas, Claims: tx.effects.Claims(), Sponsored: t.ticket != "",
+				Memory: tx.weight(), Work: tx.intrinsic,
+			}
 			if t.ticket != "" {
 				admissions[i].Claims = append(admissions[i].Claims, t.ticket)
 			}
@@ -48,7 +56,7 @@ func (a *App) Propose(candidates Block, fits func(tx []byte) bool) (chosen [][]b
 	err = a.onLatest(func(run *blockRun) error {
 		run.height, run.time = candidates.Height, candidates.Time
 		p := run.chain.Params
-		txs := a.verify(candidates.Txs, effort{gas: int64(p.BlockGas)})
+		txs := a.verify(run.chain, candidates.Txs, effort{gas: int64(p.BlockGas)})
 		for _, sponsored := range []bool{true, false} {
 			for i, tx := range txs {
 				if tx.err != nil || (tx.effects.Fee == nil) != sponsored {
@@ -77,9 +85,12 @@ func (a *App) Propose(candidates Block, fits func(tx []byte) bool) (chosen [][]b
 func (a *App) Validate(block Block) error {
 	return a.onLatest(func(run *blockRun) error {
 		run.height, run.time = block.Height, block.Time
+		if err := checkSize(block.Txs, run.chain.Params.BlockBytes); err != nil {
+			return err
+		}
 		// A valid block's transactions cost no more than its limit, so only a
 		// bad block runs out of effort.
-		txs := a.verify(block.Txs, effort{gas: int64(run.chain.Params.BlockGas), stopOnFault: true})
+		txs := a.verify(run.chain, block.Txs, effort{gas: int64(run.chain.Params.BlockGas), stopOnFault: true})
 		var unfinished error
 		for i, tx := range txs {
 			if errors.Is(tx.err, api.ErrBusy) {
@@ -100,4 +111,17 @@ func (a *App) Validate(block Block) error {
 		}
 		return nil
 	})
+}
+
+// checkSize refuses a block of too many bytes, or of more transactions than its
+// bytes could hold, before any memory is spent on them.
+func checkSize(txs [][]byte, limit int) error {
+	const leastTxBytes = 96 // the header and signature alone
+	total := 0
+	for _, tx := range txs {
+		if total += max(len(tx), leastTxBytes); total > limit {
+			return fmt.Errorf("%w: its transactions take more than %d bytes", api.ErrBlockFull, limit)
+		}
+	}
+	return nil
 }

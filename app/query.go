@@ -70,11 +70,11 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 	case api.PathSimulate:
 		return json.Marshal(run.simulate(data))
 	case api.PathTrace:
-		return serveJSON(data, a.trace)
+		return serveJSON(data, func(request api.TraceRequest) (api.Result, error) { return a.trace(run.chain, request) })
 	}
 	if rest, ok := strings.CutPrefix(path, api.PathContract); ok {
 		contract, method, _ := strings.Cut(rest, "/")
-		return a.host.Query(run.readEnv(queryGas), contract, method, data)
+		return run.chain.host.Query(run.readEnv(queryGas), contract, method, data)
 	}
 	return nil, fmt.Errorf("%w: %.80q; see docs/rpc.md", api.ErrUnknownQuery, path)
 }

@@ -23,7 +23,6 @@ const (
 // blockRun is one pass over a block's transactions. Building, checking,
 // executing and tracing a block all use it, so they agree on what is valid.
 type blockRun struct {
-	host   *contracts.Host
 	chain  *chain
 	state  *store.Batch
 	height int64
@@ -34,8 +33,8 @@ type blockRun struct {
 	tickets   map[string]bool
 }
 
-func (a *App) begin(view *store.View, height int64, time uint64) *blockRun {
-	return &blockRun{host: a.host, chain: a.chain.Load(), state: view.Begin(), height: height, time: time, tickets: map[string]bool{}}
+func (c *chain) begin(view *store.View, height int64, time uint64) *blockRun {
+	return &blockRun{chain: c, state: view.Begin(), height: height, time: time, tickets: map[string]bool{}}
 }
 
 func (r *blockRun) meter(limit uint64) *gas.Meter { return r.chain.Params.Prices.NewMeter(limit) }
@@ -87,7 +86,7 @@ func (r *blockRun) terms(tx *transaction) (terms, error) {
 	}
 	env := r.env(r.meter(sponsorGas), r.meter(0))
 	env.TxID, env.State = tx.id, r.state.Base().Begin()
-	sponsorship, err := r.host.Sponsor(env, tx.calls[0])
+	sponsorship, err := r.chain.host.Sponsor(env, tx.calls[0])
 	limit := tx.intrinsic + env.Meter.Used() + min(sponsorship.Gas, r.chain.Params.BlockGas)
 	return terms{Fee: ledger.Fee{Gas: limit}, ticket: sponsorship.Ticket}, err
 }
@@ -117,7 +116,7 @@ func (r *blockRun) execute(tx *transaction, profile *gasProfile) api.Result {
 		env.Meter.Observe(profile.observer(false))
 		env.JobMeter.Observe(profile.observer(true))
 	}
-	returns, events, err := r.host.Execute(env, tx.calls)
+	returns, events, err := r.chain.host.Execute(env, tx.calls)
 	result.Applied, result.Fee, result.Returns = true, t.Amount, returns
 	result.GasWanted, result.GasUsed = t.Gas, tx.intrinsic+env.Meter.Used()
 	result.Events = append(ledgerEvents(tx), events...)

@@ -23,7 +23,7 @@ func (r *blockRun) simulate(raw []byte) api.Result {
 }
 
 // trace replays a committed block up to one transaction, and profiles that one.
-func (a *App) trace(request api.TraceRequest) (api.Result, error) {
+func (a *App) trace(fixed *chain, request api.TraceRequest) (api.Result, error) {
 	if a.blocks == nil {
 		return api.Result{}, fmt.Errorf("%w: it keeps no blocks", store.ErrNoSuchHeight)
 	}
@@ -39,9 +39,9 @@ func (a *App) trace(request api.TraceRequest) (api.Result, error) {
 	if request.Index < 0 || request.Index >= len(block.Txs) {
 		return api.Result{}, fmt.Errorf("%w: block %d has %d transactions", api.ErrBadQuery, block.Height, len(block.Txs))
 	}
-	run := a.begin(view, block.Height, block.Time)
-	txs := a.verify(block.Txs[:request.Index+1], unbounded)
-	defer a.verified.forget(txs)
+	run := fixed.begin(view, block.Height, block.Time)
+	txs := a.verify(fixed, block.Txs[:request.Index+1], unbounded)
+	defer a.verified.forget(txs...)
 	for _, tx := range txs[:request.Index] {
 		run.execute(tx, nil)
 	}

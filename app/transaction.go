@@ -27,6 +27,18 @@ type transaction struct {
 	err       error // why it can never be valid
 }
 
+// weight is about the memory that a valid transaction holds. Its size would not
+// do: a short program can copy one string into many outputs.
+func (tx *transaction) weight() int {
+	const perEntry = 128
+	e := tx.effects
+	weight := tx.size + perEntry*(2+len(e.Inputs)+len(e.Outputs)+len(e.Nonces)+len(e.Imports))
+	for _, output := range e.Outputs {
+		weight += len(output.Data)
+	}
+	return weight
+}
+
 // parse runs the program and applies the chain's rules of form. The proof and
 // signatures are left in the returned checks.
 func (c *chain) parse(raw []byte, observer gas.Observer) (tx *transaction, checks *zkvm.Checks) {

@@ -2,6 +2,7 @@ package app
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"math"
 	"runtime"
 	"sync"
@@ -41,8 +42,8 @@ type verification struct {
 
 // verify returns each transaction, fully checked but for the state. Bytes that
 // this node has verified before are not verified again.
-func (a *App) verify(raws [][]byte, limit effort) []*transaction {
-	v := &verification{chain: a.chain.Load(), raws: raws, txs: make([]*transaction, len(raws)), stopOnFault: limit.stopOnFault}
+func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
+	v := &verification{chain: c, raws: raws, txs: make([]*transaction, len(raws)), stopOnFault: limit.stopOnFault}
 	v.gasLeft.Store(limit.gas)
 	hashes := make([][32]byte, len(raws))
 	var fresh []int
@@ -72,13 +73,13 @@ func (a *App) verify(raws [][]byte, limit effort) []*transaction {
 
 func (v *verification) work(indexes []int) {
 	var (
-		batch    []*transaction
+		batch    []int
 		checks   []*zkvm.Checks
 		batchGas uint64
 	)
 	settle := func() {
-		for i, err := range zkvm.VerifyBatch(checks) {
-			batch[i].err = err
+		for i, err := range v.verifyBatch(batch, checks) {
+			v.txs[batch[i]].err = err
 			v.noteFault(err)
 		}
 		batch, checks, batchGas = nil, nil, 0
@@ -97,7 +98,7 @@ func (v *verification) work(indexes []int) {
 		if v.noteFault(tx.err); tx.err != nil {
 			continue
 		}
-		batch, checks, batchGas = append(batch, tx), append(checks, pending), batchGas+tx.intrinsic
+		batch, checks, batchGas = append(batch, i), append(checks, pending), batchGas+tx.intrinsic
 		if len(batch) == maxBatchTxs || batchGas >= maxBatchGas {
 			settle()
 		}
@@ -111,4 +112,20 @@ func (v *verification) noteFault(err error) {
 	if err != nil && v.stopOnFault {
 		v.gasLeft.Store(-1)
 	}
+}
+
+// verifyBatch keeps a panic to the transaction that causes it: the batch's
+// checks are spoilt then, so each transaction starts again, alone.
+func (v *verification) verifyBatch(indexes []int, checks []*zkvm.Checks) (verdicts []error) {
+	defer func() {
+		if cause := recover(); cause != nil && len(indexes) == 1 {
+			verdicts = []error{fmt.Errorf("internal error in the transaction's checks: %v", cause)}
+		} else if cause != nil {
+			for _, i := range indexes {
+				_, alone := v.chain.parse(v.raws[i], nil)
+				verdicts = append(verdicts, v.verifyBatch([]int{i}, []*zkvm.Checks{alone})...)
+			}
+		}
+	}()
+	return zkvm.VerifyBatch(checks)
 }

@@ -131,13 +131,16 @@ func TestReadersCannotAct(t *testing.T) {
 	}
 }
 
-func TestOnlyAddedBytesCostForLasting(t *testing.T) {
+func TestEveryStoredByteCostsForLasting(t *testing.T) {
 	h := newChain(t)
-	first, _ := h.Calls(call("pad", "put", "a=1234"))
-	second, _ := h.Calls(call("pad", "put", "a=4321"))
-	prices := gas.Default()
-	if want := prices.Price(gas.Named("store.keep")).Cost(5) - prices.Price(gas.Named("store.load")).Cost(4); first.GasUsed-second.GasUsed != want {
-		t.Errorf("a new key cost %d and a rewrite %d; want them %d apart", first.GasUsed, second.GasUsed, want)
+	short, _ := h.Calls(call("pad", "put", "a=12"))
+	long, _ := h.Calls(call("pad", "put", "a=123"))
+	var want uint64
+	for _, name := range []string{"tx.call", "store.write", "store.keep"} {
+		want += gas.Default().Price(gas.Named(name)).PerUnit
+	}
+	if long.GasUsed-short.GasUsed != want {
+		t.Errorf("one more byte took the gas from %d to %d; want %d more", short.GasUsed, long.GasUsed, want)
 	}
 }
 

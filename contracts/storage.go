@@ -46,20 +46,13 @@ func (c *Context) load(value []byte) ([]byte, error) {
 	return bytes.Clone(value), nil
 }
 
-// Set stores a value, which must not be empty. Bytes that it adds to the state
-// cost extra.
+// Set stores a value, which must not be empty. Its bytes cost extra for lasting,
+// even in place of others: nodes keep past versions.
 func (c *Context) Set(key string, value []byte) error {
 	if err := c.chargeWrite(priceWrite, key, value); err != nil {
 		return err
 	}
-	added := len(key) + len(value)
-	if old := c.run.State.Get(c.key(key)); old != nil {
-		if err := c.run.Meter.Charge(priceLoad, uint64(len(old))); err != nil {
-			return err
-		}
-		added = max(len(value)-len(old), 0)
-	}
-	if err := c.run.Meter.Charge(priceKeep, uint64(added)); err != nil {
+	if err := c.run.Meter.Charge(priceKeep, uint64(len(key)+len(value))); err != nil {
 		return err
 	}
 	c.run.State.Set(c.key(key), bytes.Clone(value))

@@ -69,7 +69,7 @@ func TestScheduleJSON(t *testing.T) {
 			t.Errorf("%s on a schedule that has only tx.base: %v", op, err)
 		}
 	}
-	if err := json.Unmarshal([]byte(`{"tx.later":{}}`), &partial); err == nil || !strings.Contains(err.Error(), "tx.later") {
+	if err := json.Unmarshal([]byte(`{"tx.later":{}}`), &partial); err != nil || len(partial.Unknown()) != 1 {
 		t.Errorf("an unknown operation: %v", err)
 	}
 }

@@ -86,7 +86,10 @@ func (op Op) PricedForTime() bool { return rows[op].basis == forTime }
 
 // Schedule is an immutable price for every operation. A chain fixes its own at
 // genesis, as a JSON object keyed by operation name.
-type Schedule struct{ prices []Price }
+type Schedule struct {
+	prices  []Price
+	unknown []string
+}
 
 // Default returns the schedule that new chains and the offline commands use.
 func Default() *Schedule { return &Schedule{prices: defaultSchedule.prices} }
@@ -115,13 +118,19 @@ func (s *Schedule) UnmarshalJSON(data []byte) error {
 		return fmt.Errorf("gas schedule: %w", err)
 	}
 	prices := slices.Repeat([]Price{{Base: math.MaxUint64}}, len(rows))
+	var unknown []string
 	for _, name := range slices.Sorted(maps.Keys(named)) {
 		op, ok := opByName[name]
 		if !ok {
-			return fmt.Errorf("gas schedule: this release has no operation %q; upgrade quintet", name)
+			unknown = append(unknown, name)
+			continue
 		}
 		prices[op] = named[name]
 	}
-	s.prices = prices
+	s.prices, s.unknown = prices, unknown
 	return nil
 }
+
+// Unknown lists the operations of a decoded schedule that this release lacks. A
+// client can ignore them; a node cannot run such a chain.
+func (s *Schedule) Unknown() []string { return slices.Clone(s.unknown) }

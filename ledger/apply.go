@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/internal/wire"
@@ -27,7 +26,8 @@ func nonceKey(maxTime uint64, id ID) string {
 func importKey(id ID) string { return importPrefix + string(id[:]) }
 
 // Check reports why the effects cannot be applied at the given time, if they
-// cannot. A nonce may live at most maxNonceSeconds.
+// cannot. A nonce may live at most maxNonceSeconds. Repeats within one
+// transaction are the ZkVM's to refuse.
 func (e *Effects) Check(state *store.Batch, now, maxNonceSeconds uint64) error {
 	switch {
 	case now < e.MinTime:
@@ -42,13 +42,13 @@ func (e *Effects) Check(state *store.Batch, now, maxNonceSeconds uint64) error {
 			return fmt.Errorf("%w: %s", ErrSpent, id)
 		}
 	}
-	for i, id := range e.Nonces {
-		if slices.Contains(e.Nonces[:i], id) || state.Get(nonceKey(e.MaxTime, id)) != nil {
+	for _, id := range e.Nonces {
+		if state.Get(nonceKey(e.MaxTime, id)) != nil {
 			return fmt.Errorf("%w: %s", ErrNonceUsed, id)
 		}
 	}
-	for i, id := range e.Imports {
-		if slices.Contains(e.Imports[:i], id) || state.Get(importKey(id)) != nil {
+	for _, id := range e.Imports {
+		if state.Get(importKey(id)) != nil {
 			return fmt.Errorf("%w: %s", ErrImported, id)
 		}
 	}

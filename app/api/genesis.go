@@ -57,18 +57,21 @@ func ParseGenesis(data []byte) (*Genesis, error) {
 	if err := decoder.Decode(genesis); err != nil {
 		return nil, fmt.Errorf("genesis app_state: %w", err)
 	}
-	return genesis, genesis.Params.check()
+	return genesis, genesis.Params.Check()
 }
 
 // Params are a chain's limits and prices, fixed at genesis.
 type Params struct {
-	BlockGas        uint64        `json:"block_gas"`
-	BlockBytes      int           `json:"block_bytes"` // of transactions
-	MaxTxBytes      int           `json:"max_tx_bytes"`
-	GasPerCoin      uint64        `json:"gas_per_coin"`
-	MaxJobGas       uint64        `json:"max_job_gas"` // of one transaction
-	MaxNonceSeconds uint64        `json:"max_nonce_seconds"`
-	Prices          *gas.Schedule `json:"prices"`
+	BlockGas        uint64 `json:"block_gas"`
+	BlockBytes      int    `json:"block_bytes"` // of transactions
+	MaxTxBytes      int    `json:"max_tx_bytes"`
+	GasPerCoin      uint64 `json:"gas_per_coin"`
+	MaxJobGas       uint64 `json:"max_job_gas"` // of one transaction
+	MaxNonceSeconds uint64 `json:"max_nonce_seconds"`
+	// Contracts names those that the chain hosts, so that a release that adds
+	// one changes no result on an older chain.
+	Contracts []string      `json:"contracts"`
+	Prices    *gas.Schedule `json:"prices"`
 }
 
 // DefaultParams returns the parameters of a new chain.
@@ -80,6 +83,7 @@ func DefaultParams() Params {
 		GasPerCoin:      100_000,
 		MaxJobGas:       100_000_000_000_000,
 		MaxNonceSeconds: 24 * 60 * 60,
+		Contracts:       []string{"dataset", "policy", "rho", "vault"},
 		Prices:          gas.Default(),
 	}
 }
@@ -87,11 +91,14 @@ func DefaultParams() Params {
 // maxBlockBytes leaves room for the header under CometBFT's cap of 100 MiB.
 const maxBlockBytes = 64 << 20
 
-func (p Params) check() error {
+// Check says why this release cannot run a chain with these parameters.
+func (p Params) Check() error {
 	var problem string
 	switch {
 	case p.Prices == nil:
 		problem = "prices are missing"
+	case len(p.Prices.Unknown()) > 0:
+		problem = fmt.Sprintf("this release has no priced operation %q; upgrade quintet", p.Prices.Unknown()[0])
 	case p.BlockGas == 0 || p.BlockGas > math.MaxInt64/2 || p.MaxJobGas > math.MaxInt64/2:
 		problem = "block_gas must be positive, and it and max_job_gas below 2^62"
 	case p.GasPerCoin == 0:

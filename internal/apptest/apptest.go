@@ -5,6 +5,7 @@ package apptest
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/quintet-chain/quintet/app"
@@ -49,6 +50,11 @@ func Start(t testing.TB, config Config) *Chain {
 	}
 	if config.Genesis.Version = api.GenesisVersion; config.Genesis.Params.Prices == nil {
 		config.Genesis.Params = api.DefaultParams()
+	}
+	for _, contract := range config.Options.Contracts {
+		if params := &config.Genesis.Params; !slices.Contains(params.Contracts, contract.Name()) {
+			params.Contracts = append(params.Contracts, contract.Name())
+		}
 	}
 	c.options.Blocks = c.block
 	c.open()

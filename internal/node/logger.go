@@ -23,16 +23,20 @@ func (l cometLogger) Debug(message string, keyvals ...any) {
 func (l cometLogger) Info(message string, keyvals ...any) { l.logger.Debug(message, keyvals...) }
 func (l cometLogger) Warn(message string, keyvals ...any) { l.logger.Warn(message, keyvals...) }
 
-// Error also stops the node when consensus has died. CometBFT recovers its own
-// panic, logs this line and leaves the process running without it.
+// After logging one of these, CometBFT leaves the process running but idle.
+var fatalLines = map[string]string{"CONSENSUS FAILURE": "consensus stopped", "State sync failed": "state sync failed"}
+
+// Error also stops the node if the line is fatal.
 func (l cometLogger) Error(message string, keyvals ...any) {
 	if l.node.ctx.Err() != nil {
 		l.logger.Debug(message, keyvals...) // it reports its own orderly shutdown as errors
 		return
 	}
 	l.logger.Error(message, keyvals...)
-	if strings.HasPrefix(message, "CONSENSUS FAILURE") && len(keyvals) >= 2 {
-		l.node.halt(fmt.Errorf("consensus stopped: %v", keyvals[1]))
+	for prefix, what := range fatalLines {
+		if strings.HasPrefix(message, prefix) && len(keyvals) >= 2 {
+			l.node.halt(fmt.Errorf("%s: %v", what, keyvals[1]))
+		}
 	}
 }
 

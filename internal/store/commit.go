@@ -92,5 +92,8 @@ func (st *Staged) Commit() error {
 		return fmt.Errorf("writing block %d: %w", st.Head.Height, err)
 	}
 	s.head = st.Head
-	return s.prune()
+	if err := s.prune(); err != nil || s.largeBytes < maxLargeBytes {
+		return err
+	}
+	return errors.Join(s.tree.Close(), s.loadTree())
 }

@@ -32,9 +32,9 @@ var ErrBadSnapshot = errors.New("corrupt snapshot")
 
 // Export writes the view as a snapshot, the same bytes on every node.
 func (v *View) Export(ctx context.Context, out io.Writer) error {
-	tree := v.openTree()
-	if v.err != nil {
-		return v.err
+	tree, err := newTree(treeDB{reader: v.snapshot}, 0).GetImmutable(v.Head.version)
+	if err != nil {
+		return err
 	}
 	nodes, err := tree.Export()
 	if err != nil {
@@ -42,12 +42,11 @@ func (v *View) Export(ctx context.Context, out io.Writer) error {
 	}
 	defer nodes.Close()
 	err = writeRecord(out, []byte(Number(uint64(v.Head.version))))
-	for err == nil {
+	// Counting is what notices a failed read: the exporter just ends early.
+	for left := 2*tree.Size() - 1; left > 0 && err == nil; left-- {
 		var node *iavl.ExportNode
-		if node, err = nodes.Next(); errors.Is(err, iavl.ErrorExportDone) {
-			return v.err
-		} else if err == nil {
-			err = errors.Join(v.exportNode(out, node), ctx.Err())
+		if node, err = nodes.Next(); err == nil {
+			err = errors.Join(v.exportNode(out, node), v.err, ctx.Err())
 		}
 	}
 	return err
@@ -93,13 +92,14 @@ func readRecord(in io.Reader) ([]byte, error) {
 // Indexer returns the index entry that a leaf implies, or an empty key.
 type Indexer func(key string, value []byte) (indexKey string, indexValue []byte)
 
-// Restore fills an empty store from a snapshot. Only head's height and hash are
-// trusted. If it fails or is interrupted, the store is empty again.
+// Restore replaces the store's content with a snapshot. Only head's height and
+// hash are trusted. If it fails or is interrupted, the store is empty.
 func (s *Store) Restore(in io.Reader, head Head, index Indexer) error {
-	if s.head.Hash != nil {
-		return errors.New("the database already holds a chain")
+	if err := s.hold(); err != nil {
+		return err
 	}
-	if err := s.db.SetSync([]byte(restoringKey), []byte{}); err != nil {
+	defer s.views.Done()
+	if err := errors.Join(s.wipe(), s.db.SetSync([]byte(restoringKey), []byte{})); err != nil {
 		return err
 	}
 	r := &restorer{in: bufio.NewReader(in), writes: &heldWrites{db: s.db}, index: index}
@@ -112,8 +112,10 @@ func (s *Store) discardPartialRestore() error {
 	if partial, err := s.db.Has([]byte(restoringKey)); err != nil || !partial {
 		return err
 	}
-	return s.engine.DeleteRange([]byte{0}, []byte{0xff}, nil)
+	return s.wipe()
 }
+
+func (s *Store) wipe() error { return s.engine.DeleteRange([]byte{0}, []byte{0xff}, nil) }
 
 type restorer struct {
 	in      io.Reader

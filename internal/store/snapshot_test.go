@@ -68,8 +68,10 @@ func TestEveryChangedByteOfASnapshotIsRefused(t *testing.T) {
 		}
 	}
 	must(t, s.Restore(bytes.NewReader(stream), head, mirror))
-	if err := s.Restore(bytes.NewReader(stream), head, mirror); err == nil {
-		t.Error("a snapshot overwrote a chain")
+	// Consensus syncs again if it died before it had noted the first restore.
+	commit(t, s, 3, func(b *Batch) { b.Set("later", []byte("x")) })
+	if must(t, s.Restore(bytes.NewReader(stream), head, mirror)); !bytes.Equal(export(t, s), stream) || countKeys(t, s, leafSpace) != 4 {
+		t.Error("a second restore left traces of the first")
 	}
 }
 

@@ -36,8 +36,14 @@ const (
 	changedAtLeaf = "store/changed"
 )
 
-// nodeCacheSize is how many IAVL nodes stay in memory, at about 300 bytes each.
-const nodeCacheSize = 400_000
+// IAVL's cache counts nodes, most of which take about 300 bytes. It also keeps
+// large leaves, overwritten ones included, so the tree is reopened whenever it
+// has met maxLargeBytes of them.
+const (
+	nodeCacheSize  = 400_000
+	largeNodeBytes = 1 << 10
+	maxLargeBytes  = 64 << 20
+)
 
 // Head describes the last committed block.
 type Head struct {
@@ -86,9 +92,10 @@ type Store struct {
 	options Options
 
 	// Only the committing goroutine touches these.
-	tree    *iavl.MutableTree
-	pending *heldWrites
-	head    Head
+	tree       *iavl.MutableTree
+	pending    *heldWrites
+	head       Head
+	largeBytes int
 
 	mu     sync.Mutex
 	closed bool
@@ -122,9 +129,25 @@ func (s *Store) load() error {
 		return err
 	}
 	s.pending = &heldWrites{db: s.db}
-	s.tree = newTree(treeDB{reader: s.engine, writes: s.pending}, nodeCacheSize)
-	_, err = s.tree.LoadVersion(s.head.version)
+	return s.loadTree()
+}
+
+func (s *Store) loadTree() error {
+	s.largeBytes = 0
+	s.tree = newTree(treeDB{reader: s.engine, writes: s.pending, largeBytes: &s.largeBytes}, nodeCacheSize)
+	_, err := s.tree.LoadVersion(s.head.version)
 	return err
+}
+
+// hold keeps the database open until the caller calls s.views.Done.
+func (s *Store) hold() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return ErrClosed
+	}
+	s.views.Add(1)
+	return nil
 }
 
 func newTree(db treeDB, cacheSize int) *iavl.MutableTree {

@@ -228,3 +228,14 @@ func TestOpenRefuses(t *testing.T) {
 		t.Errorf("a newer format: %v", err)
 	}
 }
+
+func TestOverwrittenValuesLeaveMemory(t *testing.T) {
+	s := open(t, t.TempDir(), 2)
+	first := s.tree
+	for height := range int64(maxLargeBytes>>22 + 2) {
+		commit(t, s, height, func(b *Batch) { b.Set("slot", bytes.Repeat([]byte{byte(height)}, 4<<20)) })
+	}
+	if s.tree == first || s.largeBytes >= maxLargeBytes {
+		t.Errorf("the tree still holds %d bytes of large nodes", s.largeBytes)
+	}
+}

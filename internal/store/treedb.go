@@ -62,9 +62,21 @@ type treeDB struct {
 	writes *heldWrites // nil in a view
 	// flushes lets WriteSync through, as the importer reads back what it wrote.
 	flushes bool
+	// largeBytes, if set, sums the large nodes that pass either way.
+	largeBytes *int
 }
 
-func (t treeDB) Get(key []byte) ([]byte, error) { return get(t.reader, treeSpace+string(key)) }
+func (t treeDB) count(node []byte) {
+	if t.largeBytes != nil && len(node) > largeNodeBytes {
+		*t.largeBytes += len(node)
+	}
+}
+
+func (t treeDB) Get(key []byte) ([]byte, error) {
+	node, err := get(t.reader, treeSpace+string(key))
+	t.count(node)
+	return node, err
+}
 
 func (t treeDB) Has(key []byte) (bool, error) {
 	value, err := t.Get(key)
@@ -122,6 +134,7 @@ func (i *treeIterator) Next() {
 type treeBatch treeDB
 
 func (b treeBatch) Set(key, value []byte) error {
+	treeDB(b).count(value)
 	b.writes.put(treeSpace+string(key), value)
 	return b.writes.err
 }

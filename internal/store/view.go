@@ -34,12 +34,9 @@ type View struct {
 
 // View returns the latest state. The caller closes it.
 func (s *Store) View() (*View, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.closed {
-		return nil, ErrClosed
+	if err := s.hold(); err != nil {
+		return nil, err
 	}
-	s.views.Add(1)
 	v := &View{snapshot: s.engine.NewSnapshot(), release: s.views.Done}
 	head, err := decodeHead(v.read(headKey))
 	if err = errors.Join(err, v.err); err != nil {
