@@ -32,7 +32,7 @@ type chain struct {
 func newChain(t *testing.T, id string) *chain {
 	t.Helper()
 	funds := zkvm.Coin{Lock: zkvm.NewLock(bank.Predicate()), Amount: zkvm.NewAmount(1e9, coin)}
-	funds.Output = must(zkvm.NewOutput(zkvm.ID(api.GenesisTxID(id, 0)), funds.Lock.Commitment(), funds.Amount.Value()))
+	funds.Output = must(zkvm.NewOutput(api.GenesisTxID(id, 0), funds.Lock.Commitment(), funds.Amount.Value()))
 	genesis := api.Genesis{Outputs: []api.GenesisOutput{{Data: funds.Output.Bytes()}}}
 	return &chain{apptest.Start(t, apptest.Config{ChainID: id, Genesis: genesis}), t, funds}
 }
