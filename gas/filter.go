@@ -10,7 +10,7 @@ var filterRows = []row{
 	{"filter.key", 0, 220_000, "limb", forTime},
 	{"filter.load", 0, 80_000, "limb", forTime},
 	{"filter.multiply", 0, 85_000, "limb", forTime},
-	{"filter.relinearize", 0, 225_000, "transform", forTime},
+	{"filter.relinearize", 0, 200_000, "transform", forTime},
 	{"filter.total", 0, 40_000, "limb", forTime},
 	{"filter.extract", 0, 170_000, "limb", forTime},
 }

@@ -72,7 +72,7 @@ var (
 			0x620caf0001, 0x2360cd60001, 0x21e0cd40001, 0x1a1f3940001, 0x18e0cc80001, 0x15e0cc40001, 0x1460cc20001, 0x1220cbf0001,
 			0x111f3880001, 0xbdf3810001, 0xaa0cb50001, 0xa5f37f0001, 0x99f37e0001, 0x920cb30001, 0x75f37b0001, 0x5df3790001,
 		},
-		special: 0x7fffffffe0001, noiseBound: 1 << 12, limbPercent: 270,
+		special: 0x7fffffffe0001, noiseBound: 1 << 12, limbPercent: 235,
 	}
 )
 
