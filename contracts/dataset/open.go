@@ -180,6 +180,10 @@ func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
 	if err != nil {
 		return err
 	}
+	// A custodian loads the evaluation key anew for each further step.
+	if err := fhe.Charge(meter, slices.Repeat([]fhe.Work{profile.KeyWork()}, plan.Steps()-1)...); err != nil {
+		return err
+	}
 	reports := []int{threshold.AnswerSize}
 	for _, samples := range openings(plan) {
 		if err := threshold.Charge(meter, profile, n, samples); err != nil {

@@ -25,14 +25,14 @@ type unreadable struct{ error }
 // session is one attempt at one job.
 type session struct {
 	*worker
-	chainID   string
-	job       *dataset.Job
-	data      *dataset.Dataset
-	layout    dataset.Layout
-	plan      *filtervm.Plan
-	holder    *threshold.Holder
-	evaluator *fhe.Evaluator
-	begun     int // openings so far, which numbers the next
+	chainID string
+	job     *dataset.Job
+	data    *dataset.Dataset
+	layout  dataset.Layout
+	plan    *filtervm.Plan
+	holder  *threshold.Holder
+	profile *fhe.Profile
+	begun   int // openings so far, which numbers the next
 }
 
 func (w *worker) attempt(ctx context.Context, id uint64) (err error) {
@@ -87,9 +87,8 @@ func (s *session) readPart(part int) (data []byte, err error) {
 	return data, nil
 }
 
-func (s *session) loadKeys() error {
-	profile, err := fhe.Named(s.data.Profile)
-	if err != nil {
+func (s *session) receivePieces() (err error) {
+	if s.profile, err = fhe.Named(s.data.Profile); err != nil {
 		return err
 	}
 	var deal []byte
@@ -101,27 +100,24 @@ func (s *session) loadKeys() error {
 	if err != nil {
 		return err
 	}
-	if s.holder, err = s.member.Receive(profile, binding, deal, correction); err != nil {
+	if s.holder, err = s.member.Receive(s.profile, binding, deal, correction); err != nil {
 		return hopeless{dataset.BadDeal, err}
-	}
-	key, err := s.readPart(dataset.EvaluationKeyPart)
-	if err != nil {
-		return err
-	}
-	if s.evaluator, err = profile.NewEvaluator(key); err != nil {
-		return hopeless{dataset.BadContent, err}
 	}
 	return nil
 }
 
 // answer returns the result sealed to the buyer, or nil if it is suppressed.
 func (s *session) answer(ctx context.Context) ([]byte, error) {
-	if err := s.loadKeys(); err != nil {
+	if err := s.receivePieces(); err != nil {
 		return nil, err
 	}
 	opened := make([][]uint64, s.plan.Steps())
 	for step := range opened {
-		openings, err := s.evaluate(ctx, opened[:step])
+		var openings []*threshold.Opening
+		err := s.turns.take(ctx, s.job.ID, func(turn context.Context) (err error) {
+			openings, err = s.evaluate(turn, opened[:step])
+			return err
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -153,10 +149,15 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 // evaluate runs the plan's next step and computes this custodian's shares. The
 // number of kept rows is an opening of its own, so the rest can wait for k.
 func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*threshold.Opening, err error) {
-	if err := s.cores.Acquire(ctx, 1); err != nil {
+	// The key is large, so a job does not keep it while it waits.
+	key, err := s.readPart(dataset.EvaluationKeyPart)
+	if err != nil {
 		return nil, err
 	}
-	defer s.cores.Release(1)
+	evaluator, err := s.profile.NewEvaluator(key)
+	if err != nil {
+		return nil, hopeless{dataset.BadContent, err}
+	}
 	circuit, err := s.plan.Circuit(opened)
 	if err != nil {
 		return nil, err
@@ -164,7 +165,7 @@ func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*
 	source := func(batch, column, bit int) ([]byte, error) {
 		return s.readPart(s.layout.CiphertextPart(batch, column, bit))
 	}
-	samples, err := s.evaluator.Evaluate(ctx, circuit, s.data.Rows, source, fhe.Options{Workers: evaluationWorkers()})
+	samples, err := evaluator.Evaluate(ctx, circuit, s.data.Rows, source, fhe.Options{Workers: evaluationWorkers()})
 	if _, local := errors.AsType[unreadable](err); local || ctx.Err() != nil {
 		return nil, errors.Join(err, ctx.Err())
 	} else if err != nil {

@@ -15,18 +15,12 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/semaphore"
-
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
 const (
-	// maxActiveJobs may be under way, so that one which waits for shares holds
-	// up no other. Only one of them evaluates at a time.
-	maxActiveJobs = 4
-
 	pollInterval   = 50 * time.Millisecond
 	resendInterval = 3 * time.Second
 	retryInterval  = 5 * time.Second
@@ -52,14 +46,9 @@ type Config struct {
 type worker struct {
 	Config
 	member  threshold.Member
-	cores   *semaphore.Weighted // first come, first served
-	tasks   map[uint64]*task
+	turns   turns
+	jobs    map[uint64]context.CancelFunc
 	running sync.WaitGroup
-}
-
-type task struct {
-	cancel context.CancelFunc
-	done   chan struct{}
 }
 
 // Run answers jobs until ctx ends. It returns at once if the key is not a
@@ -69,7 +58,7 @@ func Run(ctx context.Context, config Config) error {
 	if err != nil {
 		return err
 	}
-	w := &worker{Config: config, cores: semaphore.NewWeighted(1), tasks: map[uint64]*task{}}
+	w := &worker{Config: config, jobs: map[uint64]context.CancelFunc{}}
 	var params dataset.Params
 	// A new node has no state before its first block or snapshot.
 	for w.Chain.CatchingUp() || w.read(func(r dataset.Reader) (err error) { params, err = r.Params(); return err }) != nil {
@@ -99,33 +88,20 @@ func (w *worker) read(work func(dataset.Reader) error) error {
 	return w.Chain.Read(func(ctx *contracts.Context) error { return work(ctx.Get) })
 }
 
-// follow drops the jobs that have ended and takes up the oldest of the rest.
+// follow drops the jobs that have ended and takes up the new ones.
 func (w *worker) follow(ctx context.Context, queue []uint64) {
-	active := 0
-	for id, t := range w.tasks {
+	for id, cancel := range w.jobs {
 		if !slices.Contains(queue, id) {
-			t.cancel()
-			delete(w.tasks, id)
-			continue
-		}
-		select {
-		case <-t.done:
-		default:
-			active++
+			cancel()
+			delete(w.jobs, id)
 		}
 	}
 	for _, id := range queue {
-		if w.tasks[id] != nil || active == maxActiveJobs {
-			continue
+		if w.jobs[id] == nil {
+			job, cancel := context.WithCancel(ctx)
+			w.jobs[id] = cancel
+			w.running.Go(func() { w.persevere(job, id) })
 		}
-		jobCtx, cancel := context.WithCancel(ctx)
-		t := &task{cancel, make(chan struct{})}
-		w.tasks[id] = t
-		active++
-		w.running.Go(func() {
-			defer close(t.done)
-			w.persevere(jobCtx, id)
-		})
 	}
 }
 
