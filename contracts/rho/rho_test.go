@@ -280,8 +280,8 @@ func BenchmarkDeploy(b *testing.B) {
 func BenchmarkChannels(b *testing.B) {
 	for _, channels := range []int{1_000, 100_000} {
 		c := newChain(b)
-		for from := 0; from < channels; from += 1000 {
-			c.expect(alice, fmt.Sprintf(`new fill in { fill!(%d) | contract fill(@i) = { if (i < %d) { @i!(0) | fill!(i + 1) } } }`, from, from+1000))
+		for from := 0; from < channels; from += 10_000 {
+			c.expect(alice, fmt.Sprintf(`new fill in { fill!(%d) | contract fill(@i) = { if (i < %d) { @i!(0) | fill!(i + 1) } } }`, from, min(channels, from+10_000)))
 		}
 		for stride, name := range []string{"hot", "cold"} {
 			b.Run(fmt.Sprintf("%d/%s", channels, name), func(b *testing.B) {

@@ -83,6 +83,11 @@ type channel struct {
 
 func (ch *channel) isEmpty() bool { return ch.messages.head == nil && ch.receivers.head == nil }
 
+func (ch *channel) holdsOne() bool {
+	messages, receivers := ch.messages, ch.receivers
+	return messages.head == messages.tail && receivers.head == receivers.tail && (messages.head == nil) != (receivers.head == nil)
+}
+
 // hashedKey starts the key of a long name; no encoded term starts with it.
 const hashedKey = 0xff
 

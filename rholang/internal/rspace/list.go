@@ -16,6 +16,7 @@ type list struct {
 	key, tag   string
 	first, end uint64
 	loaded     []*entry
+	inline     []byte // the only entry, if it came with the positions
 }
 
 // record is where an entry is stored.
@@ -39,7 +40,10 @@ func (l *list) expect(prev *entry, position uint64) {
 // load turns the stand-in into the first of the entries that it stood for.
 func (l *list) load(c *Caller, e *entry) {
 	before := c.Allocated
-	r := l.space.read(c, l.keyAt(e.stored.position))
+	r := &term.Reader{Budget: c.Budget, Data: l.inline, Trusted: true}
+	if len(l.inline) == 0 {
+		r = l.space.read(c, l.keyAt(e.stored.position))
+	}
 	if r == nil {
 		fail.Now(fail.ErrCorrupt, "entry %d of a channel is missing", e.stored.position)
 	}
@@ -60,10 +64,11 @@ func (l *list) load(c *Caller, e *entry) {
 	c.Hold(c.Allocated - before) // l.loaded keeps it until the deploy ends
 }
 
-// appendChanges adds the writes that make the list equal the queue.
-func (l *list) appendChanges(c *Caller, writes []write) []write {
+// changes returns the writes that give each entry of the queue its own key.
+func (l *list) changes(c *Caller) (writes []write) {
+	wasInline := len(l.inline) > 0
 	for _, e := range l.loaded {
-		if e.removed {
+		if e.removed && !wasInline {
 			writes = append(writes, write{key: l.keyAt(e.stored.position)})
 		}
 	}
@@ -81,6 +86,8 @@ func (l *list) appendChanges(c *Caller, writes []write) []write {
 		}
 		if next := positionOf(e.next); e.stored == nil || e.stored.loaded && e.stored.next != next {
 			writes = append(writes, write{l.keyAt(position), e.encode(c, next)})
+		} else if wasInline {
+			writes = append(writes, write{l.keyAt(position), l.inline})
 		}
 	}
 	return writes

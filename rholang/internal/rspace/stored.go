@@ -25,8 +25,11 @@ type Store interface {
 //
 // Each queue is a linked list whose last entry points at its end, where the
 // next one will go. So adding to a queue reads none of it, and a search reads
-// only as far as it looks.
+// only as far as it looks. Most channels hold one small entry, which then
+// follows the positions instead of having a key of its own.
 const (
+	maxInlineBytes = 1024
+
 	formatVersion = 1
 	rootKey       = "n"
 	channelPrefix = "c"
@@ -99,12 +102,18 @@ func (s *Stored) open(c *Caller, name *term.Term) *channel {
 	c.Allocate(entryCells)
 	c.Hold(entryCells)
 	if r := s.read(c, []byte(channelPrefix+ch.key)); r != nil {
+		c.Allocate(entryCells + len(r.Data)/term.CellBytes)
+		c.Hold(entryCells + len(r.Data)/term.CellBytes)
 		lists := s.listsOf(ch)
 		for i := range lists {
 			lists[i].first, lists[i].end = r.Uint(), r.Uint()
 			lists[i].expect(nil, lists[i].first)
 		}
-		r.End()
+		for i := range lists {
+			if lists[i].first != lists[i].end {
+				lists[i].inline = r.Rest()
+			}
+		}
 		s.lists[ch] = lists
 	}
 	return ch
@@ -152,9 +161,16 @@ func (s *Stored) appendChanges(c *Caller, writes []write, ch *channel) []write {
 	c.Charge(budget.Channel, 0)
 	lists := s.listsOf(ch)
 	header := func() []byte { return appendNumbers(nil, lists[0].first, lists[0].end, lists[1].first, lists[1].end) }
-	before := header()
-	writes = lists[1].appendChanges(c, lists[0].appendChanges(c, writes))
-	switch after := header(); {
+	before := append(append(header(), lists[0].inline...), lists[1].inline...)
+	own := append(lists[0].changes(c), lists[1].changes(c)...)
+	after := header()
+	if ch.holdsOne() {
+		if i := slices.IndexFunc(own, func(w write) bool { return w.value != nil }); i >= 0 && len(own[i].value) <= maxInlineBytes {
+			after = append(after, own[i].value...)
+			own = slices.Delete(own, i, i+1)
+		}
+	}
+	switch writes = append(writes, own...); {
 	case slices.Equal(before, after):
 		return writes
 	case ch.isEmpty():

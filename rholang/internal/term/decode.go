@@ -37,6 +37,9 @@ func (r *Reader) End() {
 	}
 }
 
+// Rest returns the bytes that are left.
+func (r *Reader) Rest() []byte { return r.Data[r.offset:] }
+
 // Uint reads a varint in its shortest form.
 func (r *Reader) Uint() uint64 {
 	n, width := binary.Uvarint(r.Data[r.offset:])
