@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -32,14 +33,18 @@ func (c *cli) readTxOrDraft(path string) ([]byte, *cosign.Draft, error) {
 		return nil, nil, fmt.Errorf("%s is empty, and so no transaction", path)
 	}
 	// A draft is text, which mail and editors may have re-encoded.
-	if text, err := source.Decode(data); err == nil && cosign.IsDraft([]byte(text)) {
-		draft, err := cosign.Parse([]byte(text))
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", path, err)
-		}
-		return nil, draft, nil
+	text, err := source.Decode(data)
+	if err != nil || strings.ContainsRune(text, 0) {
+		return data, nil, nil
 	}
-	return data, nil, nil
+	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
+		return nil, nil, fmt.Errorf("%s is malformed: a raw transaction is binary and a draft is one JSON object, but it starts with %.20q", path, text)
+	}
+	draft, err := cosign.Parse([]byte(text))
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return nil, draft, nil
 }
 
 // readTx reads a raw transaction, or a draft that all have signed.
@@ -166,8 +171,12 @@ func (c *cli) txShowCommand() *cobra.Command {
 		Use: "show HASH|TXID|FILE", Short: "Print what a transaction spends, makes and calls, and its result", Args: argCount(1, 1),
 		Example: "  quintet tx show pay.tx",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if args[0] != "-" {
-				if _, draft, _ := c.readTxOrDraft(args[0]); draft != nil && draft.Stage() != cosign.Complete {
+			if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() { // a pipe can be read only once
+				_, draft, err := c.readTxOrDraft(args[0])
+				if err != nil {
+					return err
+				}
+				if draft != nil && draft.Stage() != cosign.Complete {
 					return c.printDraft(args[0], draft, true)
 				}
 			}

@@ -22,12 +22,16 @@ func TestTxFromFileToTrace(t *testing.T) {
 		t.Fatal(err)
 	}
 	raw[len(raw)-40] ^= 1
-	for content, want := range map[string]string{"": "is empty", "garbage": "malformed", string(raw): "proof", strings.Repeat("x", 3<<20): "too large"} {
+	for content, want := range map[string]string{"": "is empty", "garbage": "malformed", string(raw): "proof", string(make([]byte, 3<<20)): "too large"} {
 		if err := os.WriteFile(bad, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
 		quintetFails(t, want, "--home", home, "tx", "submit", bad)
 	}
+	if err := os.WriteFile(bad, []byte(`{"version": 1,`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	quintetFails(t, "malformed transaction draft", "--home", t.TempDir(), "tx", "show", bad)
 	quintetFails(t, "transaction not found", "--home", home, "tx", "show", built.Hash)
 	quintetFails(t, "neither a file nor a hash", "--home", home, "tx", "show", built.Hash[1:])
 
