@@ -37,7 +37,7 @@ func (c *cli) readTxOrDraft(path string) ([]byte, *cosign.Draft, error) {
 	if err != nil || strings.ContainsRune(text, 0) {
 		return data, nil, nil
 	}
-	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
+	if !cosign.IsDraft(data) && !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		return nil, nil, fmt.Errorf("%s is malformed: a raw transaction is binary and a draft is one JSON object, but it starts with %.20q", path, text)
 	}
 	draft, err := cosign.Parse([]byte(text))
