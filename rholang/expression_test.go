@@ -117,7 +117,7 @@ func TestMessagesNameThePlaceAndTheCause(t *testing.T) {
 		"let x <- 1; y <- 2 & z <- 3 in { Nil }":     `all by ";" or all by "&"`,
 		"@0!(1 matches 1 matches true)":              "does not chain",
 		"@0!?(1)":                                    `expected ";" and a process, or ".", found the end of the program`,
-		"\n\n@0!([1].lenght())":                      `line 3 (INVOKE_METHOD): no such method: List has no method "lenght"; did you mean "length"?`,
+		"\n\n@0!([1].lenqth())":                      `line 3 (INVOKE_METHOD): no such method: List has no method "lenqth"; did you mean "length"?`,
 		"new x(`rho:io:stdot`) in { Nil }":           `did you mean "rho:io:stdout"?`,
 		"@0!(@1!(1 / 0)) |\nfor (@p <- @0) {\n p }":  "line 3 (DIV): division by zero",
 		"@0!(" + strings.Repeat("[", 600):            "nests more than 500 levels",

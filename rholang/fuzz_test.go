@@ -70,7 +70,7 @@ func FuzzStoredEntry(f *testing.F) {
 		db = dbm.NewMemDB()
 		mustDeploy(t, `@0!([1, "a"]) | for (@[x ...y] <- @1 & z <- @2) { out!((x, y, *z)) } | contract @2(@1) = { @3!(1) }`, Options{Space: OpenSpace(db)})
 		entries, _ := db.Iterator(nil, nil)
-		defer entries.Close()
+		defer func() { _ = entries.Close() }()
 		for ; entries.Valid(); entries.Next() {
 			keys = append(keys, entries.Key())
 		}

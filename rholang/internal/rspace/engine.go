@@ -43,7 +43,7 @@ func (c *Caller) consume(t table, wait bool, choices []*Receiver) bool {
 		}
 	}
 	if wait && len(c.opened) == 1 {
-		c.opened[0].receivers.push(c, &entry{receiver: choices[0]}, choices[0].cells(c))
+		c.opened[0].receivers.push(c, &entry{receiver: choices[0]}, choices[0].reserve(c))
 	} else if wait {
 		c.installGroup(t, choices)
 	}
@@ -132,9 +132,10 @@ func (c *Caller) fire(r *Receiver) {
 	c.Wake(r.Continuation, term.Copy(c.matcher.Bindings))
 }
 
-func (r *Receiver) cells(c *Caller) int {
+// reserve accounts for the receiver itself, and returns all the cells that it keeps.
+func (r *Receiver) reserve(c *Caller) int {
 	c.Allocate(1 + len(r.Binds)/4)
-	cells := 1 + r.Continuation.Cells()
+	cells := 1 + r.Cells()
 	for _, bind := range r.Binds {
 		cells += bind.Channel.Size() + bind.Pattern.Size()
 	}
@@ -148,7 +149,7 @@ func (c *Caller) installGroup(t table, choices []*Receiver) {
 	c.Allocate(1 + len(opened)/4)
 	for _, r := range choices {
 		r.group = g
-		cells := r.cells(c)
+		cells := r.reserve(c)
 		for i, bind := range r.Binds {
 			ch := opened[i]
 			if last := ch.receivers.tail; last != nil && last.receiver == r {

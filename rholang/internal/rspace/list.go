@@ -107,7 +107,7 @@ func (r *Receiver) append(c *Caller, out []byte) []byte {
 	if r.group != nil {
 		g = *r.group
 	}
-	c.Allocate(r.cells(c) + term.SizeOf(g.channels))
+	c.Allocate(r.reserve(c) + term.SizeOf(g.channels))
 	out = appendNumbers(out, uint64(r.Kind), r.Author, uint64(len(r.Binds)))
 	for _, bind := range r.Binds {
 		out = term.Append(c.Budget, term.Append(c.Budget, out, bind.Channel), bind.Pattern)
