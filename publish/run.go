@@ -4,14 +4,12 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/threshold"
-	"github.com/quintet-chain/quintet/wallet"
 )
 
 // Result is a finished publication.
@@ -68,31 +66,27 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 	return result, nil
 }
 
-var errStopped = errors.New("the wallet takes no more requests")
-
-// sendChunks sends the missing chunks, and returns the hashes of all.
+// sendChunks sends the missing chunks, and returns the hashes of all. It sends
+// one at a time, since blocks with several would hold up everybody's payments.
 func (u *Upload) sendChunks(ctx context.Context, dealer *threshold.Dealer, result *Result, progress func(done, total int64)) (hashes [][32]byte, err error) {
-	requests := func(yield func(wallet.Request, error) bool) {
-		err := u.eachPart(dealer, func(part []byte) error {
-			for data := range slices.Chunk(part, dataset.MaxChunkBytes) {
-				upload := dataset.Upload{Dataset: result.ID, Chunk: len(hashes), Data: data}
-				hashes = append(hashes, sha256.Sum256(data))
-				if _, missing := slices.BinarySearch(u.missing, upload.Chunk); missing && !yield(request(upload.Call()), nil) {
-					return errStopped
-				}
-			}
-			return ctx.Err()
-		})
-		if err != nil && !errors.Is(err, errStopped) {
-			yield(wallet.Request{}, err)
-		}
-	}
 	done := u.Bytes - u.Remaining
-	err = u.wallet.SendAll(ctx, requests, func(index int, receipt *client.Receipt) {
-		result.add(receipt)
-		if done += int64(u.layout.ChunkBytes(u.missing[index])); progress != nil {
-			progress(done, u.Bytes)
+	err = u.eachPart(dealer, func(part []byte) error {
+		for data := range slices.Chunk(part, dataset.MaxChunkBytes) {
+			upload := dataset.Upload{Dataset: result.ID, Chunk: len(hashes), Data: data}
+			hashes = append(hashes, sha256.Sum256(data))
+			if _, missing := slices.BinarySearch(u.missing, upload.Chunk); !missing {
+				continue
+			}
+			receipt, err := u.wallet.Send(ctx, request(upload.Call()))
+			if err != nil {
+				return fmt.Errorf("chunk %d of %d: %w", len(hashes), u.layout.Chunks(), err)
+			}
+			result.add(receipt)
+			if done += int64(len(data)); progress != nil {
+				progress(done, u.Bytes)
+			}
 		}
+		return ctx.Err()
 	})
 	return hashes, err
 }
