@@ -1,0 +1,114 @@
+package workload
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/publish"
+)
+
+const rows = 64
+
+// Every bit of a column is a ciphertext of 0.8 MB.
+var schema = filtervm.Schema{{Name: "grade", Width: 2}}
+
+// Job is an encrypted job, with its answer as worked out on the clear rows.
+type Job struct {
+	ID     uint64 `json:"id"`
+	Answer uint64 `json:"answer"`
+}
+
+func (l *Load) grades() []uint64 {
+	random, grades := rand.New(rand.NewPCG(l.Record.Seed, rows)), make([]uint64, rows)
+	for i := range grades {
+		grades[i] = random.Uint64N(4)
+	}
+	return grades
+}
+
+// Publish uploads the dataset, resuming as often as it must, and puts it under
+// the policy. The other stages, but for [Load.OpenJob], work without it.
+func (l *Load) Publish(ctx context.Context, node *client.Client) error {
+	err := persist(ctx, func() error {
+		if existing, err := node.Dataset(ctx, name); err == nil && existing.Status == dataset.Ready {
+			l.Record.Dataset = existing.ID
+			return nil
+		}
+		err := l.upload(ctx, node)
+		if err != nil && !errors.Is(err, dataset.ErrDatasetExists) {
+			return err
+		}
+		return errors.New("the dataset is not yet seen to be ready")
+	})
+	if err != nil {
+		return fmt.Errorf("publishing: %w", err)
+	}
+	_, err = l.commit(ctx, node, move{player: owner, request: calls(dataset.Attach{Dataset: name, Policy: name}.Call())})
+	return err
+}
+
+func (l *Load) upload(ctx context.Context, node *client.Client) error {
+	upload, err := publish.Prepare(ctx, l.wallet(node, owner), filtervm.NewTable(schema, l.grades()), publish.Options{Name: name, K: 2})
+	if err != nil {
+		return err
+	}
+	_, err = upload.Run(ctx, func(_, _ int64) {
+		if l.OnChunk != nil {
+			l.OnChunk()
+		}
+	})
+	return err
+}
+
+// nextJob counts the rows of one grade.
+func (l *Load) nextJob() (call contracts.Call, answer uint64, err error) {
+	wanted := uint64(len(l.Record.Jobs) % 4)
+	for _, grade := range l.grades() {
+		if grade == wanted {
+			answer++
+		}
+	}
+	filter, err := filtervm.Build(filtervm.EQ(0, wanted))
+	if err != nil {
+		return call, 0, err
+	}
+	job := filtervm.Job{Op: filtervm.Count, Filter: filter}
+	call, err = dataset.Request{Dataset: l.Record.Dataset, SealingKey: l.keys[customer].Address().SealingKey(), Job: job}.Call()
+	return call, answer, err
+}
+
+// OpenJob requests a job, and returns while the custodians work on it.
+func (l *Load) OpenJob(ctx context.Context, node *client.Client) error {
+	call, answer, err := l.nextJob()
+	if err != nil {
+		return err
+	}
+	receipt, err := l.commit(ctx, node, move{player: customer, request: calls(call)})
+	if err != nil {
+		return err
+	}
+	id, err := dataset.ReturnedID(receipt.Returns[0])
+	l.Record.Jobs = append(l.Record.Jobs, Job{id, answer})
+	return err
+}
+
+func (l *Load) checkJobs(ctx context.Context, node *client.Client) error {
+	for _, job := range l.Record.Jobs {
+		result, err := node.JobResult(ctx, job.ID, l.keys[customer], nil)
+		switch {
+		case errors.Is(err, dataset.ErrUnanswered):
+			return mismatch("%v", err)
+		case err != nil:
+			return err
+		case result.Suppressed || result.Value.Uint64() != job.Answer:
+			return mismatch("job %d gives %v, not %d", job.ID, result.Value, job.Answer)
+		}
+	}
+	return nil
+}
