@@ -35,6 +35,7 @@ type verifier struct {
 	genesisValidators []byte // the hash of the set
 
 	mu    sync.Mutex
+	node  *guardedProvider
 	light *light.Client
 }
 
@@ -87,13 +88,9 @@ func (v *verifier) readGenesis() (err error) {
 
 // root picks the light client's first block. The light client then checks that
 // the block's validators signed it.
-func (v *verifier) root(latest func() (*types.LightBlock, error)) (light.TrustOptions, error) {
+func (v *verifier) root(block *types.LightBlock) (light.TrustOptions, error) {
 	if v.genesisValidators == nil {
 		return light.TrustOptions{Period: v.trust.Period, Height: v.trust.Height, Hash: v.trust.Hash[:]}, nil
-	}
-	block, err := latest()
-	if err != nil {
-		return light.TrustOptions{}, err
 	}
 	if !bytes.Equal(block.ValidatorsHash, v.genesisValidators) {
 		return light.TrustOptions{}, errors.New("its validators are not those of the trusted genesis")

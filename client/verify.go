@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"sync/atomic"
 	"time"
 
 	dbm "github.com/cometbft/cometbft-db"
@@ -77,13 +78,19 @@ func (c *Client) verifyHeader(ctx context.Context, height int64) (*types.Header,
 		if err != nil {
 			return nil, err
 		}
-		node := guardedProvider{lighthttp.NewWithClient(status.ChainID, c.rpc)}
-		root, err := v.root(func() (*types.LightBlock, error) { return node.LightBlock(ctx, height) })
+		v.node = &guardedProvider{Provider: lighthttp.NewWithClient(status.ChainID, c.rpc)}
+	}
+	claimed, err := v.node.pin(ctx, height)
+	if err != nil {
+		return nil, err
+	}
+	if v.light == nil {
+		root, err := v.root(claimed)
 		if err != nil {
 			return nil, err
 		}
 		// The light client insists on a witness; the node stands as its own.
-		v.light, err = light.NewClient(ctx, status.ChainID, root, node, []provider.Provider{node}, lightdb.New(dbm.NewMemDB(), ""))
+		v.light, err = light.NewClient(ctx, v.node.ChainID(), root, v.node, []provider.Provider{v.node}, lightdb.New(dbm.NewMemDB(), ""))
 		if err != nil {
 			return nil, err
 		}
@@ -95,9 +102,27 @@ func (c *Client) verifyHeader(ctx context.Context, height int64) (*types.Header,
 	return block.Header, nil
 }
 
-type guardedProvider struct{ provider.Provider }
+// guardedProvider is the node as the light client sees it.
+type guardedProvider struct {
+	provider.Provider
+	pinned atomic.Pointer[types.LightBlock]
+}
 
-func (p guardedProvider) LightBlock(ctx context.Context, height int64) (_ *types.LightBlock, err error) {
+// pin fetches the block to verify, and makes it the only answer for its height.
+// For a height below those that it trusts, the light client asks twice, checks
+// the second answer and keeps the first, without comparing them.
+func (p *guardedProvider) pin(ctx context.Context, height int64) (*types.LightBlock, error) {
+	block, err := p.LightBlock(ctx, height)
+	if err == nil {
+		p.pinned.Store(block)
+	}
+	return block, err
+}
+
+func (p *guardedProvider) LightBlock(ctx context.Context, height int64) (_ *types.LightBlock, err error) {
+	if block := p.pinned.Load(); block != nil && block.Height == height {
+		return block, nil
+	}
 	defer recoverUnverified(&err)
 	return p.Provider.LightBlock(ctx, height)
 }

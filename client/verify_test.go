@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"sync"
 	"testing"
 	"time"
 
@@ -41,7 +42,7 @@ func about[T any](method, mention string, change func(*T)) lie {
 			return result
 		}
 		change(&answer)
-		return must(cmtjson.Marshal(answer))
+		return must(cmtjson.Marshal(&answer)) // by value, a query's proof would get another name
 	}
 }
 
@@ -84,10 +85,16 @@ func TestVerifiedReads(t *testing.T) {
 	byBlock := client.Trust{Height: receipt.Height, Hash: must(node.Block(ctx, receipt.Height)).Hash}
 	stored := must(node.Get(ctx, vault.Name, slot(1)))
 
+	// Rewriting alone must not spoil an answer, or any lie would seem to be caught.
+	unchanged := []lie{
+		aboutQuery("", func(*abci.ResponseQuery) {}), about("tx", "", func(*coretypes.ResultTx) {}),
+		about("commit", "", func(*coretypes.ResultCommit) {}), about("block", "", func(*coretypes.ResultBlock) {}),
+		about("block_results", "", func(*coretypes.ResultBlockResults) {}),
+	}
 	for name, trust := range map[string]client.Trust{"genesis": genesis, "block": byBlock} {
 		t.Run("honest, trusting the "+name, func(t *testing.T) {
 			t.Parallel()
-			verifying := must(client.New(startLiar(t, net.RPC[0]), client.WithTrust(trust)))
+			verifying := must(client.New(startLiar(t, net.RPC[0], unchanged...), client.WithTrust(trust)))
 			if got := must(verifying.Get(ctx, vault.Name, slot(1))); len(got) == 0 || !bytes.Equal(got, stored) {
 				t.Errorf("slot 1 holds %x", got)
 			}
@@ -126,6 +133,21 @@ func TestVerifiedReads(t *testing.T) {
 	strangers.Validators[0] = types.GenesisValidator{PubKey: ed25519.GenPrivKey().PubKey(), Power: 10}
 	impatient := genesis
 	impatient.MaxAge = time.Since(must(node.Block(ctx, receipt.Height)).Time)
+	// A header below the trusted one is fetched twice, and only the first is forged.
+	later := impatient
+	for block, err := range node.Blocks(ctx, receipt.Height+1) {
+		later.Height, later.Hash = must(block, err).Height, block.Hash
+		break
+	}
+	var first sync.Once
+	redate := about("commit", "", func(r *coretypes.ResultCommit) {
+		if r.Height == receipt.Height {
+			first.Do(func() {
+				r.Time = time.Now().Add(time.Hour)
+				r.Commit.BlockID.Hash = r.Header.Hash()
+			})
+		}
+	})
 
 	get := func(n uint64) func(*client.Client) error {
 		return func(c *client.Client) error { return failure(c.Get(ctx, vault.Name, slot(n))) }
@@ -147,6 +169,7 @@ func TestVerifiedReads(t *testing.T) {
 		"another key's value":   {genesis, []lie{answerFor(slot(2), 0)}, get(1)},
 		"another key's absence": {genesis, []lie{answerFor(slot(3), 0)}, get(1)},
 		"an old state":          {impatient, []lie{answerFor(slot(1), receipt.Height-1)}, get(1)},
+		"forged earlier header": {later, []lie{answerFor(slot(1), receipt.Height-1), redate}, get(1)},
 		"changed app hash":      {genesis, inCommit(func(r *coretypes.ResultCommit) { r.AppHash[0]++ }), get(1)},
 		"forged signature":      {genesis, inCommit(func(r *coretypes.ResultCommit) { r.Commit.Signatures[0].Signature[0]++ }), get(1)},
 		"no header":             {byBlock, inCommit(func(r *coretypes.ResultCommit) { r.Header = nil }), get(1)},
