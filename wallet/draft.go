@@ -93,7 +93,7 @@ type Review struct {
 
 // Review works out what signing a draft would give away and bring in. It fails
 // with [ErrDraftAltered] if another party has redirected or dropped a payment
-// or the change.
+// or the change, and with [ErrUnseenInput] if it would sign for more than it lists.
 func (w *Wallet) Review(ctx context.Context, draft *cosign.Draft) (*Review, error) {
 	v, err := w.syncFor(ctx, draft)
 	if err != nil {
@@ -131,10 +131,31 @@ func (w *Wallet) Review(ctx context.Context, draft *cosign.Draft) (*Review, erro
 			}
 		}
 	}
+	if err := checkUses(review.keys, summary.Signers); err != nil {
+		return nil, err
+	}
 	if review.AsIdentity = slices.Contains(summary.Signers, zkvm.Predicate(w.key.Identity())); review.AsIdentity {
 		review.keys = append(review.keys, w.key.spend.Bytes())
 	}
 	return review, nil
+}
+
+// checkUses requires that one-time keys sign only for the reviewed outputs, once
+// for each. A payer can put a second output under the same key, and commit it
+// after the review.
+func checkUses(keys []zkvm.SecretKey, signers []zkvm.Predicate) error {
+	left := map[zkvm.Predicate]int{}
+	for _, key := range keys {
+		left[key.Predicate()]++
+	}
+	for _, signer := range signers {
+		if uses, own := left[signer]; own && uses == 0 {
+			return fmt.Errorf("%w: key %s; do not sign it", ErrUnseenInput, signer)
+		} else if own {
+			left[signer]--
+		}
+	}
+	return nil
 }
 
 func (p promise) keptBy(output ledger.Output) bool {

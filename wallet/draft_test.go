@@ -60,7 +60,8 @@ func TestRedirectedPaymentIsNotSigned(t *testing.T) {
 	t.Parallel()
 	alice, bob, carol := newUser(t, funds), newUser(t, funds), newUser(t)
 	draft := must(alice.Join(t.Context(), nil, pay(carol, wallet.Coin, 500)))
-	for _, output := range must(draft.Summary()).Outputs() { // the payment, and the change
+	must(alice.Build(t.Context(), pay(carol, wallet.Coin, 1))) // takes the same input, and must not erase its promises
+	for _, output := range must(draft.Summary()).Outputs() {   // the payment, and the change
 		stolen := zkvm.NewLock(bob.Key().ScriptKey("loot").Predicate())
 		lock := stolen.Commitment()
 		var altered zkvm.Builder
@@ -75,4 +76,30 @@ func TestRedirectedPaymentIsNotSigned(t *testing.T) {
 	}
 	_, err := bob.Join(t.Context(), must(cosign.New("another-chain", &zkvm.Builder{})), pay(alice, wallet.Coin, 1))
 	wantError(t, err, wallet.ErrRequest)
+}
+
+// A payer can put two outputs under one one-time key, and commit the second
+// only once the payee has signed for the first.
+func TestKeyOfAnUnseenOutputDoesNotSign(t *testing.T) {
+	t.Parallel()
+	alice, bob := newUser(t), newUser(t, funds)
+	invoice := must(alice.Key().Address().Invoice(wallet.Coin, 1))
+	bob.send(wallet.Request{Script: &wallet.Script{
+		Needs: []zkvm.Amount{invoice.Amount},
+		Close: func(b *zkvm.Builder) error { invoice.Pay(b); return nil },
+	}})
+	seen, _, err := alice.Key().Unlock(must(alice.Outputs(t.Context()))[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	unseen := zkvm.Coin{Lock: seen.Lock, Amount: zkvm.NewAmount(1000, zkvm.NativeFlavor())}
+	unseen.Output = must(zkvm.NewOutput(zkvm.ID{1}, unseen.Lock.Commitment(), unseen.Amount.Value()))
+
+	chainID := must(alice.Client().Status(t.Context())).ChainID
+	draft := must(cosign.New(chainID, new(zkvm.Builder).Spend(seen).Retire().Spend(unseen).Retire()))
+	if err := draft.Prove(); err != nil {
+		t.Fatal(err)
+	}
+	_, err = alice.sign(draft, approveAll)
+	wantError(t, err, wallet.ErrUnseenInput)
 }

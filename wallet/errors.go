@@ -26,4 +26,5 @@ var (
 	ErrFundsInUse        = errors.New("the funds are held by transactions in flight")
 	ErrDraftAltered      = errors.New("the draft lacks a payment that this key put in it")
 	ErrNothingToSign     = errors.New("the draft needs no signature from this key")
+	ErrUnseenInput       = errors.New("the draft uses a one-time key for an output that the wallet has not seen")
 )

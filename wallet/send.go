@@ -81,7 +81,8 @@ func (w *Wallet) Build(ctx context.Context, request Request) (raw []byte, err er
 		if raw, err = w.build(p); err != nil {
 			return err
 		}
-		return p.view.holds.earmark(p.inputs, nil)
+		// An earlier earmark stays, as it may hold a draft's promises.
+		return p.view.holds.earmark(without(p.inputs, p.view.holds.earmarks()), nil)
 	})
 	return raw, err
 }
