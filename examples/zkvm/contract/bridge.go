@@ -3,6 +3,7 @@ package contract
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -76,7 +77,8 @@ func (br Bridge) Imported(quantity uint64, to zkvm.Lock) Payment {
 	return Payment{zkvm.Amount{Quantity: quantity, Flavor: br.FarFlavor()}, to}
 }
 
-// Export destroys an amount on the far chain, for release to a lock at home.
+// Export destroys an amount on the far chain, for release to a lock at home. A
+// transaction must hold one export of the asset, as only the first is released.
 func (br Bridge) Export(quantity uint64, to zkvm.Lock) wallet.Request {
 	destination := to.Commitment()
 	return wallet.Request{Script: &wallet.Script{
@@ -102,7 +104,7 @@ func (br Bridge) Release(from Reserve, far *zkvm.Result, operator zkvm.SecretKey
 	return wallet.Request{Script: &wallet.Script{
 		Open: func(b *zkvm.Builder) error {
 			// An import of nothing has the ledger refuse a second release.
-			b.Import(0, br.Operator, []byte("release"), far.TxID[:]).Retire()
+			b.Import(0, br.Operator, []byte("release"), slices.Concat(far.TxID[:], br.Asset[:])).Retire()
 			b.Know(br.atHome(from.Quantity).Openings()).Input(from.Output, lock).Op(zkvm.OpSignTx)
 			for range len(from.Output.Items) - 1 {
 				b.Op(zkvm.OpDrop)

@@ -40,3 +40,16 @@ func TestBridgeThereAndBack(t *testing.T) {
 	second := must(bridge.FindDeposit(home.accepts(bridge.Deposit(100, to))))
 	home.refuses("releasing twice", bridge.Release(second.Reserve, exported, carol), ledger.ErrImported)
 }
+
+func TestOneTransactionExportsTwoAssets(t *testing.T) {
+	home, to := newChain(t, "home"), zkvm.NewLock(alice.Predicate())
+	bridges, destination := []Bridge{{carol.Predicate(), gold}, {carol.Predicate(), coin}}, to.Commitment()
+	far := &zkvm.Result{TxID: zkvm.ID{1}}
+	for _, bridge := range bridges {
+		far.Log = append(far.Log, &zkvm.Export{Bridge: bridge.Operator, Asset: bridge.Asset[:], Destination: destination[:], Quantity: 60})
+	}
+	for _, bridge := range bridges {
+		deposit := must(bridge.FindDeposit(home.accepts(bridge.Deposit(100, to))))
+		home.pays(home.accepts(bridge.Release(deposit.Reserve, far, carol)), bridge.Released(60, to), alice)
+	}
+}

@@ -10,7 +10,8 @@ import (
 // Channel lets two sides pay each other off the chain by signing numbered
 // states. Either side can post a state that the other signed; a later state
 // replaces it, and one that stands for Delay seconds is paid out. Get the first
-// state signed before opening the channel.
+// state signed before opening the channel. Sign and accept only the next number,
+// and keep every state: answering a posting takes the state that was posted.
 //
 // A state is a program, signed with delegate. That signature opens every
 // contract under its key, so Keys must be new keys, used for nothing else.
@@ -103,7 +104,7 @@ func (c Channel) check(s State) error {
 	first, second, capacity := s.Shares[0], s.Shares[1], c.Capacity
 	if s.Number == 0 || first.Flavor != capacity.Flavor || second.Flavor != capacity.Flavor ||
 		first.Quantity > capacity.Quantity || second.Quantity != capacity.Quantity-first.Quantity ||
-		c.Payout(s, 0) == c.Payout(s, 1) {
+		first.Value() == second.Value() && c.Payees[0].Commitment() == c.Payees[1].Commitment() {
 		return fmt.Errorf("%w: state %d does not split the capacity", ErrTerms, s.Number)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package contract
 
 import (
+	"math"
 	"testing"
 
 	"github.com/quintet-chain/quintet/ledger"
@@ -99,4 +100,26 @@ func TestExpiredHopIsRefunded(t *testing.T) {
 	c.Advance(1)
 	c.refuses("claiming late", during(hop.Claim(out, secret, bob), 0, c.Now), zkvm.ErrInvalidProof)
 	c.accepts(hop.Refund(out, alice))
+}
+
+func TestHopWithCraftedTerms(t *testing.T) {
+	c := newChain(t, "crafted")
+	secret := zkvm.RandomScalar()
+	hop := Hop{zkvm.NewAmount(100, coin), alice.Predicate(), bob.Predicate(), PointOf(secret), math.MaxUint64, zkvm.RandomScalar()}
+	c.cannotRun("an expiry after which the refund's time wraps to zero", hop.Fund(), ErrTerms)
+
+	// Pushed as it is, an unreduced salt would stop the claim.
+	hop.Expiry, hop.Salt[31] = c.Now+60, 0xff
+	c.accepts(hop.Claim(must(hop.Find(c.accepts(hop.Fund()))), secret, bob))
+}
+
+func TestStateWithEqualPayoutsIsRefused(t *testing.T) {
+	payee := zkvm.NewLock(alice.Predicate())
+	channel := Channel{Payees: [2]zkvm.Lock{payee, payee}, Capacity: zkvm.NewAmount(100, coin)}
+	state := channel.NewState(1, 50)
+	state.Shares[0].QuantityBlinding[31] = 0xff
+	state.Shares[1] = state.Shares[0]
+	state.Shares[1].QuantityBlinding = state.Shares[0].QuantityBlinding.Add(zkvm.Scalar{})
+	_, err := channel.Sign(state, alice)
+	wantError(t, "one output, spelled in two ways", err, ErrTerms)
 }

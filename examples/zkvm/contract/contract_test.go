@@ -186,6 +186,9 @@ func TestLoanWithInterest(t *testing.T) {
 	}
 	c.pays(c.accepts(loan.Repay(out, c.Now, alice)), owed, bob)
 
-	loan.Interest.PerSecond = math.MaxUint64
+	loan.Interest.Key.Secret = zkvm.Scalar{}
+	c.cannotRun("a key that no repayment can be proved for", loan.Pledge(), ErrTerms)
+
+	loan.Interest = NewInterest(math.MaxUint64)
 	c.cannotRun("a debt that could never be repaid", loan.Pledge(), ErrTerms)
 }

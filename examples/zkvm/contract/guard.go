@@ -19,8 +19,11 @@ type node struct {
 
 func key(public zkvm.Predicate) *node { return &node{predicate: public} }
 
-// salted starts a program that cannot be guessed.
-func salted(salt zkvm.Scalar) *zkvm.Builder { return new(zkvm.Builder).Push(salt).Op(zkvm.OpDrop) }
+// salted starts a program that cannot be guessed. Adding zero reduces the salt:
+// a counterparty's unreduced one would make a program that never runs.
+func salted(salt zkvm.Scalar) *zkvm.Builder {
+	return new(zkvm.Builder).Push(salt.Add(zkvm.Scalar{})).Op(zkvm.OpDrop)
+}
 
 func program(b *zkvm.Builder) *node {
 	code, err := b.Program()

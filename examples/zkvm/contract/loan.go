@@ -109,6 +109,9 @@ func (l Loan) Owed(maxTime uint64) (Payment, error) {
 	if l.Interest == nil {
 		return owed, nil
 	}
+	if x, _ := l.Interest.Key.Points(); x == (zkvm.Point{}) {
+		return owed, fmt.Errorf("%w: the blinding key's secret is zero, so no repayment can be proved", ErrTerms)
+	}
 	overflow, interest := bits.Mul64(l.Interest.PerSecond, maxTime-l.Start)
 	total, carry := bits.Add64(owed.Amount.Quantity, interest, 0)
 	if overflow|carry != 0 {

@@ -26,8 +26,13 @@ func (h Hop) claiming() *node {
 }
 
 func (h Hop) refunding() *node {
-	return program(notBefore(salted(h.Salt), h.Expiry+1).Authorize(h.Sender))
+	n := program(notBefore(salted(h.Salt), h.Expiry+1).Authorize(h.Sender))
+	if h.Expiry+1 == 0 {
+		n.err = fmt.Errorf("%w: a hop must expire, or its sender could take it back at any time", ErrTerms)
+	}
+	return n
 }
+
 func (h Hop) guard() guard { return guard{either(h.claiming(), h.refunding()), h.Salt} }
 
 // Fund moves the amount from the sender's wallet into the hop.
