@@ -104,13 +104,13 @@ type Store struct {
 
 // Open opens or creates the database in dir.
 func Open(dir string, options Options) (*Store, error) {
-	db, err := dbm.NewDB("app", dbm.PebbleDBBackend, dir)
+	db, err := openEngine(dir)
 	if errors.Is(err, syscall.EAGAIN) {
 		return nil, fmt.Errorf("the database in %s is in use; stop the node that has it open", dir)
 	} else if err != nil {
 		return nil, fmt.Errorf("opening the database in %s: %w", dir, err)
 	}
-	s := &Store{db: db, engine: db.(*dbm.PebbleDB).DB(), options: options}
+	s := &Store{db: db, engine: db.DB(), options: options}
 	if err := s.load(); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the database in %s: %w", dir, err), db.Close())
 	}

@@ -1,0 +1,47 @@
+package store
+
+import (
+	"fmt"
+	"path/filepath"
+	"unsafe"
+
+	"github.com/cockroachdb/pebble"
+	"github.com/cockroachdb/pebble/bloom"
+	dbm "github.com/cosmos/cosmos-db"
+)
+
+// Pebble takes its memtables out of the cache's budget. With its defaults they
+// use all of it, and every read decompresses index blocks again.
+const (
+	cacheBytes    = 64 << 20
+	memtableBytes = 8 << 20
+)
+
+// openEngine opens cosmos-db's Pebble backend with a cache and Bloom filters.
+// The files are those that cosmos-db would make, but its constructor takes no
+// such options, so the handle is put in its one field by hand.
+func openEngine(dir string) (*dbm.PebbleDB, error) {
+	cache := pebble.NewCache(cacheBytes)
+	defer cache.Unref()
+	engine, err := pebble.Open(filepath.Join(dir, "app"+dbm.DBFileSuffix), &pebble.Options{
+		Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
+		Levels: []pebble.LevelOptions{{FilterPolicy: bloom.FilterPolicy(10)}},
+	})
+	if err != nil {
+		return nil, err
+	}
+	db := new(dbm.PebbleDB)
+	*(**pebble.DB)(unsafe.Pointer(db)) = engine
+	return db, nil
+}
+
+// This stops compiling if cosmos-db's struct becomes more than that one pointer.
+var _ [unsafe.Sizeof(dbm.PebbleDB{})]byte = [unsafe.Sizeof((*pebble.DB)(nil))]byte{}
+
+type quietLogger struct{}
+
+func (quietLogger) Infof(string, ...any) {}
+
+func (quietLogger) Fatalf(format string, args ...any) {
+	pebble.DefaultLogger.Fatalf("quintet: the database cannot go on: %s", fmt.Sprintf(format, args...))
+}
