@@ -10,6 +10,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/node"
 	"github.com/quintet-chain/quintet/testnet"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -19,7 +20,7 @@ import (
 const connectTimeout = 5 * time.Second
 
 // client connects to --node, or else to the first validator of the home's
-// testnet that answers.
+// testnet that answers, or else to the home's own node.
 func (c *cli) client(ctx context.Context) (*client.Client, error) {
 	options, err := c.connectOptions()
 	if err != nil {
@@ -30,6 +31,9 @@ func (c *cli) client(ctx context.Context) (*client.Client, error) {
 	}
 	info, err := testnet.ReadInfo(c.home)
 	if errors.Is(err, os.ErrNotExist) {
+		if own, err := node.ReadIdentity(c.home); err == nil {
+			return connectTo(ctx, own.RPC, own.ChainID, options)
+		}
 		return nil, fmt.Errorf("no testnet is running in %s; start one with 'quintet testnet', or name a node with --node", c.home)
 	}
 	if err != nil {
@@ -37,9 +41,9 @@ func (c *cli) client(ctx context.Context) (*client.Client, error) {
 	}
 	var first error
 	for _, url := range info.RPC {
-		node, err := connectTo(ctx, url, info.ChainID, options)
+		connected, err := connectTo(ctx, url, info.ChainID, options)
 		if err == nil {
-			return node, nil
+			return connected, nil
 		}
 		if first == nil {
 			first = err
@@ -83,6 +87,9 @@ func (c *cli) connectOptions() ([]client.Option, error) {
 		}
 	case c.verify:
 		if trust.Genesis, err = os.ReadFile(testnet.GenesisFile(c.home)); err != nil {
+			trust.Genesis, err = os.ReadFile(node.GenesisFile(c.home))
+		}
+		if err != nil {
 			return nil, fmt.Errorf("--verify needs the home's genesis, or --trust-height and --trust-hash: %w", err)
 		}
 	default:

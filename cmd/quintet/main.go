@@ -57,6 +57,7 @@ func (c *cli) rootCommand() *cobra.Command {
 		Use:           "quintet",
 		Short:         "A chain with confidential payments and four contract VMs",
 		Example:       "  quintet testnet\n  quintet send alice bob 250",
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -76,6 +77,8 @@ func (c *cli) rootCommand() *cobra.Command {
 	for _, command := range commands {
 		root.AddCommand(command(c))
 	}
+	root.AddCommand(c.versionCommand())
+	c.addCompletion(root)
 	return root
 }
 
