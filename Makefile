@@ -1,6 +1,6 @@
 export CGO_ENABLED ?= 0
 
-.PHONY: build install testnet test lint
+.PHONY: build install testnet test lint update help
 
 build: ## Build bin/quintet
 	go build -o bin/quintet ./cmd/quintet
@@ -20,5 +20,11 @@ lint: bin/golangci-lint ## Lint all code, tests too
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+update: ## Refresh the generated docs and the lists of what is promised
+	QUINTET_UPDATE=1 go test ./cmd/quintet ./internal/compat -run 'LosesNothing|KeptAndDocumented'
+
+help: ## List the targets
+	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
 
 include $(wildcard mk/*.mk)

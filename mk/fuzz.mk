@@ -1,0 +1,8 @@
+.PHONY: fuzz
+
+FUZZTIME ?= 2m
+
+fuzz: ## Fuzz every parser and decoder for FUZZTIME each; make test runs their corpora
+	set -e; git grep -o '^func Fuzz[A-Za-z]*' | while IFS=: read -r file target; do \
+		go test ./$$(dirname $$file) -run '^$$' -fuzz "^$${target#func }$$" -fuzztime $(FUZZTIME); \
+	done
