@@ -144,7 +144,7 @@ func TestVerifiedReads(t *testing.T) {
 		if r.Height == receipt.Height {
 			first.Do(func() {
 				r.Time = time.Now().Add(time.Hour)
-				r.Commit.BlockID.Hash = r.Header.Hash()
+				r.Commit.BlockID.Hash = r.Hash()
 			})
 		}
 	})
