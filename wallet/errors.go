@@ -21,6 +21,7 @@ var (
 var (
 	ErrRequest           = errors.New("invalid request")
 	ErrInsufficientFunds = errors.New("insufficient funds")
+	ErrFeeAboveCap       = errors.New("the fee is above the wallet's cap")
 	ErrFragmented        = errors.New("the funds are spread over too many outputs")
 	ErrNothingToMerge    = errors.New("nothing to merge")
 	ErrFundsInUse        = errors.New("the funds are held by transactions in flight")

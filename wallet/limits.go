@@ -12,6 +12,10 @@ const (
 	// retirements, what a script needs, and the fee.
 	MaxOutputs = 40
 
+	// At the default price these buy a whole block, and 100 s of a job.
+	defaultMaxFee    = 10_000
+	defaultMaxJobFee = 1_000_000
+
 	// pipelineDepth is how many transactions SendAll keeps in flight.
 	pipelineDepth = 8
 	// pipelineBytes bounds their call arguments, which leaves room in a block

@@ -1,6 +1,7 @@
 package wallet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,6 +61,9 @@ func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.I
 	}
 	var last *plan
 	for {
+		if err := w.checkFee(o, fee); err != nil {
+			return nil, err
+		}
 		p, err := w.fund(o, v, fee, avoid)
 		if err != nil || o.Gas != 0 && !o.estimate {
 			return p, err
@@ -81,6 +85,22 @@ func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.I
 		}
 		last = p
 	}
+}
+
+// SetMaxFee sets the most coin that the wallet pays for one transaction, since
+// prices and simulations are the node's word. Zero restores the default:
+// 10,000, or 1,000,000 for a transaction with job gas.
+func (w *Wallet) SetMaxFee(coin uint64) { w.maxFee.Store(coin) }
+
+func (w *Wallet) checkFee(o *order, fee ledger.Fee) error {
+	limit := uint64(defaultMaxFee)
+	if fee.JobGas > 0 && (len(o.Calls) > 0 || o.base != nil) {
+		limit = defaultMaxJobFee
+	}
+	if limit = cmp.Or(w.maxFee.Load(), limit); fee.Amount > limit && !o.estimate {
+		return fmt.Errorf("%w: it is %d coin, and the cap is %d", ErrFeeAboveCap, fee.Amount, limit)
+	}
+	return nil
 }
 
 // price turns a simulation into limits and a fee. Calls get an eighth more gas,

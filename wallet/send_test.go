@@ -301,3 +301,21 @@ func TestScriptIsFundedByTheWallet(t *testing.T) {
 	_, err := alice.Send(t.Context(), freeing)
 	wantError(t, err, ledger.ErrSpent)
 }
+
+func TestAFeeAboveTheCapCostsNothing(t *testing.T) {
+	u := newUser(t, 5*funds)
+	payment := wallet.Request{Payments: []wallet.Payment{{To: u.Key().Address(), Amount: 1}}}
+	inflated := payment
+	inflated.JobGas = 20_000 * api.DefaultParams().GasPerCoin
+	if _, err := u.Send(t.Context(), inflated); !errors.Is(err, wallet.ErrFeeAboveCap) {
+		t.Errorf("under the default cap: %v", err)
+	}
+	fee := must(u.Estimate(t.Context(), payment)).Fee
+	u.SetMaxFee(fee - 1)
+	if _, err := u.Send(t.Context(), payment); !errors.Is(err, wallet.ErrFeeAboveCap) {
+		t.Errorf("one coin under the fee: %v", err)
+	}
+	u.wantBalance(wallet.Coin, 5*funds)
+	u.SetMaxFee(fee)
+	u.send(payment)
+}

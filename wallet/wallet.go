@@ -21,6 +21,7 @@ type Wallet struct {
 	client *client.Client
 	root   string // where its storage lies; empty for a wallet in memory
 
+	maxFee   atomic.Uint64
 	scans    atomic.Uint64 // counts the scans begun
 	scanning sync.Mutex
 	latest   *view

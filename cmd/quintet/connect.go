@@ -188,5 +188,9 @@ func (c *cli) wallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet,
 	if err != nil {
 		return nil, err
 	}
-	return ring.Wallet(info.Name, passphrase, node)
+	w, err := ring.Wallet(info.Name, passphrase, node)
+	if err == nil {
+		w.SetMaxFee(c.maxFee)
+	}
+	return w, err
 }

@@ -29,6 +29,7 @@ type cli struct {
 	node string
 	json bool
 
+	maxFee      uint64
 	verify      bool
 	trustHeight int64
 	trustHash   string
@@ -71,6 +72,7 @@ func (c *cli) rootCommand() *cobra.Command {
 	flags.StringVar(&c.home, "home", defaultHome(), "directory for keys and node data (QUINTET_HOME)")
 	flags.StringVar(&c.node, "node", os.Getenv("QUINTET_NODE"), "RPC URL of a node; the home's testnet by default (QUINTET_NODE)")
 	flags.BoolVar(&c.json, "json", false, "print one JSON object on stdout")
+	flags.Uint64Var(&c.maxFee, "max-fee", 0, "most coin to pay for one transaction (default 10000, or 1000000 with a job)")
 	flags.BoolVar(&c.verify, "verify", false, "check what is read against headers that the validators signed; trusts the home's genesis")
 	flags.Int64Var(&c.trustHeight, "trust-height", 0, "with --verify, trust this block instead of the genesis")
 	flags.StringVar(&c.trustHash, "trust-hash", "", "the hash of the block at --trust-height")

@@ -91,6 +91,9 @@ func (c *cli) submitFailure(receipt *client.Receipt, err error) error {
 	if receipt != nil && receipt.Height > 0 && receipt.Applied {
 		return fmt.Errorf("%w; the calls of %s were rolled back in block %d, and its payments and fee of %d coin stand", err, receipt.Hash, receipt.Height, receipt.Fee)
 	}
+	if errors.Is(err, wallet.ErrFeeAboveCap) {
+		return fmt.Errorf("%w; if that is the right price, raise --max-fee", err)
+	}
 	if shortage, ok := errors.AsType[*wallet.ShortageError](err); ok && shortage.Asset != wallet.Coin {
 		return fmt.Errorf("%w: this needs %d %s, and the key has %d", wallet.ErrInsufficientFunds, shortage.Needed, c.assetNames().of(shortage.Asset), shortage.Available)
 	}
