@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 )
 
@@ -14,9 +16,19 @@ func (c *Client) DatasetReader(ctx context.Context) dataset.Reader {
 	return func(key string) ([]byte, error) { return c.Get(ctx, dataset.Name, key) }
 }
 
+// datasetSnapshot reads every record at the height of the first, so that a
+// verifying client waits for one header only.
+func (c *Client) datasetSnapshot(ctx context.Context) dataset.Reader {
+	var height int64
+	return func(key string) (value []byte, err error) {
+		value, height, err = c.read(ctx, contracts.StorageKey(dataset.Name, key), height)
+		return value, err
+	}
+}
+
 // Dataset returns the dataset that has a name, with its schema.
 func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, error) {
-	return c.DatasetReader(ctx).Dataset(name)
+	return c.datasetSnapshot(ctx).Dataset(name)
 }
 
 // Datasets lists all datasets by name, without their schemas.
@@ -39,10 +51,14 @@ func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
 	}
 }
 
-// MissingChunks lists the chunks that a dataset's upload lacks.
+// MissingChunks lists the chunks that a dataset's upload lacks. It is never
+// verified, and need not be: the chain seals no dataset with a wrong chunk.
 func (c *Client) MissingChunks(ctx context.Context, name string) ([]int, error) {
-	progress, err := datasetQuery[dataset.Progress](ctx, c, "progress", dataset.Query{Name: name})
-	return progress.Missing, err
+	progress, err := exchangeJSON[dataset.Progress](ctx, c, api.PathContract+dataset.Name+"/progress", dataset.Query{Name: name})
+	if err != nil {
+		return nil, err
+	}
+	return progress.Missing, nil
 }
 
 func datasetQuery[T dataset.Page | dataset.Progress](ctx context.Context, c *Client, method string, query dataset.Query) (answer T, err error) {

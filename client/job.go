@@ -51,13 +51,16 @@ type JobResult struct {
 // JobResult waits until more custodians give the same answer than may lie. It
 // fails with [dataset.ErrUnanswered] if the job expires or is cancelled first.
 // The progress function, which may be nil, sees the job while it runs.
+//
+// Anyone can seal a number to the buyer, so only a verifying client knows that
+// the answers are the custodians' and not its node's.
 func (c *Client) JobResult(ctx context.Context, id uint64, buyer Buyer, progress func(*dataset.Job)) (*JobResult, error) {
 	status, err := c.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	r := c.DatasetReader(ctx)
 	for {
+		r := c.datasetSnapshot(ctx)
 		job, err := r.Job(id)
 		if err != nil {
 			return nil, err

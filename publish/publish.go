@@ -18,6 +18,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/fhe"
@@ -30,6 +31,10 @@ type Options struct {
 	K               uint64
 	CooldownSeconds uint64
 	Profile         string // "" is the cheapest that holds the rows
+	// Genesis is the content of the chain's genesis.json, which names the
+	// custodians. With neither it nor a verifying client, the node could name
+	// itself, and would be dealt the whole key.
+	Genesis []byte
 }
 
 // Upload is a publication that is ready to run.
@@ -40,15 +45,16 @@ type Upload struct {
 	Transactions int    // still to send
 	Gas, Fee     uint64 // estimates for those
 
-	wallet  *wallet.Wallet
-	table   filtervm.Table
-	profile *fhe.Profile
-	layout  dataset.Layout
-	chainID string
-	id      uint64 // 0 until the dataset is created
-	missing []int
-	cells   []byte // the table's hash
-	seed    [32]byte
+	wallet    *wallet.Wallet
+	table     filtervm.Table
+	profile   *fhe.Profile
+	layout    dataset.Layout
+	chainID   string
+	committee [][32]byte
+	id        uint64 // 0 until the dataset is created
+	missing   []int
+	cells     []byte // the table's hash
+	seed      [32]byte
 }
 
 const saltSize = 16
@@ -64,6 +70,9 @@ func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, option
 		return nil, err
 	}
 	u.chainID = status.ChainID
+	if u.committee, err = readCommittee(ctx, w.Client(), options.Genesis); err != nil {
+		return nil, err
+	}
 	if u.cells, err = u.readTable(func(int, [][]uint64) error { return ctx.Err() }); err != nil {
 		return nil, err
 	}
@@ -125,8 +134,17 @@ func (u *Upload) resume(ctx context.Context, existing *dataset.Dataset) (err err
 		return fmt.Errorf("%w: %q is an unfinished upload of other rows or options; repeat that one to finish it, or delete it", dataset.ErrDatasetExists, name)
 	}
 	u.id = existing.ID
-	u.missing, err = u.wallet.Client().MissingChunks(ctx, existing.Name)
-	return err
+	if u.missing, err = u.wallet.Client().MissingChunks(ctx, existing.Name); err != nil {
+		return err
+	}
+	last := -1
+	for _, chunk := range u.missing {
+		if chunk <= last || chunk >= u.layout.Chunks() {
+			return fmt.Errorf("%w: the missing chunks are out of order or range", client.ErrBadAnswer)
+		}
+		last = chunk
+	}
+	return nil
 }
 
 // derive sets the key's seed and the public fingerprint. Both are keyed with the

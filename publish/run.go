@@ -31,10 +31,6 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 	if err := u.checkFunds(ctx); err != nil {
 		return nil, err
 	}
-	params, err := u.wallet.Client().DatasetReader(ctx).Params()
-	if err != nil {
-		return nil, err
-	}
 	result := &Result{ID: u.id}
 	if u.id == 0 {
 		receipt, err := u.wallet.Send(ctx, request(u.Description.Call()))
@@ -49,7 +45,7 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 		}
 		result.add(receipt)
 	}
-	dealer := threshold.NewDealer(u.profile, u.seed, params.SealingKeys())
+	dealer := threshold.NewDealer(u.profile, u.seed, u.committee)
 	hashes, err := u.sendChunks(ctx, dealer, result, progress)
 	if err != nil {
 		return nil, err

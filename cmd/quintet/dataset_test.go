@@ -66,6 +66,7 @@ func TestDatasetCommands(t *testing.T) {
 	} {
 		quintetFails(t, want, in(command)...)
 	}
+	datasetTestLies(t, home, file, job.Job)
 	quintetJSON[published](t, in("dataset delete cli-orders --from alice")...)
 	quintetFails(t, "no such dataset", in("dataset show cli-orders")...)
 }

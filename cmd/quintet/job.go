@@ -57,7 +57,7 @@ func (c *cli) jobSubmitCommand(cmd *cobra.Command, makeCall func(dataset.Request
 		if err != nil {
 			return err
 		}
-		request, err := jobRequest(cmd.Context(), w, args[0], &spec)
+		request, err := c.jobRequest(cmd.Context(), w, args[0], &spec)
 		if err != nil {
 			return err
 		}
@@ -70,8 +70,16 @@ func (c *cli) jobSubmitCommand(cmd *cobra.Command, makeCall func(dataset.Request
 	return cmd
 }
 
-func jobRequest(ctx context.Context, w *wallet.Wallet, name string, spec *filterJobFlags) (dataset.Request, error) {
+func (c *cli) jobRequest(ctx context.Context, w *wallet.Wallet, name string, spec *filterJobFlags) (dataset.Request, error) {
 	d, err := datasetFind(ctx, w.Client(), name)
+	if err != nil {
+		return dataset.Request{}, err
+	}
+	// A false schema would make the signer approve another question than she typed.
+	witness, err := c.datasetWitness(ctx, w.Client(), "the schema")
+	if witness != nil {
+		d, err = witness.Dataset(ctx, name)
+	}
 	if err != nil {
 		return dataset.Request{}, err
 	}

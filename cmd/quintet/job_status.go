@@ -151,6 +151,13 @@ func (c *cli) jobResultCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			witness, err := c.datasetWitness(cmd.Context(), node, "the answer")
+			if witness != nil {
+				result, err = witness.JobResult(cmd.Context(), job.ID, key, nil)
+			}
+			if err != nil {
+				return err
+			}
 			return c.print(jobResultJSON{job.ID, result.Text, result.Suppressed}, func(w io.Writer) {
 				if result.Suppressed {
 					fmt.Fprintln(w, "suppressed: the filter keeps fewer rows than the dataset's k")
