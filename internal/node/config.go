@@ -162,8 +162,6 @@ func (c Config) comet(home string, params api.Params) *cmtconfig.Config {
 	config.RPC.MaxRequestBatchSize = 100
 
 	config.P2P.ListenAddress = "tcp://" + c.P2P
-	config.P2P.PersistentPeers = strings.Join(c.Peers, ",")
-	config.P2P.PersistentPeersMaxDialPeriod = 5 * time.Second
 	config.P2P.PexReactor = false // a node talks to the peers that it was given, and to those that call
 	config.P2P.AllowDuplicateIP, config.P2P.AddrBookStrict = true, false
 	config.P2P.SendRate, config.P2P.RecvRate = 200<<20, 200<<20

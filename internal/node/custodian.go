@@ -12,11 +12,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/custodian"
 )
 
-func init() {
-	workers = append(workers, runCustodian)
-	newCustodian, custodianGenesis = createCustodianKey, datasetGenesis
-}
-
 // CustodianKeyFile returns the path of a home's custodian key. A node without
 // that file does no homomorphic work.
 func CustodianKeyFile(home string) string {

@@ -3,6 +3,8 @@ package node
 import (
 	"context"
 	"fmt"
+	"strings"
+	"syscall"
 	"time"
 )
 
@@ -34,4 +36,15 @@ func watchDisk(ctx context.Context, n *Node) error {
 			}
 		}
 	}
+}
+
+// isDiskFull reads the text, as CometBFT turns a failed write into a panic's.
+func isDiskFull(err error) bool { return strings.Contains(err.Error(), syscall.ENOSPC.Error()) }
+
+// explainDisk adds the way out to a write that failed for lack of room.
+func explainDisk(err error) error {
+	if err == nil || !isDiskFull(err) {
+		return err
+	}
+	return fmt.Errorf("the disk is full; make room and start the node again: %w", err)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,14 +21,6 @@ import (
 
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app/api"
-)
-
-// The custodian's part of a new network.
-var (
-	// newCustodian writes a validator's custodian key and returns its public half.
-	newCustodian func(home string) (json.RawMessage, error)
-	// custodianGenesis returns the contract that takes the committee, and its parameters.
-	custodianGenesis func(public []json.RawMessage) (contract string, parameters json.RawMessage, err error)
 )
 
 // MaxValidators bounds a generated network.
@@ -64,13 +57,11 @@ func InitNetwork(chainID string, state api.Genesis, members []Member) error {
 		}
 		peers[i] = id + "@" + member.Address
 		doc.Validators = append(doc.Validators, types.GenesisValidator{Address: validator.Address, PubKey: validator.PubKey, Power: 1, Name: member.Config.Moniker})
-		if newCustodian != nil {
-			public, err := newCustodian(member.Home)
-			if err != nil {
-				return err
-			}
-			custodians = append(custodians, public)
+		public, err := createCustodianKey(member.Home)
+		if err != nil {
+			return err
 		}
+		custodians = append(custodians, public)
 	}
 	genesis, err := encodeGenesis(doc, state, custodians)
 	if err != nil {
@@ -98,13 +89,13 @@ func consensusParams(p api.Params) *types.ConsensusParams {
 }
 
 func encodeGenesis(doc *types.GenesisDoc, state api.Genesis, custodians []json.RawMessage) (encoded []byte, err error) {
-	if custodianGenesis != nil {
-		contract, parameters, err := custodianGenesis(custodians)
-		if err != nil {
-			return nil, err
-		}
-		state.Contracts = map[string]json.RawMessage{contract: parameters}
+	contract, parameters, err := datasetGenesis(custodians)
+	if err != nil {
+		return nil, err
 	}
+	given := state.Contracts
+	state.Contracts = map[string]json.RawMessage{contract: parameters}
+	maps.Copy(state.Contracts, given)
 	if doc.AppState, err = json.Marshal(state); err != nil {
 		return nil, err
 	}

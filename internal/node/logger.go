@@ -23,21 +23,43 @@ func (l cometLogger) Debug(message string, keyvals ...any) {
 func (l cometLogger) Info(message string, keyvals ...any) { l.logger.Debug(message, keyvals...) }
 func (l cometLogger) Warn(message string, keyvals ...any) { l.logger.Warn(message, keyvals...) }
 
-// After logging one of these, CometBFT leaves the process running but idle.
-var fatalLines = map[string]string{"CONSENSUS FAILURE": "consensus stopped", "State sync failed": "state sync failed"}
+// After logging one of these, CometBFT leaves the process running, but idle or
+// losing data.
+var fatalLines = map[string]string{
+	"CONSENSUS FAILURE":                "consensus stopped",
+	"State sync failed":                "state sync failed",
+	"Failed to bootstrap node":         "state sync failed",
+	"Failed to store last seen commit": "state sync failed",
+	"failed to index block":            "indexing failed",
+}
 
 // Error also stops the node if the line is fatal.
 func (l cometLogger) Error(message string, keyvals ...any) {
+	for prefix, what := range fatalLines {
+		if !strings.HasPrefix(message, prefix) {
+			continue
+		}
+		cause := fmt.Errorf("%s: %v", what, valueOf("err", keyvals))
+		if !isDiskFull(cause) { // which needs no stack trace
+			l.logger.Error(message, keyvals...)
+		}
+		l.node.halt(cause)
+		return
+	}
 	if l.node.ctx.Err() != nil {
 		l.logger.Debug(message, keyvals...) // it reports its own orderly shutdown as errors
 		return
 	}
 	l.logger.Error(message, keyvals...)
-	for prefix, what := range fatalLines {
-		if strings.HasPrefix(message, prefix) && len(keyvals) >= 2 {
-			l.node.halt(fmt.Errorf("%s: %v", what, keyvals[1]))
+}
+
+func valueOf(key string, keyvals []any) string {
+	for i := 0; i+1 < len(keyvals); i += 2 {
+		if keyvals[i] == key {
+			return fmt.Sprint(keyvals[i+1])
 		}
 	}
+	return "no cause given"
 }
 
 func (l cometLogger) With(keyvals ...any) cmtlog.Logger {

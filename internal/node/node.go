@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	cmtdb "github.com/cometbft/cometbft-db"
 	abcitypes "github.com/cometbft/cometbft/abci/types"
@@ -32,7 +33,7 @@ import (
 
 // workers run beside consensus until their context ends. An error from one
 // stops the node.
-var workers []func(context.Context, *Node) error
+var workers = []func(context.Context, *Node) error{watchAdapter, watchDisk, keepPeers, pruneIndex, serveMetrics, runCustodian}
 
 // Node is a running node.
 type Node struct {
@@ -42,12 +43,12 @@ type Node struct {
 	App     *app.App
 	Logger  *slog.Logger
 
-	comet   atomic.Pointer[cmtnode.Node]
-	adapter *abci.Adapter
-	txIndex cmtdb.DB // CometBFT leaves this one open when it stops
-	ctx     context.Context
-	halt    context.CancelCauseFunc
-	working sync.WaitGroup
+	comet     atomic.Pointer[cmtnode.Node]
+	adapter   *abci.Adapter
+	databases databases
+	ctx       context.Context
+	halt      context.CancelCauseFunc
+	working   sync.WaitGroup
 }
 
 // errStopped is the cause when nothing went wrong.
@@ -77,9 +78,10 @@ func Start(home string, log io.Writer) (*Node, error) {
 		SnapshotInterval: config.SnapshotInterval, KeepBlocks: config.KeepBlocks,
 	})
 	if err := n.startConsensus(doc, genesis.Params); err != nil {
-		return nil, errors.Join(err, n.Stop())
+		n.halt(err)
+		return nil, n.Stop()
 	}
-	for _, work := range append([]func(context.Context, *Node) error{watchAdapter, watchDisk, serveMetrics}, workers...) {
+	for _, work := range workers {
 		n.working.Go(func() {
 			if err := work(n.ctx, n); err != nil {
 				n.halt(err)
@@ -108,7 +110,13 @@ func CheckFree(address string) error {
 	return listener.Close()
 }
 
-func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) error {
+func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err error) {
+	defer func() {
+		// CometBFT panics on a failed write, and on stores that do not fit together.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("starting consensus: %v; see docs/operations.md on recovery", cause)
+		}
+	}()
 	for _, address := range n.Config.listeners() {
 		if err := CheckFree(address); err != nil {
 			return fmt.Errorf("%w; stop what uses it, or change %s", err, configFile(n.Home))
@@ -126,8 +134,16 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) error {
 	if err != nil {
 		return err
 	}
+	n.databases = databases{config: config, open: map[string]cmtdb.DB{}}
+	height, err := n.databases.mend()
+	if err != nil {
+		return err
+	}
+	if err := mendLog(config.Consensus.WalFile(), height); err != nil {
+		return fmt.Errorf("mending the consensus log: %w", err)
+	}
 	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, n.adapter,
-		func() (*types.GenesisDoc, error) { return doc, nil }, n.openDB,
+		func() (*types.GenesisDoc, error) { return doc, nil }, n.databases.provide,
 		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n})
 	if err != nil {
 		return fmt.Errorf("starting consensus: %w", err)
@@ -154,14 +170,6 @@ func checkJSON[T any](path string) error {
 		return fmt.Errorf("%s is damaged: %w", path, err)
 	}
 	return nil
-}
-
-func (n *Node) openDB(ctx *cmtconfig.DBContext) (cmtdb.DB, error) {
-	db, err := cmtconfig.DefaultDBProvider(ctx)
-	if err == nil && ctx.ID == "tx_index" {
-		n.txIndex = db
-	}
-	return db, err
 }
 
 func (n *Node) block(height int64) (app.Block, error) {
@@ -200,22 +208,38 @@ func (n *Node) Submit(ctx context.Context, raw []byte) error {
 // Failed is closed when the node cannot go on; [Node.Stop] then gives the cause.
 func (n *Node) Failed() <-chan struct{} { return n.ctx.Done() }
 
+// failedPatience bounds the stop of a node that has failed: a database that
+// cannot write may never return.
+const failedPatience = 15 * time.Second
+
 // Stop shuts the node down and returns what had stopped it, if anything.
 func (n *Node) Stop() error {
 	n.halt(errStopped)
-	n.working.Wait()
-	var errs []error
-	if cause := context.Cause(n.ctx); !errors.Is(cause, errStopped) {
-		errs = append(errs, cause)
+	cause := context.Cause(n.ctx)
+	if errors.Is(cause, errStopped) {
+		return n.shutDown()
 	}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		_ = n.shutDown() // its errors follow from the cause
+	}()
+	select {
+	case <-done:
+	case <-time.After(failedPatience):
+	}
+	return explainDisk(cause)
+}
+
+func (n *Node) shutDown() error {
+	var errs []error
+	n.working.Wait()
 	if comet := n.comet.Load(); comet != nil && comet.IsRunning() {
 		errs = append(errs, comet.Stop())
 		comet.Wait()
 		errs = append(errs, comet.ProxyApp().Stop())
 	}
-	if n.txIndex != nil {
-		errs = append(errs, n.txIndex.Close())
-	}
+	n.databases.close()
 	n.adapter.Close()
 	return errors.Join(append(errs, n.App.Close())...)
 }
