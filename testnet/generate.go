@@ -78,6 +78,9 @@ func checkPorts(base, size int) error {
 // generate works in a scratch folder, so an interruption leaves no half network.
 func (n *Network) generate(size int) error {
 	genesis, err := funding.Genesis(n.config.Home, funding.TestKeys)
+	if err == nil {
+		err = funding.FundFaucet(n.config.Home, &genesis)
+	}
 	if err == nil && n.config.Genesis != nil {
 		err = n.config.Genesis(&genesis)
 	}

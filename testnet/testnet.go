@@ -1,11 +1,13 @@
 // Package testnet generates and runs networks of real validators on loopback,
-// for trying Quintet out and for end-to-end tests.
+// for trying Quintet out and for end-to-end tests. Each has an explorer and a
+// faucet, at [Info.Explorer].
 package testnet
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -46,7 +48,8 @@ type Network struct {
 	lock   *flock.Flock
 	mu     sync.Mutex
 	nodes  []*validator // nil where one is stopped
-	web    string
+	web    string       // the explorer's address
+	site   *http.Server
 }
 
 // Start generates the network if its home is new, starts it, and returns once
@@ -70,6 +73,9 @@ func Start(ctx context.Context, config Config) (*Network, error) {
 func (n *Network) start(ctx context.Context) error {
 	started := time.Now()
 	if err := errors.Join(n.removeInfo(), n.prepare()); err != nil {
+		return err
+	}
+	if err := n.serveExplorer(); err != nil {
 		return err
 	}
 	for i := range n.nodes {
@@ -124,6 +130,7 @@ func (n *Network) Stop() error {
 	if !n.lock.Locked() {
 		return nil
 	}
+	siteErr := n.closeExplorer()
 	n.mu.Lock()
 	running := n.nodes
 	n.nodes = make([]*validator, len(running))
@@ -134,5 +141,5 @@ func (n *Network) Stop() error {
 		stopped.Go(func() { errs[i] = v.stop(false) })
 	}
 	stopped.Wait()
-	return errors.Join(append(errs, n.removeInfo(), n.lock.Unlock())...)
+	return errors.Join(append(errs, siteErr, n.removeInfo(), n.lock.Unlock())...)
 }

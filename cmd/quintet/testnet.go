@@ -18,8 +18,8 @@ func (c *cli) testnetCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "testnet",
 		Short: "Run a local network until Ctrl-C",
-		Long: "Runs validators as child processes on loopback. A new home gets the funded keys\n" +
-			"alice, bob and carol; an existing one resumes where it stopped.",
+		Long: "Runs validators as child processes on loopback, with an explorer and a faucet. A new home\n" +
+			"gets the funded keys alice, bob and carol; an existing one resumes where it stopped.",
 		Example: "  quintet testnet\n  quintet testnet --validators 1 --base-port 27000 --home ./scratch",
 		Args:    argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -1,4 +1,5 @@
-// Package funding makes the genesis of a new chain, with coin for its first keys.
+// Package funding hands out a new chain's coin: to its first keys in the genesis,
+// and on a testnet to anyone, through a faucet.
 package funding
 
 import (
@@ -28,15 +29,22 @@ func Genesis(home string, recipients []string) (api.Genesis, error) {
 		if err != nil {
 			return genesis, fmt.Errorf("funding %s: %w", recipient, err)
 		}
-		for range outputs {
-			output, err := wallet.GenesisOutput(address, Coins/outputs)
-			if err != nil {
-				return genesis, err
-			}
-			genesis.Outputs = append(genesis.Outputs, output)
+		if err := fund(&genesis, address, Coins); err != nil {
+			return genesis, err
 		}
 	}
 	return genesis, nil
+}
+
+func fund(genesis *api.Genesis, address wallet.Address, coins uint64) error {
+	for range outputs {
+		output, err := wallet.GenesisOutput(address, coins/outputs)
+		if err != nil {
+			return err
+		}
+		genesis.Outputs = append(genesis.Outputs, output)
+	}
+	return nil
 }
 
 func resolve(home, recipient string) (wallet.Address, error) {

@@ -1,0 +1,164 @@
+package explorer
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/quintet-chain/quintet/vil"
+)
+
+// visible replaces characters that would hide text or reorder what is around it.
+func visible(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+// number groups an integer's digits. A template cannot call a generic function.
+func number(integer any) string {
+	digits := fmt.Sprint(integer)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return number(n) + " " + noun + "s"
+}
+
+func size(length int64) string {
+	switch {
+	case length < 1000:
+		return fmt.Sprintf("%d B", length)
+	case length < 1_000_000:
+		return fmt.Sprintf("%.1f kB", float64(length)/1e3)
+	}
+	return fmt.Sprintf("%.1f MB", float64(length)/1e6)
+}
+
+func percent(part, whole uint64) string {
+	return fmt.Sprintf("%.1f%%", 100*float64(part)/float64(max(whole, 1)))
+}
+
+func hexText(data []byte) string { return fmt.Sprintf("%X", data) }
+
+// short abbreviates a hash or a key.
+func short(hex string) string {
+	if len(hex) <= 12 {
+		return hex
+	}
+	return hex[:6] + "…" + hex[len(hex)-4:]
+}
+
+func clip(text string) string { return clipTo(text, textRunes) }
+
+func clipTo(text string, runes int) string {
+	for i := range text {
+		if runes--; runes < 0 {
+			return fmt.Sprintf("%s… (cut from %s)", text[:i], size(int64(len(text))))
+		}
+	}
+	return text
+}
+
+func ago(t time.Time) string {
+	switch age := time.Since(t); {
+	case age < time.Minute:
+		return fmt.Sprintf("%d s ago", max(age/time.Second, 0))
+	case age < time.Hour:
+		return fmt.Sprintf("%d min ago", age/time.Minute)
+	case age < 48*time.Hour:
+		return fmt.Sprintf("%d h ago", age/time.Hour)
+	default:
+		return fmt.Sprintf("%d days ago", age/(24*time.Hour))
+	}
+}
+
+func clock(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }
+
+func unixClock(seconds uint64) string {
+	const year10000 = 253_402_300_800
+	if seconds >= year10000 {
+		return "the end of time"
+	}
+	return clock(time.Unix(int64(seconds), 0))
+}
+
+// bytesText shows text as it is, and anything else in hexadecimal.
+func bytesText(data []byte) string {
+	if utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) }) {
+		return clip(string(data))
+	}
+	const shown = lineRunes / 2
+	if len(data) > shown {
+		return fmt.Sprintf("0x%x… (cut from %s)", data[:shown], size(int64(len(data))))
+	}
+	return fmt.Sprintf("0x%x", data)
+}
+
+// mention joins the first items of a list that holds total.
+func mention(items []string, total int) string {
+	shown := items[:min(len(items), shownItems)]
+	if total > len(shown) {
+		return fmt.Sprintf("%s and %s more", strings.Join(shown, ", "), number(total-len(shown)))
+	}
+	return strings.Join(shown, ", ")
+}
+
+// valueItems formats only part of a list, which may be long.
+func valueItems(value vil.Value, from, to int) []string {
+	if from >= to {
+		return nil
+	}
+	width := len(value.Bytes()) / value.Len()
+	part, _ := vil.DecodeValue(value.Kind(), value.Bytes()[from*width:to*width]) // whole items of a sound value
+	return part.Strings()
+}
+
+func valueText(value vil.Value) string {
+	switch value.Kind() {
+	case vil.KindCode:
+		return size(int64(value.Len())) + " of code"
+	case vil.KindVector, vil.KindLabels:
+		return "[" + mention(valueItems(value, 0, min(value.Len(), shownItems)), value.Len()) + "]"
+	}
+	return value.String()
+}
+
+// listing is the start of a program's text.
+type listing struct {
+	Lines   []string
+	Omitted int
+	Fault   error // why the code could not be read to its end
+}
+
+func newListing(text string, fault error) *listing {
+	l := &listing{Fault: fault}
+	for line := range strings.Lines(text) {
+		if len(l.Lines) == listingLines {
+			l.Omitted++
+			continue
+		}
+		l.Lines = append(l.Lines, clipTo(strings.TrimRight(line, "\r\n"), lineRunes))
+	}
+	return l
+}
+
+func vilListing(encoded []byte) *listing {
+	program, err := vil.DecodeProgram(encoded, nil)
+	if err != nil {
+		return &listing{Fault: err}
+	}
+	return newListing(vil.Disassemble(program.Code))
+}

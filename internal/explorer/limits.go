@@ -1,0 +1,27 @@
+package explorer
+
+import "time"
+
+const (
+	maxPagesAtOnce = 8
+	pageTimeout    = 30 * time.Second
+	grantTimeout   = time.Minute
+	// probeTimeout is how long the first validator has to answer, and probeGrace
+	// how long the others have after it.
+	probeTimeout = 15 * time.Second
+	probeGrace   = time.Second
+	stallAfter   = 15 * time.Second
+
+	overviewRows = 8
+	blockRows    = 20 // what CometBFT lists at a time
+	pageRows     = 50
+	slotRows     = 200
+	// historySteps bounds the blocks and runs of empty blocks that one page passes.
+	historySteps = 200
+
+	listingLines = 500
+	lineRunes    = 200
+	textRunes    = 1000
+	shownItems   = 8 // of a value or a list that is only mentioned
+	queryBytes   = 500
+)
