@@ -15,11 +15,12 @@ import (
 
 const (
 	// A batch is settled when it reaches either size, which bounds its memory.
-	maxBatchTxs = 256
+	// A longer one would share little more, and outgrow the processor's cache.
+	maxBatchTxs = 64
 	maxBatchGas = 1_000_000_000
 	// minShare is the fewest transactions worth another core: a batch shares
 	// most of its work, and splitting it repeats that part.
-	minShare = 8
+	minShare = 16
 )
 
 // effort bounds one round of verification. Transactions that it does not reach
