@@ -33,22 +33,19 @@ func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, er
 
 // Datasets lists all datasets by name, without their schemas.
 func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
-	all := []*dataset.Dataset{}
-	for after := ""; ; {
-		page, err := datasetQuery[dataset.Page](ctx, c, "list", dataset.Query{After: after})
-		if err != nil {
-			return nil, err
-		}
-		for _, d := range page.Datasets {
-			if d == nil || d.Name <= after {
-				return nil, fmt.Errorf("%w: the datasets are out of order", ErrBadAnswer)
-			}
-			all, after = append(all, d), d.Name
-		}
-		if !page.More || len(page.Datasets) == 0 {
-			return all, nil
+	listed, err := list[dataset.Dataset](ctx, c, dataset.Name, dataset.QueryDatasets, func(after string) dataset.Query {
+		return dataset.Query{After: after}
+	})
+	if err != nil {
+		return nil, err
+	}
+	all := make([]*dataset.Dataset, len(listed))
+	for i := range listed {
+		if all[i] = &listed[i]; i > 0 && listed[i].Name <= listed[i-1].Name {
+			return nil, fmt.Errorf("%w: the datasets are out of order", ErrBadAnswer)
 		}
 	}
+	return all, nil
 }
 
 // MissingChunks lists the chunks that a dataset's upload lacks. It is never
@@ -61,7 +58,7 @@ func (c *Client) MissingChunks(ctx context.Context, name string) ([]int, error) 
 	return progress.Missing, nil
 }
 
-func datasetQuery[T dataset.Page | dataset.Progress](ctx context.Context, c *Client, method string, query dataset.Query) (answer T, err error) {
+func datasetQuery[T dataset.Progress](ctx context.Context, c *Client, method string, query dataset.Query) (answer T, err error) {
 	args, err := json.Marshal(query)
 	if err != nil {
 		return answer, err

@@ -13,9 +13,9 @@ import (
 // rhoReadGas bounds the work that a verifying client does for one read.
 const rhoReadGas = 1_000_000_000
 
-// RhoRead returns the messages that wait on a Rholang name, given as text such
+// RhoChannel returns the messages that wait on a Rholang name, given as text such
 // as `@"scores"`. A verifying client checks a proof for each.
-func (c *Client) RhoRead(ctx context.Context, name string) (channel rho.Channel, err error) {
+func (c *Client) RhoChannel(ctx context.Context, name string) (channel rho.Channel, err error) {
 	if c.Verifies() {
 		var height int64 // the first read fixes it for the others
 		return rho.Reader(func(key string) (value []byte, err error) {

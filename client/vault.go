@@ -2,8 +2,6 @@ package client
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/vault"
@@ -52,42 +50,21 @@ func (c *Client) vaultReader(ctx context.Context, height *int64) vault.Reader {
 	}
 }
 
-// ListVaults lists all vaults by name. Like every list, it cannot be verified.
-func (c *Client) ListVaults(ctx context.Context) ([]vault.Info, error) {
+// Vaults lists all vaults by name. Like every list, it cannot be verified.
+func (c *Client) Vaults(ctx context.Context) ([]vault.Info, error) {
 	return listVault[vault.Info](ctx, c, vault.QueryVaults, "")
 }
 
-// ListVaultSlots lists a vault's slots by id, without their content.
-func (c *Client) ListVaultSlots(ctx context.Context, name string) ([]vault.SlotInfo, error) {
+// VaultSlotInfos lists a vault's slots by id, without their content.
+func (c *Client) VaultSlotInfos(ctx context.Context, name string) ([]vault.SlotInfo, error) {
 	return listVault[vault.SlotInfo](ctx, c, vault.QuerySlots, name)
 }
 
-// ListVaultEntries lists a vault's entry points by name, without their programs.
-func (c *Client) ListVaultEntries(ctx context.Context, name string) ([]vault.Entry, error) {
+// VaultEntries lists a vault's entry points by name, without their programs.
+func (c *Client) VaultEntries(ctx context.Context, name string) ([]vault.Entry, error) {
 	return listVault[vault.Entry](ctx, c, vault.QueryEntries, name)
 }
 
 func listVault[T any](ctx context.Context, c *Client, method, name string) ([]T, error) {
-	items := []T{}
-	for query := (vault.Query{Vault: name}); ; {
-		args, err := json.Marshal(query)
-		if err != nil {
-			return nil, err
-		}
-		answer, err := c.Query(ctx, vault.Name, method, args)
-		if err != nil {
-			return nil, err
-		}
-		var page vault.Page[T]
-		if err := json.Unmarshal(answer, &page); err != nil {
-			return nil, fmt.Errorf("%w to the query %s: %w", ErrBadAnswer, method, err)
-		}
-		if items = append(items, page.Items...); page.Next == "" {
-			return items, nil
-		}
-		if page.Next <= query.After {
-			return nil, fmt.Errorf("%w: a page of %s leads nowhere", ErrBadAnswer, method)
-		}
-		query.After = page.Next
-	}
+	return list[T](ctx, c, vault.Name, method, func(after string) vault.Query { return vault.Query{Vault: name, After: after} })
 }

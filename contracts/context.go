@@ -23,9 +23,8 @@ type Context struct {
 // run is what the contexts of one transaction, query or hook share.
 type run struct {
 	Env
-	host      *Host
-	callIndex int
-	events    []Event
+	host   *Host
+	events []Event
 	// offChain is set when no result of consensus depends on the run.
 	offChain bool
 }
@@ -44,9 +43,6 @@ func (c *Context) Time() uint64 { return c.run.Time }
 
 // TxID returns the id of the transaction.
 func (c *Context) TxID() [32]byte { return c.run.TxID }
-
-// CallIndex says which of the transaction's calls is running, from 0.
-func (c *Context) CallIndex() int { return c.run.callIndex }
 
 // Meter returns the meter for work done in the block.
 func (c *Context) Meter() *gas.Meter { return c.run.Meter }

@@ -58,7 +58,6 @@ func (h *Host) Execute(env Env, calls []Call) (returns [][]byte, events []Event,
 	r := &run{Env: env, host: h}
 	err = r.atomically(func() error {
 		for i, call := range calls {
-			r.callIndex = i
 			returned, err := r.call(call, 1)
 			if err == nil {
 				err = chargeReturn(env.Meter, returned)

@@ -47,7 +47,7 @@ func countGreater(b *testing.B, cells []uint64, width int, bound uint64) uint64 
 		ciphertexts[bit] = key.Encrypt(cells, 0, 0, bit)
 	}
 	source := func(_, _, bit int) ([]byte, error) { return ciphertexts[bit], nil }
-	circuit := must(mustPlan(b, Job{Op: Count, Filter: mustBuild(b, GT(0, bound))}, schemaOf(width)).Circuit(nil))
+	circuit := must(fhe.StepsOf(mustPlan(b, Job{Op: Count, Filter: mustBuild(b, GT(0, bound))}, schemaOf(width))).Circuit(nil))
 	var samples []*fhe.Sample
 	for b.Loop() {
 		samples = must(evaluator.Evaluate(b.Context(), circuit, len(cells), source, fhe.Options{Workers: 1}))

@@ -130,7 +130,7 @@ func TestCompileErrors(t *testing.T) {
 		{`xor(gt(0, 1))`, ErrSyntax, 1, "expected gt"},
 		{`["GT", 0]`, ErrSyntax, 9, `expected ","`},
 		{strings.Repeat("(", MaxNesting+1), ErrSyntax, MaxNesting + 1, "nested"},
-		{strings.Repeat(" ", MaxSourceSize+1), ErrSyntax, MaxSourceSize + 1, "longer"},
+		{strings.Repeat(" ", MaxSourceBytes+1), ErrSyntax, MaxSourceBytes + 1, "longer"},
 	} {
 		_, err := Compile(c.text, people)
 		at, ok := errors.AsType[*SyntaxError](err)
@@ -197,7 +197,7 @@ func TestRandomExpressionsKeepTheirMeaning(t *testing.T) {
 	for seed := range uint64(500) {
 		g := newGenerator(seed)
 		comparisons := 1 + g.IntN(64)
-		negations := MaxBytecodeSize + 1 - 8*comparisons
+		negations := MaxCodeBytes + 1 - 8*comparisons
 		e := g.expr(comparisons, &negations)
 		p := mustBuild(t, e)
 		if err := p.Check(len(g.schema)); err != nil || !reflect.DeepEqual(must(Compile(e.String(), nil)), p) {

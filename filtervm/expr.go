@@ -104,8 +104,8 @@ func Build(e *Expr) (Program, error) {
 	if e == nil {
 		return p, nil
 	}
-	if e.size > MaxBytecodeSize {
-		return p, fmt.Errorf("%w: %d bytes, and the limit is %d (%d comparisons)", ErrBytecodeTooLong, e.size, MaxBytecodeSize, MaxConsts)
+	if e.size > MaxCodeBytes {
+		return p, fmt.Errorf("%w: %d bytes, and the limit is %d (%d comparisons)", ErrBytecodeTooLong, e.size, MaxCodeBytes, MaxConsts)
 	}
 	for leaf := range e.comparisons() {
 		if leaf.field < 0 || leaf.field >= MaxColumns {
@@ -113,7 +113,7 @@ func Build(e *Expr) (Program, error) {
 		}
 	}
 	// An expression that needs n slots has 2^(n-1) comparisons, so 64 always fit.
-	p.emit(e, MaxStackDepth)
+	p.emit(e, MaxStack)
 	return p, nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+
+	"github.com/quintet-chain/quintet/internal/fhe"
 )
 
 func TestJobFaultsComeInAFixedOrder(t *testing.T) {
@@ -41,7 +43,7 @@ func TestSummedBitsAreLimited(t *testing.T) {
 		t.Errorf("over the limit: %v", err)
 	}
 	job.Weights[len(schema)-1] = 0
-	if samples := mustPlan(t, job, schema).Samples(0); samples != 1+MaxSummedBits {
+	if samples := fhe.StepsOf(mustPlan(t, job, schema)).Samples(0); samples != 1+MaxSummedBits {
 		t.Errorf("at the limit: %d samples", samples)
 	}
 }

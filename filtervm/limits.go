@@ -2,9 +2,9 @@ package filtervm
 
 // Limits on programs.
 const (
-	MaxBytecodeSize = 512
-	MaxConsts       = 64
-	MaxStackDepth   = 8 // of each of the three stacks
+	MaxCodeBytes = 512
+	MaxConsts    = 64
+	MaxStack     = 8 // of each of the three stacks
 )
 
 // Limits on schemas and jobs.
@@ -17,6 +17,6 @@ const (
 
 // Limits on the text of an expression.
 const (
-	MaxSourceSize = 64 << 10
-	MaxNesting    = 512
+	MaxSourceBytes = 64 << 10
+	MaxNesting     = 512
 )

@@ -18,8 +18,8 @@ type stack[T int | uint64 | *Expr] struct {
 }
 
 func (s *stack[T]) push(item T) error {
-	if len(s.items) == MaxStackDepth {
-		return fmt.Errorf("%w: the %s stack already holds %d", ErrStackOverflow, s.name, MaxStackDepth)
+	if len(s.items) == MaxStack {
+		return fmt.Errorf("%w: the %s stack already holds %d", ErrStackOverflow, s.name, MaxStack)
 	}
 	s.items = append(s.items, item)
 	return nil

@@ -119,11 +119,11 @@ func clearAnswer(t testing.TB, plan *Plan, rows [][]uint64) *big.Int {
 	t.Helper()
 	var opened [][]uint64
 	for step := range plan.Steps() {
-		circuit, err := plan.Circuit(opened)
+		circuit, err := fhe.StepsOf(plan).Circuit(opened)
 		if err != nil {
 			t.Fatal(err)
 		}
-		counts := make([]uint64, plan.Samples(step))
+		counts := make([]uint64, fhe.StepsOf(plan).Samples(step))
 		for _, row := range rows {
 			for i, bit := range circuit.Contribution(func(column int) uint64 { return row[column] }) {
 				if bit != 0 && bit != 1 {
@@ -134,7 +134,7 @@ func clearAnswer(t testing.TB, plan *Plan, rows [][]uint64) *big.Int {
 		}
 		opened = append(opened, counts)
 	}
-	answer, err := plan.Result(opened)
+	answer, err := fhe.StepsOf(plan).Result(opened)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -225,7 +225,7 @@ func (g *generator) job(t testing.TB, comparisons int) Job {
 	for range g.schema {
 		job.Weights = append(job.Weights, []uint64{0, 1, 65535, g.Uint64()}[g.IntN(4)])
 	}
-	if negations := MaxBytecodeSize + 1 - 8*comparisons; comparisons > 0 {
+	if negations := MaxCodeBytes + 1 - 8*comparisons; comparisons > 0 {
 		job.Filter = mustBuild(t, g.expr(comparisons, &negations))
 	}
 	return job

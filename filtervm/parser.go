@@ -31,8 +31,8 @@ var (
 )
 
 func parse(text string, leaf func(Opcode, fieldRef, token) (*Expr, error)) (*Expr, error) {
-	if len(text) > MaxSourceSize {
-		return nil, source.Errorf(ErrSyntax, text, MaxSourceSize, "the expression is longer than the limit of %d bytes", MaxSourceSize)
+	if len(text) > MaxSourceBytes {
+		return nil, source.Errorf(ErrSyntax, text, MaxSourceBytes, "the expression is longer than the limit of %d bytes", MaxSourceBytes)
 	}
 	tokens, err := tokenize(text)
 	if err != nil || len(tokens) == 1 {

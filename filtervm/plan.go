@@ -2,7 +2,6 @@ package filtervm
 
 import (
 	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/quintet-chain/quintet/gas"
@@ -21,9 +20,10 @@ type PlanOptions struct {
 }
 
 // Plan is a checked job as circuits. It is answered in steps: each one yields
-// encrypted counts, and the next depends on what they open to. The first count
-// of the first step is always the number of kept rows. A Plan is immutable.
+// encrypted counts, and the next depends on what they open to. A Plan is
+// immutable.
 type Plan struct {
+	hiddenSteps
 	job         Job
 	summed      []Column // the columns of job.aggregated
 	decimals    int      // of the result
@@ -41,7 +41,7 @@ func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 	if meter == nil {
 		meter = gas.NewMeter(gas.Unlimited)
 	}
-	if err := meter.Charge(priceCheck, uint64(min(len(job.Filter.Bytecode), MaxBytecodeSize)+len(job.Weights))); err != nil {
+	if err := meter.Charge(priceCheck, uint64(min(len(job.Filter.Bytecode), MaxCodeBytes)+len(job.Weights))); err != nil {
 		return nil, err
 	}
 	if err := job.checkParameters(schema); err != nil {
@@ -56,6 +56,7 @@ func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{job: job.clone(), decimals: job.ResultColumn(schema).Decimals, columns: job.aggregated()}
+	p.hiddenSteps = fhe.HideSteps(planSteps{p})
 	for _, field := range p.columns {
 		p.summed = append(p.summed, schema[field])
 	}
@@ -79,9 +80,6 @@ func (p *Plan) Comparisons() int { return p.comparisons }
 
 // Steps is the number of steps, which does not depend on the data.
 func (p *Plan) Steps() int { return len(p.circuits) }
-
-// Samples is the number of counts that a step yields.
-func (p *Plan) Samples(step int) int { return p.circuits[step].Outputs() }
 
 // Depth is the longest sequence of multiplications in any step.
 func (p *Plan) Depth() (depth int) {
@@ -154,79 +152,4 @@ func (p *Plan) work(profile *fhe.Profile, rows int) []fhe.Work {
 		work = append(work, circuit.Work(profile, rows)...)
 	}
 	return work
-}
-
-// Circuit returns the step that follows those whose counts are given. It is
-// for Quintet's custodians, who evaluate it; to other callers it is opaque.
-func (p *Plan) Circuit(opened [][]uint64) (*fhe.Circuit, error) {
-	if len(opened) >= p.Steps() {
-		return nil, fmt.Errorf("%w: all %d steps are done", ErrInvalidCounts, p.Steps())
-	}
-	if err := p.checkCounts(opened); err != nil {
-		return nil, err
-	}
-	return p.circuits[len(opened)].WithPivot(p.found(opened)), nil
-}
-
-// Result returns the job's answer, given the counts of every step.
-func (p *Plan) Result(opened [][]uint64) (*big.Int, error) {
-	if len(opened) != p.Steps() {
-		return nil, fmt.Errorf("%w: %d steps instead of %d", ErrInvalidCounts, len(opened), p.Steps())
-	}
-	if err := p.checkCounts(opened); err != nil {
-		return nil, err
-	}
-	value := new(big.Int)
-	switch kept := opened[0][0]; {
-	case p.job.Op == Count:
-		value.SetUint64(kept)
-	case !p.job.Op.searches():
-		value = p.sum(opened[0][1:])
-	case kept > 0:
-		value.SetUint64(p.found(opened))
-	}
-	return p.job.finish(value), nil
-}
-
-func (p *Plan) checkCounts(opened [][]uint64) error {
-	for step, counts := range opened {
-		if len(counts) != p.Samples(step) {
-			return fmt.Errorf("%w: step %d has %d instead of %d", ErrInvalidCounts, step, len(counts), p.Samples(step))
-		}
-	}
-	return nil
-}
-
-// sum adds up counts of bits by their place, weight and decimals.
-func (p *Plan) sum(counts []uint64) *big.Int {
-	sum := new(big.Int)
-	for i, field := range p.job.aggregated() {
-		column, term := p.summed[i], new(big.Int)
-		for _, count := range slices.Backward(counts[:column.Width]) {
-			term.Lsh(term, 1).Add(term, bigUint(count))
-		}
-		counts = counts[column.Width:]
-		if p.job.Op == WeightedSum {
-			term.Mul(term, bigUint(p.job.Weights[field]))
-		}
-		scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(p.decimals-column.Decimals)), nil)
-		sum.Add(sum, term.Mul(term, scale))
-	}
-	return sum
-}
-
-// found returns the digits of a minimum or maximum that the counts settle.
-func (p *Plan) found(opened [][]uint64) (value uint64) {
-	if !p.job.Op.searches() {
-		return 0
-	}
-	for step, digit := range searchDigits(p.job.Field, p.summed[0].Width)[:len(opened)] {
-		counts := opened[step]
-		for _, count := range counts[len(counts)-int(digit.largest()):] {
-			if (count > 0) == (p.job.Op == Max) {
-				value += 1 << digit.low
-			}
-		}
-	}
-	return value
 }

@@ -213,12 +213,12 @@ func TestPlanVersion1NeverChanges(t *testing.T) {
 
 func TestPlanDescribesItsJob(t *testing.T) {
 	plan := mustPlan(t, Job{Op: Max, Field: 2, Filter: mustBuild(t, And(GT(3, 1), LT(0, 999), EQ(3, 2)))}, schemaOf(8, 8, 17, 8))
-	if !slices.Equal(plan.Columns(), []int{0, 2, 3}) || plan.Comparisons() != 3 || plan.Steps() != 5 || plan.Samples(0) != 2 || plan.Samples(4) != 15 {
+	if !slices.Equal(plan.Columns(), []int{0, 2, 3}) || plan.Comparisons() != 3 || plan.Steps() != 5 || fhe.StepsOf(plan).Samples(0) != 2 || fhe.StepsOf(plan).Samples(4) != 15 {
 		t.Errorf("columns %v, %d comparisons, %d steps", plan.Columns(), plan.Comparisons(), plan.Steps())
 	}
-	_, short := plan.Circuit([][]uint64{{1}})
-	_, over := plan.Circuit(make([][]uint64, 5))
-	_, early := plan.Result([][]uint64{{1, 1}})
+	_, short := fhe.StepsOf(plan).Circuit([][]uint64{{1}})
+	_, over := fhe.StepsOf(plan).Circuit(make([][]uint64, 5))
+	_, early := fhe.StepsOf(plan).Result([][]uint64{{1, 1}})
 	for _, err := range []error{short, over, early} {
 		if !errors.Is(err, ErrInvalidCounts) {
 			t.Errorf("got %v", err)

@@ -20,8 +20,8 @@ func (p Program) Check(columns int) error {
 }
 
 func (p Program) checkSize() error {
-	if len(p.Bytecode) > MaxBytecodeSize {
-		return fmt.Errorf("%w: %d bytes, and the limit is %d", ErrBytecodeTooLong, len(p.Bytecode), MaxBytecodeSize)
+	if len(p.Bytecode) > MaxCodeBytes {
+		return fmt.Errorf("%w: %d bytes, and the limit is %d", ErrBytecodeTooLong, len(p.Bytecode), MaxCodeBytes)
 	}
 	if len(p.Consts) > MaxConsts {
 		return fmt.Errorf("%w: %d, and the limit is %d", ErrConstsTooLong, len(p.Consts), MaxConsts)

@@ -90,7 +90,7 @@ func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, optio
 	}
 	var opened [][]uint64
 	for step := range p.Steps() {
-		circuit, err := p.Circuit(opened)
+		circuit, err := planSteps{p}.Circuit(opened)
 		if err != nil {
 			return Result{}, err
 		}
@@ -108,7 +108,7 @@ func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, optio
 		}
 		opened = append(opened, counts)
 	}
-	value, err := p.Result(opened)
+	value, err := planSteps{p}.Result(opened)
 	return Result{value, int(opened[0][0]), profile.Name, p.Depth(), options.Meter.Used() - before}, err
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
@@ -89,7 +90,7 @@ func (u *Upload) sendChunks(ctx context.Context, dealer *threshold.Dealer, resul
 
 // eachPart makes the parts one by one, in the layout's order.
 func (u *Upload) eachPart(dealer *threshold.Dealer, visit func(part []byte) error) error {
-	for _, part := range [][]byte{dataset.EvaluationKeyPart: dealer.Key.EvaluationKey(), dataset.CorrectionPart: dealer.Correction()} {
+	for _, part := range [][]byte{custody.EvaluationKeyPart: dealer.Key.EvaluationKey(), custody.CorrectionPart: dealer.Correction()} {
 		if err := visit(part); err != nil {
 			return err
 		}

@@ -79,12 +79,12 @@ func (m *machine) opEncrypt() error {
 	minusE := encryptionChallenge(encryption(x, f, v), rx, rf).Neg()
 	cause := m.failure(ErrEncrypt)
 
-	eq := m.statement.Equation(cause) // sx·B2 = RX + e·X
+	eq := curve.NewEquation(&m.statement, cause) // sx·B2 = RX + e·X
 	eq.AddBlinding(sx)
 	eq.Add(minusOne, rx)
 	eq.Add(minusE, x)
 
-	eq = m.statement.Equation(cause) // sx·V + sf·B = RF + e·F
+	eq = curve.NewEquation(&m.statement, cause) // sx·V + sf·B = RF + e·F
 	eq.Add(sx, v)
 	eq.AddBase(sf)
 	eq.Add(minusOne, rf)
@@ -96,7 +96,7 @@ func (m *machine) opEncrypt() error {
 
 func (m *machine) opDecrypt() error {
 	public, commitment := pop[Scalar](m), m.at(0).(*point)
-	eq := m.statement.Equation(m.failure(ErrDecrypt))
+	eq := curve.NewEquation(&m.statement, m.failure(ErrDecrypt))
 	eq.AddBase(public.field())
 	eq.Add(minusOne, commitment.use())
 	m.learn(commitment.Point, public)

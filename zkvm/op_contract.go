@@ -91,7 +91,7 @@ func (m *machine) opSignTx() error {
 
 func (m *machine) opCall() error {
 	program, c := pop[String](m), pop[*contract](m)
-	eq := m.statement.Equation(m.failure(ErrPredicate))
+	eq := curve.NewEquation(&m.statement, m.failure(ErrPredicate))
 	eq.AddBlinding(programFactor(program))
 	eq.Add(minusOne, c.predicate.use())
 	return m.enter(c, program)
@@ -101,7 +101,7 @@ func (m *machine) opCall() error {
 func (m *machine) opBranch() error {
 	right, left := pop[*point](m), pop[*point](m)
 	c := m.at(0).(*contract)
-	eq := m.statement.Equation(m.failure(ErrPredicate))
+	eq := curve.NewEquation(&m.statement, m.failure(ErrPredicate))
 	eq.AddBase(branchFactor(Predicate(left.Point), Predicate(right.Point)))
 	eq.Add(one, left.use())
 	eq.Add(minusOne, c.predicate.use())

@@ -28,9 +28,6 @@ func NewScalar(n uint64) (s Scalar) {
 // RandomScalar returns a uniformly random scalar.
 func RandomScalar() Scalar { return curve.RandomScalar().Bytes() }
 
-// WideScalar reduces 64 uniform bytes, such as a hash, to a scalar.
-func WideScalar(wide [64]byte) Scalar { return curve.ScalarFromWide(wide).Bytes() }
-
 // Uint64 returns the scalar's value, and whether it is below 2^64.
 func (s Scalar) Uint64() (uint64, bool) { return s.field().Uint64() }
 

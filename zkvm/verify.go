@@ -80,7 +80,7 @@ func (c *Checks) settle(err error) {
 
 // deferPoints has the statement decompress the points that no equation holds.
 func (m *machine) deferPoints() {
-	eq := m.statement.Equation(ErrBadPoint)
+	eq := curve.NewEquation(&m.statement, ErrBadPoint)
 	for _, p := range m.points {
 		if !p.covered {
 			eq.Add(curve.Scalar{}, p.use())

@@ -176,7 +176,7 @@ func (c *cli) filterDisasmCommand() *cobra.Command {
 			listing, _ := filtervm.Disassemble(program) // filterDecompile meets the same fault
 			expression, err := filterDecompile(program)
 			if err != nil {
-				if listing != "" && len(program.Bytecode) <= filtervm.MaxBytecodeSize {
+				if listing != "" && len(program.Bytecode) <= filtervm.MaxCodeBytes {
 					c.notef("%s", strings.TrimSuffix(listing, "\n"))
 				}
 				return filterNamed(err)

@@ -60,7 +60,7 @@ func TestPolicyDeployReplaceAndShow(t *testing.T) {
 	if shown.Revision != 2 || shown.Policies[0].Intent != "why" || !strings.Contains(shown.Text, `LoadConst "`+bob.Identity().String()) {
 		t.Errorf("got %+v", shown)
 	}
-	if listed := quintetJSON[guard.Page](t, u.args("policy list --owner alice")...); len(listed.Sets) != 1 || listed.Sets[0] != shown.Summary {
+	if listed := quintetJSON[struct{ Sets []guard.Summary }](t, u.args("policy list --owner alice")...); len(listed.Sets) != 1 || listed.Sets[0] != shown.Summary {
 		t.Errorf("got %+v", listed)
 	}
 	u.fails("not found", "policy show rules --owner bob")

@@ -83,7 +83,7 @@ func (c *cli) rhoReadCommand() *cobra.Command {
 				return err
 			}
 			name := rhoName(args[0])
-			channel, err := node.RhoRead(cmd.Context(), name)
+			channel, err := node.RhoChannel(cmd.Context(), name)
 			if err != nil {
 				return err
 			}

@@ -66,7 +66,7 @@ func (c *cli) vaultGet(ctx context.Context, name string, slots []string, height 
 		if node.Verifies() || height != 0 {
 			return nil, errors.New("name the slots to read: the list of a vault's slots has no proof, and is of the latest height only")
 		}
-		all, err := node.ListVaultSlots(ctx, name)
+		all, err := node.VaultSlotInfos(ctx, name)
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +95,7 @@ func (c *cli) vaultListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			vaults, err := node.ListVaults(cmd.Context())
+			vaults, err := node.Vaults(cmd.Context())
 			if err != nil {
 				return err
 			}
@@ -138,10 +138,10 @@ func (c *cli) vaultShow(ctx context.Context, node *client.Client, name string) (
 	if result.Info, err = node.Vault(ctx, name); err != nil {
 		return err
 	}
-	if result.Slots, err = node.ListVaultSlots(ctx, name); err != nil {
+	if result.Slots, err = node.VaultSlotInfos(ctx, name); err != nil {
 		return err
 	}
-	if result.Entries, err = node.ListVaultEntries(ctx, name); err != nil {
+	if result.Entries, err = node.VaultEntries(ctx, name); err != nil {
 		return err
 	}
 	return c.print(result, func(w io.Writer) {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/examples/zkvm/play"
+	"github.com/quintet-chain/quintet/internal/play"
 )
 
 func (c *cli) zkvmExampleCommand() *cobra.Command {

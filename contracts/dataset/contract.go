@@ -13,10 +13,11 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody"
 )
 
 // Name is what calls and queries address.
-const Name = "dataset"
+const Name = custody.Contract
 
 var (
 	priceDecode = gas.Named("dataset.decode")

@@ -7,6 +7,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
@@ -48,7 +49,7 @@ type Dataset struct {
 }
 
 func (d *Dataset) encode() []byte {
-	w := newRecord(uint64(d.Rows), d.K, d.CooldownSeconds, uint64(d.RowBits), uint64(d.Bytes), uint64(d.Uploaded))
+	w := custody.NewRecord(uint64(d.Rows), d.K, d.CooldownSeconds, uint64(d.RowBits), uint64(d.Bytes), uint64(d.Uploaded))
 	for _, text := range []string{d.Name, d.Profile, string(d.Status), d.Policy} {
 		w.Text(text)
 	}
@@ -127,7 +128,7 @@ func (s state) create(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Dataset{Description: description, Owner: s.ctx.Caller(), Status: Uploading, RowBits: layout.rowBits, Bytes: layout.Bytes()}
+	d := &Dataset{Description: description, Owner: s.ctx.Caller(), Status: Uploading, RowBits: layout.parts.RowBits(), Bytes: layout.Bytes()}
 	if d.ID, err = s.nextID(lastDatasetKey); err != nil {
 		return nil, err
 	}

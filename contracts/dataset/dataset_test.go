@@ -13,6 +13,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/datasettest"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/threshold"
@@ -54,7 +55,7 @@ func TestCreateRefusals(t *testing.T) {
 
 func TestLayoutCutsEveryPartIntoChunks(t *testing.T) {
 	for _, profile := range fhe.Profiles() {
-		layout := must(dataset.Description{Schema: schema, Rows: profile.Slots() + 1, Profile: profile.Name}.Layout())
+		layout := must(custody.NewLayout(profile.Name, profile.Slots()+1, schema))
 		var want, got []int
 		var total int64
 		for _, size := range append([]int{profile.EvaluationKeySize(), threshold.CorrectionSize(profile)}, slices.Repeat([]int{profile.CiphertextSize()}, 6)...) {
@@ -74,7 +75,7 @@ func TestLayoutCutsEveryPartIntoChunks(t *testing.T) {
 func TestUploadInAnyOrderThenSeal(t *testing.T) {
 	c, d := newChain(t, datasettest.Params(4)), datasettest.Describe("people", schema)
 	c.expect(nil, alice, d.Call())
-	layout := must(d.Layout())
+	layout := must(custody.NewLayout(d.Profile, d.Rows, d.Schema))
 	hashes := make([][32]byte, layout.Chunks())
 	upload := func(chunk int, fill byte) contracts.Call {
 		data := bytes.Repeat([]byte{fill}, layout.ChunkBytes(chunk))
@@ -99,7 +100,7 @@ func TestUploadInAnyOrderThenSeal(t *testing.T) {
 	c.expect(nil, alice, upload(1, 1)) // a repeat counts once
 	c.expect(dataset.ErrIncomplete, alice, seal(4))
 	c.expect(dataset.ErrIncomplete, alice, openCall(bob, count))
-	if p := query[dataset.Progress](c, "progress", dataset.Query{Name: "people"}); !slices.Equal(p.Missing, []int{0}) {
+	if p := query[dataset.Progress](c, dataset.QueryProgress, dataset.Query{Name: "people"}); !slices.Equal(p.Missing, []int{0}) {
 		t.Errorf("missing %v", p.Missing)
 	}
 	c.expect(nil, alice, upload(0, 9))
@@ -114,17 +115,17 @@ func TestUploadInAnyOrderThenSeal(t *testing.T) {
 	c.EndBlock(1)
 
 	want := dataset.Dataset{ID: 1, Description: d, Owner: alice, Status: dataset.Ready, RowBits: 3, Bytes: layout.Bytes(), Uploaded: layout.Bytes()}
-	if got := query[dataset.Dataset](c, "show", dataset.Query{Name: "people"}); !reflect.DeepEqual(got, want) {
+	if got := query[dataset.Dataset](c, dataset.QueryDataset, dataset.Query{Name: "people"}); !reflect.DeepEqual(got, want) {
 		t.Errorf("show: %+v, want %+v", got, want)
 	}
-	key := must(c.readPart(layout, 1, dataset.EvaluationKeyPart))
+	key := must(c.readPart(layout, 1, custody.EvaluationKeyPart))
 	last := must(c.readPart(layout, 1, layout.CiphertextPart(0, 1, 0)))
 	if len(key) != fhe.Standard.EvaluationKeySize() || key[2*dataset.MaxChunkBytes] != 2 || int(last[0]) != layout.Chunks()-1 {
 		t.Error("the parts are not their chunks in order")
 	}
 }
 
-func (c chain) readPart(layout dataset.Layout, id uint64, part int) (data []byte, err error) {
+func (c chain) readPart(layout custody.Layout, id uint64, part int) (data []byte, err error) {
 	err = c.Read(dataset.Name, func(ctx *contracts.Context) (err error) { data, err = layout.ReadPart(ctx, id, part); return err })
 	return data, err
 }
@@ -143,10 +144,10 @@ func TestDeleteFreesTheNameButNotTheID(t *testing.T) {
 	c.expect(dataset.ErrDatasetNotFound, bob, must(dataset.Request{Dataset: 1, Job: count}.Call()))
 	c.EndBlock(1)
 	c.expectState(job, dataset.Cancelled)
-	if _, err := c.readPart(must(d.Layout()), 1, dataset.CorrectionPart); !errors.Is(err, contracts.ErrNotFound) {
+	if _, err := c.readPart(must(custody.NewLayout(d.Profile, d.Rows, d.Schema)), 1, custody.CorrectionPart); !errors.Is(err, contracts.ErrNotFound) {
 		t.Errorf("a deleted blob: %v", err)
 	}
-	if _, err := c.readPart(must(d.Layout()), copied, dataset.CorrectionPart); err != nil {
+	if _, err := c.readPart(must(custody.NewLayout(d.Profile, d.Rows, d.Schema)), copied, custody.CorrectionPart); err != nil {
 		t.Errorf("the copy's blob: %v", err)
 	}
 }
@@ -162,10 +163,10 @@ func TestListIsPaged(t *testing.T) {
 	for i := range dataset.MaxPage + 1 {
 		c.expect(nil, alice, datasettest.Describe(fmt.Sprintf("d%03d", i), schema).Call())
 	}
-	first := query[dataset.Page](c, "list", dataset.Query{})
-	rest := query[dataset.Page](c, "list", dataset.Query{After: first.Datasets[len(first.Datasets)-1].Name})
-	if len(first.Datasets) != dataset.MaxPage || !first.More || len(rest.Datasets) != 1 || rest.More {
-		t.Errorf("pages of %d and %d", len(first.Datasets), len(rest.Datasets))
+	first := query[contracts.Page[dataset.Dataset]](c, dataset.QueryDatasets, dataset.Query{})
+	rest := query[contracts.Page[dataset.Dataset]](c, dataset.QueryDatasets, dataset.Query{After: first.Next})
+	if len(first.Items) != dataset.MaxPage || first.Next == "" || len(rest.Items) != 1 || rest.Next != "" {
+		t.Errorf("pages of %d and %d", len(first.Items), len(rest.Items))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/datasettest"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
@@ -44,7 +45,7 @@ func FuzzReader(f *testing.F) {
 		_, _ = r.Params()
 		_, _ = r.Queue()
 		_, _ = r.DatasetByID(1)
-		_, _, _ = r.Deal(1)
+		_, _, _ = custody.Deal(r, 1)
 		if job, err := r.Job(1); err == nil && job.Step() > job.Steps() {
 			t.Errorf("step %d of %d", job.Step(), job.Steps())
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
@@ -45,7 +46,7 @@ type Job struct {
 	// step after them is the last, in which each gives its verdict.
 	exchanges                    []exchange
 	answered, suppressed, failed members
-	failure                      Failure // the latest reported
+	failure                      custody.Failure // the latest reported
 }
 
 type exchange struct {
@@ -121,7 +122,7 @@ func (r Reader) Answer(chainID string, j *Job, open func(info, sealed []byte) ([
 			continue
 		}
 		var err error
-		if sealed[custodian], err = r.Sealed(j.ID, len(j.exchanges), custodian); err != nil {
+		if sealed[custodian], err = custody.Sealed(r, j.ID, len(j.exchanges), custodian); err != nil {
 			return nil, err
 		}
 	}
@@ -133,7 +134,7 @@ func (s state) saveJob(j *Job) error {
 	if err != nil {
 		return err
 	}
-	w := newRecord(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
+	w := custody.NewRecord(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
 		uint64(j.custodians), uint64(j.answered), uint64(j.suppressed), uint64(j.failed), uint64(j.failure), uint64(len(j.exchanges)))
 	for _, e := range j.exchanges {
 		w.Uint(uint64(e.samples))
@@ -152,7 +153,7 @@ func (j *Job) decode(r *wire.Reader) (spec []byte) {
 	j.DatasetID, j.PlanVersion, j.Gas = r.Uint(), int(r.Uint()), r.Uint()
 	j.Opened, j.Ended, j.Deadline = int64(r.Uint()), int64(r.Uint()), r.Uint()
 	j.custodians = int(min(r.Uint(), MaxCustodians))
-	j.answered, j.suppressed, j.failed, j.failure = members(r.Uint()), members(r.Uint()), members(r.Uint()), Failure(r.Uint())
+	j.answered, j.suppressed, j.failed, j.failure = members(r.Uint()), members(r.Uint()), members(r.Uint()), custody.Failure(r.Uint())
 	j.exchanges = make([]exchange, r.Count(2))
 	for i := range j.exchanges {
 		j.exchanges[i] = exchange{int(r.Uint()), members(r.Uint())}

@@ -8,6 +8,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
@@ -65,7 +66,7 @@ func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job,
 	}
 	j := &Job{}
 	var spec []byte
-	err := decodeRecord(args, func(r *wire.Reader) {
+	err := custody.DecodeRecord(args, func(r *wire.Reader) {
 		j.DatasetID, j.SealingKey, spec = r.Uint(), r.Array32(), r.Bytes()
 		readBuyer(j, r)
 	})
@@ -158,7 +159,7 @@ func (s state) announceJob(kind string, j *Job) error {
 func openings(plan *filtervm.Plan) []int {
 	samples := []int{1}
 	for step := range plan.Steps() {
-		n := plan.Samples(step)
+		n := fhe.StepsOf(plan).Samples(step)
 		if step == 0 {
 			n--
 		}

@@ -7,24 +7,21 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 )
 
-// Query is the JSON argument of every query:
-//
-//	params                  the custodians and the queue's limits
-//	list     {after}        datasets by name, without schemas
-//	show     {name}         one dataset
-//	progress {name}         the chunks that its upload lacks
-//	queue                   the open jobs, oldest first
-//	job      {job}          one job
-type Query struct {
-	Name  string `json:"name,omitempty"`
-	After string `json:"after,omitempty"`
-	Job   uint64 `json:"job,omitempty"`
-}
+// The contract's queries. Each takes a [Query] as JSON.
+const (
+	QueryParams   = "params"   // answers the [Params]
+	QueryDatasets = "datasets" // answers a [contracts.Page] of [Dataset], without schemas
+	QueryDataset  = "dataset"  // answers a [Dataset]
+	QueryProgress = "progress" // answers a dataset's [Progress]
+	QueryQueue    = "queue"    // answers one [contracts.Page] of every open [Job], oldest first
+	QueryJob      = "job"      // answers a [Job]
+)
 
-// Page is the answer to the query "list".
-type Page struct {
-	Datasets []*Dataset `json:"datasets"`
-	More     bool       `json:"more"`
+// Query says what a query is about.
+type Query struct {
+	Name  string `json:"name,omitzero"`
+	Job   uint64 `json:"job,omitzero"`
+	After string `json:"after,omitzero"` // the Next of the previous page
 }
 
 func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
@@ -37,21 +34,21 @@ func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byt
 	}
 	s := newState(ctx)
 	switch method {
-	case "params":
+	case QueryParams:
 		return asJSON(s.Params())
-	case "list":
+	case QueryDatasets:
 		return asJSON(s.list(q.After))
-	case "show":
+	case QueryDataset:
 		return asJSON(s.Dataset(q.Name))
-	case "progress":
+	case QueryProgress:
 		d, err := s.named(q.Name)
 		if err != nil {
 			return nil, err
 		}
 		return asJSON(s.progress(d))
-	case "queue":
+	case QueryQueue:
 		return asJSON(s.queued())
-	case "job":
+	case QueryJob:
 		return asJSON(s.Job(q.Job))
 	}
 	return nil, fmt.Errorf("%w: %s has no query %.40q", contracts.ErrUnknownMethod, Name, method)
@@ -64,28 +61,25 @@ func asJSON[T any](answer T, err error) ([]byte, error) {
 	return json.Marshal(answer)
 }
 
-func (s state) list(after string) (Page, error) {
-	page := Page{Datasets: []*Dataset{}}
+func (s state) list(after string) (contracts.Page[*Dataset], error) {
+	page := contracts.Page[*Dataset]{Items: []*Dataset{}}
 	if after != "" {
 		after = namePrefix + after
 	}
 	err := s.ctx.Scan(namePrefix, after, func(key string, _ []byte) (bool, error) {
-		if page.More = len(page.Datasets) == MaxPage; page.More {
+		if len(page.Items) == MaxPage {
+			page.Next = page.Items[MaxPage-1].Name
 			return false, nil
 		}
 		d, err := s.named(key[len(namePrefix):])
-		page.Datasets = append(page.Datasets, d)
+		page.Items = append(page.Items, d)
 		return true, err
 	})
 	return page, err
 }
 
-type jobList struct {
-	Jobs []*Job `json:"jobs"`
-}
-
-func (s state) queued() (jobList, error) {
-	list := jobList{[]*Job{}}
+func (s state) queued() (contracts.Page[*Job], error) {
+	list := contracts.Page[*Job]{Items: []*Job{}}
 	ids, err := s.Queue()
 	if err != nil {
 		return list, err
@@ -95,7 +89,7 @@ func (s state) queued() (jobList, error) {
 		if err != nil {
 			return list, err
 		}
-		list.Jobs = append(list.Jobs, j)
+		list.Items = append(list.Items, j)
 	}
 	return list, nil
 }

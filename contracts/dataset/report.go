@@ -6,56 +6,12 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
-	"github.com/quintet-chain/quintet/internal/wire"
 )
-
-// Failure is why a custodian cannot run a job, however often it tries.
-type Failure uint8
-
-// The failures.
-const (
-	BadDeal Failure = iota + 1
-	BadContent
-	BadSealingKey
-)
-
-func (f Failure) String() string {
-	switch f {
-	case BadDeal:
-		return "the owner's key deal is unusable"
-	case BadContent:
-		return "the dataset's ciphertexts or evaluation key are malformed, or not under the dealt key"
-	case BadSealingKey:
-		return "nothing can be sealed to the buyer's key"
-	}
-	return fmt.Sprintf("Failure(%d)", uint8(f))
-}
-
-// Report is a custodian's message in one step of a job. Before the last step it
-// holds shares. In the last it holds the answer, or a failure, or nothing, which
-// says that the answer is suppressed. Its size depends on public facts alone.
-type Report struct {
-	Job     uint64
-	Step    int
-	Failure Failure
-	Sealed  []byte
-}
-
-// Call returns the contract call, which needs no fee.
-func (a Report) Call() contracts.Call {
-	w := newRecord(a.Job, uint64(a.Step))
-	w.Byte(byte(a.Failure))
-	w.Fixed(a.Sealed)
-	return call("report", w)
-}
-
-func (a *Report) decode(r *wire.Reader) {
-	*a = Report{r.Uint(), readIndex(r), Failure(r.Byte()), r.Rest()}
-}
 
 // admit checks that the job awaits this report from the caller.
-func (s state) admit(args []byte) (a Report, j *Job, custodian int, err error) {
+func (s state) admit(args []byte) (a custody.Report, j *Job, custodian int, err error) {
 	params, err := s.Params()
 	if err != nil {
 		return a, nil, 0, err
@@ -64,7 +20,7 @@ func (s state) admit(args []byte) (a Report, j *Job, custodian int, err error) {
 	if custodian < 0 {
 		return a, nil, 0, ErrNotCustodian
 	}
-	if err := decodeRecord(args, a.decode); err != nil {
+	if err := custody.DecodeRecord(args, a.Decode); err != nil {
 		return a, nil, 0, err
 	}
 	if j, err = s.Job(a.Job); err != nil {
@@ -83,11 +39,11 @@ func (s state) admit(args []byte) (a Report, j *Job, custodian int, err error) {
 	return a, j, custodian, err
 }
 
-func (j *Job) fits(a Report) bool {
+func (j *Job) fits(a custody.Report) bool {
 	if a.Step < len(j.exchanges) {
 		return a.Failure == 0 && len(a.Sealed) == threshold.SharesSize(j.custodians, j.exchanges[a.Step].samples)
 	}
-	return len(a.Sealed) == 0 && a.Failure <= BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
+	return len(a.Sealed) == 0 && a.Failure <= custody.BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
 }
 
 func (s state) report(args []byte) ([]byte, error) {
@@ -106,7 +62,7 @@ func (s state) report(args []byte) ([]byte, error) {
 		j.answered |= sender
 	}
 	if len(a.Sealed) > 0 {
-		if err := s.ctx.Set(reportKey(j.ID, a.Step, custodian), append(newRecord(), a.Sealed...)); err != nil {
+		if err := s.ctx.Set(custody.ReportKey(j.ID, a.Step, custodian), append(custody.NewRecord(), a.Sealed...)); err != nil {
 			return nil, err
 		}
 	}
@@ -133,5 +89,5 @@ func (contract) Sponsor(ctx *contracts.Context, method string, args []byte) (con
 	for _, price := range reportPrices {
 		allowance += meter.Cost(price, uint64(len(args)+MaxJobBytes+1024))
 	}
-	return contracts.Sponsorship{Ticket: reportKey(j.ID, a.Step, custodian), Gas: allowance}, nil
+	return contracts.Sponsorship{Ticket: custody.ReportKey(j.ID, a.Step, custodian), Gas: allowance}, nil
 }

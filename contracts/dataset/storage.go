@@ -5,6 +5,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -16,50 +17,19 @@ const (
 	namePrefix     = "name/"
 )
 
-func datasetKey(id uint64) string          { return fmt.Sprintf("dataset/%d", id) }
-func schemaKey(id uint64) string           { return fmt.Sprintf("schema/%d", id) }
-func dealKey(id uint64) string             { return fmt.Sprintf("deal/%d", id) }
-func chunkKey(id uint64, chunk int) string { return fmt.Sprintf("chunk/%d/%d", id, chunk) }
-func jobKey(id uint64) string              { return fmt.Sprintf("job/%d", id) }
+func datasetKey(id uint64) string { return fmt.Sprintf("dataset/%d", id) }
+func schemaKey(id uint64) string  { return fmt.Sprintf("schema/%d", id) }
+func jobKey(id uint64) string     { return fmt.Sprintf("job/%d", id) }
 
 func cooldownKey(id uint64, buyer contracts.Key) string {
 	return fmt.Sprintf("cooldown/%d/%s", id, buyer)
 }
 
-func reportKey(job uint64, step, custodian int) string {
-	return fmt.Sprintf("report/%d/%d/%d", job, step, custodian)
-}
-
-// formatVersion starts every stored record, binary argument and return value.
-const formatVersion = 1
-
-func newRecord(numbers ...uint64) wire.Writer {
-	w := wire.Writer{formatVersion}
-	for _, n := range numbers {
-		w.Uint(n)
-	}
-	return w
-}
-
-func decodeRecord(data []byte, decode func(*wire.Reader)) error {
-	r := wire.NewReader(data)
-	if version := r.Byte(); version > formatVersion {
-		return fmt.Errorf("dataset format %d was %w", version, ErrNewerVersion)
-	} else if version != formatVersion {
-		return fmt.Errorf("%w: no format version", contracts.ErrBadArguments)
-	}
-	decode(r)
-	if err := r.Done(); err != nil {
-		return fmt.Errorf("%w: %w", contracts.ErrBadArguments, err)
-	}
-	return nil
-}
-
-func encodeNumber(n uint64) []byte { return newRecord(n) }
+func encodeNumber(n uint64) []byte { return custody.NewRecord(n) }
 
 // ReturnedID reads the id that creating a dataset or opening a job returns.
 func ReturnedID(returned []byte) (id uint64, err error) {
-	err = decodeRecord(returned, func(r *wire.Reader) { id = r.Uint() })
+	err = custody.DecodeRecord(returned, func(r *wire.Reader) { id = r.Uint() })
 	return id, err
 }
 
@@ -70,14 +40,7 @@ type Reader func(key string) ([]byte, error)
 
 // load decodes a record, and returns absent if there is none.
 func (r Reader) load(key string, absent error, decode func(*wire.Reader)) error {
-	data, err := r(key)
-	if err != nil {
-		return err
-	}
-	if data == nil {
-		return absent
-	}
-	return decodeRecord(data, decode)
+	return custody.Load(r, key, absent, decode)
 }
 
 func (r Reader) number(key string) (n uint64, err error) {
@@ -135,12 +98,6 @@ func (r Reader) loadSchema(d *Dataset) error {
 	return r.load(schemaKey(d.ID), ErrDatasetNotFound, func(in *wire.Reader) { d.Schema = decodeSchema(in) })
 }
 
-// Deal returns a ready dataset's key deal, and the digest to which it is bound.
-func (r Reader) Deal(id uint64) (deal []byte, digest [32]byte, err error) {
-	err = r.load(dealKey(id), ErrDatasetNotFound, func(in *wire.Reader) { digest, deal = in.Array32(), in.Rest() })
-	return deal, digest, err
-}
-
 // LastJob returns the newest job's id. Ids count from 1, without gaps.
 func (r Reader) LastJob() (uint64, error) { return r.number(lastJobKey) }
 
@@ -160,15 +117,8 @@ func (r Reader) Queue() ([]uint64, error) {
 	return q.jobs, err
 }
 
-// Sealed returns what a custodian sent in a step, or nil. Shares are kept while
-// the job is open, and answers for good.
-func (r Reader) Sealed(job uint64, step, custodian int) (sealed []byte, err error) {
-	err = r.load(reportKey(job, step, custodian), nil, func(in *wire.Reader) { sealed = in.Rest() })
-	return sealed, err
-}
-
 func encodeSchema(schema filtervm.Schema) []byte {
-	w := newRecord(uint64(len(schema)))
+	w := custody.NewRecord(uint64(len(schema)))
 	for _, c := range schema {
 		w.Text(c.Name)
 		w.Fixed([]byte{byte(c.Kind), byte(c.Width), byte(c.Decimals)})

@@ -4,25 +4,26 @@ import (
 	"crypto/sha256"
 	"fmt"
 
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
 // uploading returns the caller's dataset if it still takes chunks.
-func (s state) uploading(id uint64) (*Dataset, Layout, error) {
+func (s state) uploading(id uint64) (*Dataset, custody.Layout, error) {
 	d, err := s.owned(s.header(id))
 	if err != nil {
-		return nil, Layout{}, err
+		return nil, custody.Layout{}, err
 	}
 	if d.Status != Uploading {
-		return nil, Layout{}, fmt.Errorf("%w: %q", ErrSealed, d.Name)
+		return nil, custody.Layout{}, fmt.Errorf("%w: %q", ErrSealed, d.Name)
 	}
-	layout, err := newLayout(d.Description, d.RowBits)
+	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	return d, layout, err
 }
 
 func (s state) upload(args []byte) ([]byte, error) {
 	var a Upload
-	if err := decodeRecord(args, a.decode); err != nil {
+	if err := custody.DecodeRecord(args, a.decode); err != nil {
 		return nil, err
 	}
 	d, layout, err := s.uploading(a.Dataset)
@@ -35,11 +36,11 @@ func (s state) upload(args []byte) ([]byte, error) {
 	if want := layout.ChunkBytes(a.Chunk); len(a.Data) != want {
 		return nil, fmt.Errorf("%w: chunk %d has %d bytes, not %d", ErrInvalidChunk, a.Chunk, len(a.Data), want)
 	}
-	_, replaces, err := s.ctx.BlobHash(chunkKey(d.ID, a.Chunk))
+	_, replaces, err := s.ctx.BlobHash(custody.ChunkKey(d.ID, a.Chunk))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.ctx.PutBlob(chunkKey(d.ID, a.Chunk), a.Data); err != nil || replaces {
+	if _, err := s.ctx.PutBlob(custody.ChunkKey(d.ID, a.Chunk), a.Data); err != nil || replaces {
 		return nil, err
 	}
 	d.Uploaded += int64(len(a.Data))
@@ -48,7 +49,7 @@ func (s state) upload(args []byte) ([]byte, error) {
 
 func (s state) seal(args []byte) ([]byte, error) {
 	var a Seal
-	if err := decodeRecord(args, a.decode); err != nil {
+	if err := custody.DecodeRecord(args, a.decode); err != nil {
 		return nil, err
 	}
 	d, layout, err := s.uploading(a.Dataset)
@@ -61,10 +62,10 @@ func (s state) seal(args []byte) ([]byte, error) {
 	if err := s.checkDeal(d, layout, a); err != nil {
 		return nil, err
 	}
-	record := newRecord()
+	record := custody.NewRecord()
 	record.Fixed(a.Digest[:])
 	record.Fixed(a.Deal)
-	if err := s.ctx.Set(dealKey(d.ID), record); err != nil {
+	if err := s.ctx.Set(custody.DealKey(d.ID), record); err != nil {
 		return nil, err
 	}
 	d.Status = Ready
@@ -79,7 +80,7 @@ func incomplete(d *Dataset) error {
 }
 
 // checkDeal checks what can be seen from outside; each custodian checks the rest.
-func (s state) checkDeal(d *Dataset, layout Layout, a Seal) error {
+func (s state) checkDeal(d *Dataset, layout custody.Layout, a Seal) error {
 	params, err := s.Params()
 	if err != nil {
 		return err
@@ -92,7 +93,7 @@ func (s state) checkDeal(d *Dataset, layout Layout, a Seal) error {
 	}
 	hashes := make([][32]byte, layout.Chunks())
 	for chunk := range hashes {
-		if hashes[chunk], _, err = s.ctx.BlobHash(chunkKey(d.ID, chunk)); err != nil {
+		if hashes[chunk], _, err = s.ctx.BlobHash(custody.ChunkKey(d.ID, chunk)); err != nil {
 			return err
 		}
 	}
@@ -104,7 +105,7 @@ func (s state) checkDeal(d *Dataset, layout Layout, a Seal) error {
 
 // Digest covers a description and the SHA-256 hash of each chunk, in order.
 func (d Description) Digest(chunks [][32]byte) [32]byte {
-	content := newRecord(uint64(d.Rows), d.K, d.CooldownSeconds)
+	content := custody.NewRecord(uint64(d.Rows), d.K, d.CooldownSeconds)
 	content.Text(d.Profile)
 	content.Bytes(encodeSchema(d.Schema))
 	for _, hash := range chunks {
@@ -114,31 +115,31 @@ func (d Description) Digest(chunks [][32]byte) [32]byte {
 }
 
 func (s state) deleteContent(d *Dataset) error {
-	layout, err := newLayout(d.Description, d.RowBits)
+	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	if err != nil {
 		return err
 	}
 	for chunk := range layout.Chunks() {
-		if err := s.ctx.DeleteBlob(chunkKey(d.ID, chunk)); err != nil {
+		if err := s.ctx.DeleteBlob(custody.ChunkKey(d.ID, chunk)); err != nil {
 			return err
 		}
 	}
-	return s.ctx.Delete(dealKey(d.ID))
+	return s.ctx.Delete(custody.DealKey(d.ID))
 }
 
-// Progress is the answer to the query "progress".
+// Progress is the answer to [QueryProgress].
 type Progress struct {
 	Missing []int `json:"missing"` // chunks, in order
 }
 
 func (s state) progress(d *Dataset) (Progress, error) {
 	p := Progress{Missing: []int{}}
-	layout, err := newLayout(d.Description, d.RowBits)
+	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	if err != nil {
 		return p, err
 	}
 	for chunk := range layout.Chunks() {
-		if _, stored, err := s.ctx.BlobHash(chunkKey(d.ID, chunk)); err != nil {
+		if _, stored, err := s.ctx.BlobHash(custody.ChunkKey(d.ID, chunk)); err != nil {
 			return p, err
 		} else if !stored {
 			p.Missing = append(p.Missing, chunk)

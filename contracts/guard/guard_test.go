@@ -212,7 +212,7 @@ func TestQueries(t *testing.T) {
 	outcome, _ := c.expect(nil, alice, Replace("s0000", second))
 	height := c.Height
 	c.EndBlock(1)
-	got := query[Deployed](c, "get", GetArgs{alice, "s0000"})
+	got := query[Deployed](c, QuerySet, Query{Owner: alice, Name: "s0000"})
 	if got.Revision != 2 || got.Height != height || got.Size != len(second) || !bytes.Equal(got.Code, second) ||
 		got.Policies[0].Intent != "why" || got.Fields[0] != "action.n" {
 		t.Errorf("got %+v", got)
@@ -220,11 +220,11 @@ func TestQueries(t *testing.T) {
 	if e := outcome.Events[0]; e.Type != "policy_replace" || e.Attributes[3].Value != got.Hash {
 		t.Errorf("event %+v", e)
 	}
-	page := query[Page](c, "list", ListArgs{Owner: alice})
-	if len(page.Sets) != pageSize || !page.More || page.Sets[0] != got.Summary {
-		t.Fatalf("the first page has %d sets", len(page.Sets))
+	page := query[contracts.Page[Summary]](c, QuerySets, Query{Owner: alice})
+	if len(page.Items) != pageSize || page.Next == "" || page.Items[0] != got.Summary {
+		t.Fatalf("the first page has %d sets", len(page.Items))
 	}
-	if page = query[Page](c, "list", ListArgs{alice, page.Sets[pageSize-1].Name}); len(page.Sets) != 1 || page.More {
+	if page = query[contracts.Page[Summary]](c, QuerySets, Query{Owner: alice, After: page.Next}); len(page.Items) != 1 || page.Next != "" {
 		t.Errorf("the last page is %+v", page)
 	}
 }

@@ -11,11 +11,11 @@ import (
 
 // The contract's queries. Each takes a [Query] as JSON.
 const (
-	QueryVaults  = "vaults"  // answers a [Page] of [Info]
+	QueryVaults  = "vaults"  // answers a [contracts.Page] of [Info]
 	QueryVault   = "vault"   // answers an [Info]
-	QuerySlots   = "slots"   // answers a [Page] of [SlotInfo]
+	QuerySlots   = "slots"   // answers a [contracts.Page] of [SlotInfo]
 	QuerySlot    = "slot"    // answers a [vil.Value]
-	QueryEntries = "entries" // answers a [Page] of [Entry]
+	QueryEntries = "entries" // answers a [contracts.Page] of [Entry]
 )
 
 // A page ends at this many items, or once it has read this many bytes.
@@ -26,12 +26,6 @@ type Query struct {
 	Vault string     `json:"vault,omitzero"`
 	Slot  vil.SlotID `json:"slot,omitzero"`
 	After string     `json:"after,omitzero"` // the Next of the previous page
-}
-
-// Page is part of a list, in ascending order.
-type Page[T any] struct {
-	Items []T    `json:"items"`
-	Next  string `json:"next,omitzero"` // empty on the last page
 }
 
 // SlotInfo describes a slot without its content.
@@ -93,7 +87,7 @@ func page[T any](ctx *contracts.Context, prefix, after string, decode func(key s
 	if after != "" {
 		after = prefix + after
 	}
-	result, size := Page[T]{Items: []T{}}, 0
+	result, size := contracts.Page[T]{Items: []T{}}, 0
 	err := ctx.Scan(prefix, after, func(key string, data []byte) (bool, error) {
 		item, err := decode(key[len(prefix):], data)
 		result.Items, size = append(result.Items, item), size+len(data)

@@ -289,7 +289,7 @@ func TestSlotsComeInPages(t *testing.T) {
 	for query, pages := (vault.Query{Vault: "v"}), 0; pages == 0 || query.After != ""; pages++ {
 		args, _ := json.Marshal(query)
 		answer, err := c.Query(vault.Name, vault.QuerySlots, args)
-		var page vault.Page[vault.SlotInfo]
+		var page contracts.Page[vault.SlotInfo]
 		if err != nil || json.Unmarshal(answer, &page) != nil || len(page.Items) > 1000 || pages > 1 {
 			t.Fatalf("page %d has %d items (%v)", pages, len(page.Items), err)
 		}

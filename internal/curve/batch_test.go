@@ -27,7 +27,7 @@ func (s *sampler) addEquation(st *Statement, cause error, points, generators int
 	decoded, _ := DecompressAll(encodings)
 	total := fixed.VarTimeSum().Add(VarTimeMultiScalarMul(scalars[:points], decoded))
 
-	eq := st.Equation(cause)
+	eq := NewEquation(st, cause)
 	for i, c := range encodings {
 		eq.Add(scalars[i], c)
 	}
@@ -78,10 +78,10 @@ func TestVerdictIsTheFirstFalseEquation(t *testing.T) {
 func TestErrorsDoNotCancel(t *testing.T) {
 	errFirst, errSecond := errors.New("first"), errors.New("second")
 	var up, down, both Statement
-	up.Equation(errFirst).AddBase(one)
-	down.Equation(errSecond).AddBase(one.Neg())
-	both.Equation(errFirst).AddBase(one)
-	both.Equation(errSecond).AddBase(one.Neg())
+	NewEquation(&up, errFirst).AddBase(one)
+	NewEquation(&down, errSecond).AddBase(one.Neg())
+	NewEquation(&both, errFirst).AddBase(one)
+	NewEquation(&both, errSecond).AddBase(one.Neg())
 	got := VerifyBatch([]*Statement{&up, &down, &both, &up})
 	if want := []error{errFirst, errSecond, errFirst, errFirst}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

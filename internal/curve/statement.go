@@ -23,9 +23,10 @@ type Equation struct {
 	index int
 }
 
-// Equation starts an equation. cause, which must not be nil, is the verdict if
-// the equation is false or one of its points is not a valid encoding.
-func (s *Statement) Equation(cause error) Equation {
+// NewEquation starts an equation in s. cause, which must not be nil, is the
+// verdict if the equation is false or one of its points is not a valid encoding.
+// It is no method because package r1cs exports Statement.
+func NewEquation(s *Statement, cause error) Equation {
 	if cause == nil {
 		panic("curve: an equation needs a cause")
 	}

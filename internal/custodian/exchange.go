@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
@@ -20,13 +21,13 @@ func (s *session) exchange(ctx context.Context, opening *threshold.Opening) ([]u
 	if err != nil {
 		return nil, err
 	}
-	report := dataset.Report{Job: s.job.ID, Step: opening.Step(), Sealed: sealed}
+	report := custody.Report{Job: s.job.ID, Step: opening.Step(), Sealed: sealed}
 	err = s.deliver(ctx, report, func(r dataset.Reader, job *dataset.Job) (bool, error) {
 		for _, from := range job.Reported(report.Step) {
 			if opening.Heard(from) {
 				continue
 			}
-			message, err := r.Sealed(job.ID, report.Step, from)
+			message, err := custody.Sealed(r, job.ID, report.Step, from)
 			if err != nil {
 				return false, err
 			}
@@ -42,7 +43,7 @@ func (s *session) exchange(ctx context.Context, opening *threshold.Opening) ([]u
 
 // deliver submits a report until it is on the chain, and waits until finished
 // is true of the committed state.
-func (s *session) deliver(ctx context.Context, report dataset.Report, finished func(dataset.Reader, *dataset.Job) (bool, error)) error {
+func (s *session) deliver(ctx context.Context, report custody.Report, finished func(dataset.Reader, *dataset.Job) (bool, error)) error {
 	var submitted time.Time
 	for {
 		var landed, done bool

@@ -9,13 +9,14 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
 // hopeless is a fault in what the chain holds, which no retry would mend.
 type hopeless struct {
-	failure dataset.Failure
+	failure custody.Failure
 	error
 }
 
@@ -28,7 +29,7 @@ type session struct {
 	chainID string
 	job     *dataset.Job
 	data    *dataset.Dataset
-	layout  dataset.Layout
+	layout  custody.Layout
 	plan    *filtervm.Plan
 	holder  *threshold.Holder
 	profile *fhe.Profile
@@ -49,7 +50,7 @@ func (w *worker) attempt(ctx context.Context, id uint64) (err error) {
 	if slices.Contains(s.job.Reported(last), w.member.Index) {
 		return nil
 	}
-	verdict := dataset.Report{Job: id, Step: last}
+	verdict := custody.Report{Job: id, Step: last}
 	verdict.Sealed, err = s.answer(ctx)
 	if fault, ok := errors.AsType[hopeless](err); ok {
 		w.Log.Warn("cannot run a job", "job", id, "dataset", s.data.Name, "error", fault.error)
@@ -69,7 +70,7 @@ func (s *session) load(state *contracts.Context, id uint64) (err error) {
 	if s.data, err = r.DatasetByID(s.job.DatasetID); err != nil {
 		return err
 	}
-	if s.layout, err = s.data.Layout(); err != nil {
+	if s.layout, err = custody.NewLayout(s.data.Profile, s.data.Rows, s.data.Schema); err != nil {
 		return err
 	}
 	s.plan, err = filtervm.NewPlan(s.job.Spec, s.data.Schema, filtervm.PlanOptions{Version: s.job.PlanVersion})
@@ -93,15 +94,15 @@ func (s *session) receivePieces() (err error) {
 	}
 	var deal []byte
 	binding := threshold.Binding{ChainID: s.chainID, Owner: s.data.Owner, Dataset: s.data.ID}
-	if err := s.read(func(r dataset.Reader) (err error) { deal, binding.Digest, err = r.Deal(s.data.ID); return err }); err != nil {
+	if err := s.read(func(r dataset.Reader) (err error) { deal, binding.Digest, err = custody.Deal(r, s.data.ID); return err }); err != nil {
 		return err
 	}
-	correction, err := s.readPart(dataset.CorrectionPart)
+	correction, err := s.readPart(custody.CorrectionPart)
 	if err != nil {
 		return err
 	}
 	if s.holder, err = s.member.Receive(s.profile, binding, deal, correction); err != nil {
-		return hopeless{dataset.BadDeal, err}
+		return hopeless{custody.BadDeal, err}
 	}
 	return nil
 }
@@ -127,7 +128,7 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 				return nil, err
 			}
 			if slices.Max(counts) > uint64(s.data.Rows) {
-				return nil, hopeless{dataset.BadContent, errors.New("a count exceeds the number of rows")}
+				return nil, hopeless{custody.BadContent, errors.New("a count exceeds the number of rows")}
 			}
 			opened[step] = append(opened[step], counts...)
 			if kept := opened[0][0]; kept < s.data.K {
@@ -135,13 +136,13 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 			}
 		}
 	}
-	result, err := s.plan.Result(opened)
+	result, err := fhe.StepsOf(s.plan).Result(opened)
 	if err != nil {
 		return nil, err
 	}
 	sealed, err := threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, result)
 	if err != nil {
-		return nil, hopeless{dataset.BadSealingKey, err}
+		return nil, hopeless{custody.BadSealingKey, err}
 	}
 	return sealed, nil
 }
@@ -150,15 +151,15 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 // number of kept rows is an opening of its own, so the rest can wait for k.
 func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*threshold.Opening, err error) {
 	// The key is large, so a job does not keep it while it waits.
-	key, err := s.readPart(dataset.EvaluationKeyPart)
+	key, err := s.readPart(custody.EvaluationKeyPart)
 	if err != nil {
 		return nil, err
 	}
 	evaluator, err := s.profile.NewEvaluator(key)
 	if err != nil {
-		return nil, hopeless{dataset.BadContent, err}
+		return nil, hopeless{custody.BadContent, err}
 	}
-	circuit, err := s.plan.Circuit(opened)
+	circuit, err := fhe.StepsOf(s.plan).Circuit(opened)
 	if err != nil {
 		return nil, err
 	}
@@ -169,7 +170,7 @@ func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*
 	if _, local := errors.AsType[unreadable](err); local || ctx.Err() != nil {
 		return nil, errors.Join(err, ctx.Err())
 	} else if err != nil {
-		return nil, hopeless{dataset.BadContent, err}
+		return nil, hopeless{custody.BadContent, err}
 	}
 	groups := [][]*fhe.Sample{samples}
 	if len(opened) == 0 && len(samples) > 1 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 	"github.com/quintet-chain/quintet/zkvm"
 )
@@ -67,7 +68,7 @@ func (k Key) Public() (dataset.Custodian, error) {
 const reportSeconds = 120
 
 // Transaction returns the free transaction for a report, given the chain's time.
-func (k Key) Transaction(chainID string, now uint64, report dataset.Report) ([]byte, error) {
+func (k Key) Transaction(chainID string, now uint64, report custody.Report) ([]byte, error) {
 	call, signer := report.Call(), k.Signing.Predicate()
 	call.Caller = contracts.Key(signer)
 	// A nonce under a key of its own cannot collide with another report's.

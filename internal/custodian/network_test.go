@@ -13,6 +13,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/custodian"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/node"
 	"github.com/quintet-chain/quintet/internal/threshold"
@@ -116,11 +117,11 @@ func (n *network) testLiar(t *testing.T) {
 	questions := []question{ofMembers(filtervm.Max), ofMembers(filtervm.Count), ofMembers(filtervm.Count)}
 	jobs := n.open(t, n.alice, people, questions...)
 	lies := append(n.wrongShares(t, key, jobs[0], questions[0].job),
-		dataset.Report{Job: jobs[0], Step: 3, Sealed: must(threshold.SealAnswer(n.bob.Key().Address().SealingKey(), n.ChainID, jobs[0], 3, big.NewInt(31)))},
-		dataset.Report{Job: jobs[1], Sealed: make([]byte, threshold.SharesSize(4, 1))},
-		dataset.Report{Job: jobs[1], Step: 1}, // "suppressed"
-		dataset.Report{Job: jobs[2], Step: 1, Failure: dataset.BadDeal})
-	transaction := func(lie dataset.Report) []byte {
+		custody.Report{Job: jobs[0], Step: 3, Sealed: must(threshold.SealAnswer(n.bob.Key().Address().SealingKey(), n.ChainID, jobs[0], 3, big.NewInt(31)))},
+		custody.Report{Job: jobs[1], Sealed: make([]byte, threshold.SharesSize(4, 1))},
+		custody.Report{Job: jobs[1], Step: 1}, // "suppressed"
+		custody.Report{Job: jobs[2], Step: 1, Failure: custody.BadDeal})
+	transaction := func(lie custody.Report) []byte {
 		return must(key.Transaction(n.ChainID, must(n.client.Status(t.Context())).Time, lie))
 	}
 	var pending []client.Hash
@@ -144,17 +145,17 @@ func (n *network) testLiar(t *testing.T) {
 }
 
 // wrongShares returns well-sealed shares of other samples, for every exchange.
-func (n *network) wrongShares(t *testing.T, key custodian.Key, id uint64, job filtervm.Job) (reports []dataset.Report) {
+func (n *network) wrongShares(t *testing.T, key custodian.Key, id uint64, job filtervm.Job) (reports []custody.Report) {
 	r := n.client.DatasetReader(within(t))
-	deal, digest, err := r.Deal(people)
+	deal, digest, err := custody.Deal(r, people)
 	check(t, err)
 	member := threshold.Member{Committee: must(r.Params()).SealingKeys(), Index: 3, Secret: key.Sealing}
 	binding := threshold.Binding{ChainID: n.ChainID, Owner: n.alice.Key().Identity(), Dataset: people, Digest: digest}
 	holder := must(member.Receive(fhe.Standard, binding, deal, make([]byte, threshold.CorrectionSize(fhe.Standard))))
 	plan := must(filtervm.NewPlan(job, schema, filtervm.PlanOptions{}))
-	for step, samples := range []int{1, plan.Samples(0) - 1, plan.Samples(1)} {
+	for step, samples := range []int{1, fhe.StepsOf(plan).Samples(0) - 1, fhe.StepsOf(plan).Samples(1)} {
 		wrong := slices.Repeat([]*fhe.Sample{{A: [2][]uint64{{1}, {1}}}}, samples)
-		reports = append(reports, dataset.Report{Job: id, Step: step, Sealed: must(holder.Begin(id, step, wrong).Seal())})
+		reports = append(reports, custody.Report{Job: id, Step: step, Sealed: must(holder.Begin(id, step, wrong).Seal())})
 	}
 	return reports
 }

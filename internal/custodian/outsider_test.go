@@ -16,6 +16,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
@@ -84,7 +85,7 @@ func (n *network) publishChunks(t *testing.T, d dataset.Description, chunks [][]
 	return id
 }
 
-func (n *network) expectExpiry(t *testing.T, id uint64, q question, failure dataset.Failure) {
+func (n *network) expectExpiry(t *testing.T, id uint64, q question, failure custody.Failure) {
 	t.Helper()
 	job := n.await(t, n.open(t, n.carol, id, q)[0], ended)
 	if job.State != dataset.Expired || !strings.Contains(job.Reason, failure.String()) || len(job.Reported(0)) > 0 {
@@ -99,20 +100,20 @@ func (n *network) testCopy(t *testing.T) {
 		_, chunk := upload.Uint(), upload.Uint()
 		chunks[chunk] = upload.Rest()
 	}
-	deal, _, err := n.client.DatasetReader(t.Context()).Deal(people)
+	deal, _, err := custody.Deal(n.client.DatasetReader(t.Context()), people)
 	check(t, err)
 	copied := original.Description
 	copied.Name = "copy"
 	id := n.publishChunks(t, copied, chunks, func(threshold.Binding) []byte { return deal })
 	count := ofMembers(filtervm.Count)
-	n.expectExpiry(t, id, count, dataset.BadDeal)
+	n.expectExpiry(t, id, count, custody.BadDeal)
 	send(t, n.carol, dataset.Delete{Dataset: "copy"}.Call())
 	n.expectAnswers(t, n.open(t, n.alice, people, count), count)
 }
 
 // testMalformed spoils a ciphertext, and in a long run each other part as well.
 func (n *network) testMalformed(t *testing.T) {
-	failures := []dataset.Failure{dataset.BadContent, dataset.BadDeal, dataset.BadContent}
+	failures := []custody.Failure{custody.BadContent, custody.BadDeal, custody.BadContent}
 	dealer := threshold.NewDealer(fhe.Standard, [32]byte{1}, must(n.client.DatasetReader(t.Context()).Params()).SealingKeys())
 	for spoiled, failure := range failures {
 		if spoiled < 2 && os.Getenv("QUINTET_LONG") == "" {

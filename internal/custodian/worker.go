@@ -17,6 +17,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody"
 	"github.com/quintet-chain/quintet/internal/threshold"
 )
 
@@ -31,7 +32,7 @@ type Chain interface {
 	// Read runs work on the dataset contract's last committed state.
 	Read(work func(*contracts.Context) error) error
 	// Submit puts a report in the mempool.
-	Submit(ctx context.Context, report dataset.Report) error
+	Submit(ctx context.Context, report custody.Report) error
 	// CatchingUp is true while the jobs in that state may be long over.
 	CatchingUp() bool
 }

@@ -169,7 +169,7 @@ func FilterJob(job filtervm.Job, schema filtervm.Schema, profileName string, row
 		}
 		var opened [][]uint64
 		for step := range plan.Steps() {
-			circuit, err := plan.Circuit(opened)
+			circuit, err := fhe.StepsOf(plan).Circuit(opened)
 			if err == nil {
 				err = fhe.Charge(meter, circuit.Work(profile, rows)...)
 			}
@@ -179,7 +179,7 @@ func FilterJob(job filtervm.Job, schema filtervm.Schema, profileName string, row
 			if err != nil {
 				return fmt.Errorf("step %d: %w", step, err)
 			}
-			opened = append(opened, make([]uint64, plan.Samples(step)))
+			opened = append(opened, make([]uint64, fhe.StepsOf(plan).Samples(step)))
 		}
 		return nil
 	}, err

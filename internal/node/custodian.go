@@ -10,6 +10,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/custodian"
+	"github.com/quintet-chain/quintet/internal/custody"
 )
 
 // CustodianKeyFile returns the path of a home's custodian key. A node without
@@ -66,7 +67,7 @@ func (c custodianChain) Read(work func(*contracts.Context) error) error {
 	return c.App.Read(dataset.Name, work)
 }
 
-func (c custodianChain) Submit(ctx context.Context, report dataset.Report) error {
+func (c custodianChain) Submit(ctx context.Context, report custody.Report) error {
 	var now uint64
 	if err := c.Read(func(state *contracts.Context) error { now = state.Time(); return nil }); err != nil {
 		return err

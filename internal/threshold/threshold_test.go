@@ -51,7 +51,7 @@ func newFixture(t testing.TB, profile *fhe.Profile, n int) fixture {
 		f.holders = append(f.holders, must(m.Receive(profile, binding, f.deal, correction)))
 	}
 	job := filtervm.Job{Op: filtervm.Sum, Filter: must(filtervm.Build(filtervm.GT(0, 1)))}
-	circuit := must(must(filtervm.NewPlan(job, filtervm.Schema{{Name: "x", Width: 2}}, filtervm.PlanOptions{})).Circuit(nil))
+	circuit := must(fhe.StepsOf(must(filtervm.NewPlan(job, filtervm.Schema{{Name: "x", Width: 2}}, filtervm.PlanOptions{}))).Circuit(nil))
 	source := func(batch, column, bit int) ([]byte, error) {
 		return f.dealer.Key.Encrypt(cells, batch, column, bit), nil
 	}

@@ -138,7 +138,7 @@ func (d *Draft) round() (*round, error) {
 // check tests s·B = R1 + b·R2 + factor·P, which names a signer who cheats.
 func (r *round) check(s signer) error {
 	var st curve.Statement
-	eq := st.Equation(fmt.Errorf("%w: of key %s", ErrBadPartial, s.Key))
+	eq := curve.NewEquation(&st, fmt.Errorf("%w: of key %s", ErrBadPartial, s.Key))
 	eq.AddBase(reduce(s.Partial[:]).Neg())
 	eq.Add(curve.ScalarFromUint64(1), curve.Compressed(s.Nonces[0]))
 	eq.Add(r.binding, curve.Compressed(s.Nonces[1]))

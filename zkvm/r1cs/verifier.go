@@ -56,7 +56,7 @@ func (v *Verifier) AddTo(s *Statement, encoded []byte) error {
 	if want := roundsFor(v.gates); len(p.rounds) != want {
 		return fmt.Errorf("%w: it has %d rounds, but %d multipliers take %d", ErrInvalidProof, len(p.rounds), v.gates, want)
 	}
-	v.addTerms(s.Equation(ErrInvalidProof), &p, firstGates)
+	v.addTerms(curve.NewEquation(s, ErrInvalidProof), &p, firstGates)
 	return nil
 }
 

@@ -60,7 +60,7 @@ func Defer[Key ~[32]byte](st *curve.Statement, cause error, t *transcript.Transc
 	}
 	nonce := curve.Compressed(signature[:32])
 	e := Challenge(t, nonce)
-	eq := st.Equation(cause)
+	eq := curve.NewEquation(st, cause)
 	eq.AddBase(s.Neg())
 	eq.Add(curve.ScalarFromUint64(1), nonce)
 	for i, key := range keys {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/examples/zkvm/play"
+	"github.com/quintet-chain/quintet/internal/play"
 	"github.com/quintet-chain/quintet/internal/testnettest"
 	"github.com/quintet-chain/quintet/wallet"
 )
