@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -51,24 +50,9 @@ func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
 // MissingChunks lists the chunks that a dataset's upload lacks. It is never
 // verified, and need not be: the chain seals no dataset with a wrong chunk.
 func (c *Client) MissingChunks(ctx context.Context, name string) ([]int, error) {
-	progress, err := exchangeJSON[dataset.Progress](ctx, c, api.PathContract+dataset.Name+"/progress", dataset.Query{Name: name})
+	progress, err := exchangeJSON[dataset.Progress](ctx, c, api.PathContract+dataset.Name+"/"+dataset.QueryProgress, dataset.Query{Name: name})
 	if err != nil {
 		return nil, err
 	}
 	return progress.Missing, nil
-}
-
-func datasetQuery[T dataset.Progress](ctx context.Context, c *Client, method string, query dataset.Query) (answer T, err error) {
-	args, err := json.Marshal(query)
-	if err != nil {
-		return answer, err
-	}
-	data, err := c.Query(ctx, dataset.Name, method, args)
-	if err != nil {
-		return answer, err
-	}
-	if err := json.Unmarshal(data, &answer); err != nil {
-		return answer, fmt.Errorf("%w to %s.%s: %w", ErrBadAnswer, dataset.Name, method, err)
-	}
-	return answer, nil
 }

@@ -12,8 +12,8 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/publish"
 	"github.com/quintet-chain/quintet/wallet"
+	"github.com/quintet-chain/quintet/wallet/publish"
 )
 
 type datasetPublishFlags struct {

@@ -17,8 +17,8 @@ import (
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/node"
 	"github.com/quintet-chain/quintet/internal/threshold"
-	"github.com/quintet-chain/quintet/publish"
 	"github.com/quintet-chain/quintet/wallet"
+	"github.com/quintet-chain/quintet/wallet/publish"
 )
 
 // people is the id of the dataset that alice publishes first.

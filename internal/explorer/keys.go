@@ -72,7 +72,7 @@ type estate struct {
 }
 
 func (v *visit) estate(key contracts.Key) (*estate, error) {
-	vaults, err := v.node.ListVaults(v.ctx)
+	vaults, err := v.node.Vaults(v.ctx)
 	if err != nil {
 		return nil, err
 	}

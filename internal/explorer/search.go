@@ -99,7 +99,7 @@ func (f *finder) byName() error {
 			f.matches = append(f.matches, fact{kind, name, link})
 		}
 	}
-	vaults, vaultsErr := f.node.ListVaults(f.ctx)
+	vaults, vaultsErr := f.node.Vaults(f.ctx)
 	for _, vault := range vaults {
 		match("Vault", vault.Name, vaultLink(vault.Name))
 	}
@@ -120,7 +120,7 @@ func (f *finder) messages() (messages []string, err error) {
 	if !strings.HasPrefix(name, "@") {
 		name = strconv.Quote(name)
 	}
-	channel, err := f.node.RhoRead(f.ctx, name)
+	channel, err := f.node.RhoChannel(f.ctx, name)
 	if _, refused := errors.AsType[*client.Error](err); refused { // it is no name
 		return nil, nil
 	}

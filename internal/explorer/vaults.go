@@ -8,7 +8,7 @@ import (
 )
 
 func (v *visit) vaults() (page, error) {
-	vaults, err := v.node.ListVaults(v.ctx)
+	vaults, err := v.node.Vaults(v.ctx)
 	return page{Title: "Vaults", Section: "vaults", Live: true, template: "vaults", data: pageOf(v, "page", vaults)}, err
 }
 
@@ -20,11 +20,11 @@ func (v *visit) vault() (page, error) {
 	if err != nil {
 		return page{}, err
 	}
-	slots, err := v.node.ListVaultSlots(v.ctx, info.Name)
+	slots, err := v.node.VaultSlotInfos(v.ctx, info.Name)
 	if err != nil {
 		return page{}, err
 	}
-	entries, err := v.node.ListVaultEntries(v.ctx, info.Name)
+	entries, err := v.node.VaultEntries(v.ctx, info.Name)
 	if err != nil {
 		return page{}, err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/publish"
+	"github.com/quintet-chain/quintet/wallet/publish"
 )
 
 const rows = 64
