@@ -51,7 +51,7 @@ func (c *cli) nodeInitCommand() *cobra.Command {
 	flags.StringVar(&f.config.Metrics, "metrics", "", "address to serve Prometheus metrics on")
 	flags.Int64Var(&f.config.SnapshotInterval, "snapshot-interval", f.config.SnapshotInterval, "blocks between snapshots; 0 takes none")
 	flags.StringSliceVar(&f.sync.RPC, "sync-from", nil, "join from a snapshot, with headers from these RPC URLs")
-	flags.Int64Var(&f.sync.TrustHeight, "sync-height", 0, "height of a recent block that you trust")
+	flags.Int64Var(&f.sync.TrustHeight, "sync-height", 0, "height of a block that you trust, no later than the newest snapshot")
 	flags.StringVar(&f.sync.TrustHash, "sync-hash", "", "hash of that block")
 	cmd.MarkFlagsRequiredTogether("hosts", "out")
 	cmd.MarkFlagsRequiredTogether("sync-from", "sync-height", "sync-hash")

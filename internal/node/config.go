@@ -2,6 +2,7 @@ package node
 
 import (
 	"bytes"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -107,7 +108,7 @@ func (c Config) check() error {
 	}
 	for _, peer := range c.Peers {
 		id, address, _ := strings.Cut(peer, "@")
-		if _, _, err := net.SplitHostPort(address); err != nil || len(id) != 40 {
+		if _, _, err := net.SplitHostPort(address); err != nil || !isHex(id, 40) {
 			return fmt.Errorf("peer %q is not ID@host:port; 'quintet node show' prints it on that node", peer)
 		}
 	}
@@ -117,10 +118,15 @@ func (c Config) check() error {
 	if c.KeepBlocks > 0 && c.KeepBlocks < 2*c.SnapshotInterval {
 		return errors.New("keep_blocks must be at least twice snapshot_interval, or nodes could not join from the snapshots")
 	}
-	if s := c.StateSync; s != nil && (len(s.RPC) == 0 || s.TrustHeight <= 0 || len(s.TrustHash) != 64) {
+	if s := c.StateSync; s != nil && (len(s.RPC) == 0 || s.TrustHeight <= 0 || !isHex(s.TrustHash, 64)) {
 		return errors.New("state sync needs an RPC server, a trusted height and that block's hash of 64 hexadecimal digits")
 	}
 	return nil
+}
+
+func isHex(text string, digits int) bool {
+	_, err := hex.DecodeString(text)
+	return err == nil && len(text) == digits
 }
 
 func (c Config) listeners() []string {

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"strings"
 	"syscall"
 	"time"
@@ -41,10 +42,13 @@ func watchDisk(ctx context.Context, n *Node) error {
 // isDiskFull reads the text, as CometBFT turns a failed write into a panic's.
 func isDiskFull(err error) bool { return strings.Contains(err.Error(), syscall.ENOSPC.Error()) }
 
-// explainDisk adds the way out to a write that failed for lack of room.
+// failedWrite finds the system's own words, which may follow a dump of a block.
+var failedWrite = regexp.MustCompile(`(\w+ /[^:\n]*: )?` + syscall.ENOSPC.Error())
+
+// explainDisk puts a write that failed for lack of room plainly.
 func explainDisk(err error) error {
-	if err == nil || !isDiskFull(err) {
+	if !isDiskFull(err) {
 		return err
 	}
-	return fmt.Errorf("the disk is full; make room and start the node again: %w", err)
+	return fmt.Errorf("the disk is full (%s); make room and start the node again", failedWrite.FindString(err.Error()))
 }

@@ -34,7 +34,7 @@ const soundBlocks = 8
 // block after committing it and never looks back, so a crash in between would
 // hide its transactions for ever, and tempt their senders to pay again.
 func mendIndex(db cmtdb.DB, blocks *cmtstore.BlockStore, states cmtstate.Store, last int64) error {
-	index := chainIndex{db, txkv.NewTxIndex(db), blockindex.New(cmtdb.NewPrefixDB(db, []byte(blockEvents)))}
+	index := newChainIndex(db)
 	var missing []int64
 	for height, sound := last, 0; height >= blocks.Base() && sound < soundBlocks; height-- {
 		has, err := index.has(blocks.LoadBlock(height))
@@ -62,6 +62,10 @@ type chainIndex struct {
 	db     cmtdb.DB
 	txs    *txkv.TxIndex
 	blocks *blockindex.BlockerIndexer
+}
+
+func newChainIndex(db cmtdb.DB) chainIndex {
+	return chainIndex{db, txkv.NewTxIndex(db), blockindex.New(cmtdb.NewPrefixDB(db, []byte(blockEvents)))}
 }
 
 func (x chainIndex) has(block *types.Block) (bool, error) {
@@ -116,7 +120,7 @@ func sweepIndex(ctx context.Context, db cmtdb.DB, base int64) error {
 			if height, _ := binary.Varint(value); height < base {
 				return errors.Join(db.Delete(key), ctx.Err())
 			}
-		} else if len(key) == sha256.Size && len(value) != sha256.Size && result.Unmarshal(value) == nil && result.Height < base {
+		} else if len(key) == sha256.Size && result.Unmarshal(value) == nil && result.Height < base && bytes.Equal(key, types.Tx(result.Tx).Hash()) {
 			old[[sha256.Size]byte(key)] = true
 		}
 		return ctx.Err()

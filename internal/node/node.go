@@ -142,14 +142,18 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err err
 	if err := mendLog(config.Consensus.WalFile(), height); err != nil {
 		return fmt.Errorf("mending the consensus log: %w", err)
 	}
-	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, n.adapter,
+	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, trustGuard{node: n},
 		func() (*types.GenesisDoc, error) { return doc, nil }, n.databases.provide,
 		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n})
 	if err != nil {
 		return fmt.Errorf("starting consensus: %w", err)
 	}
 	n.comet.Store(comet)
-	return comet.Start()
+	config.RPC.ListenAddress = "" // startRPC takes its place
+	if err := comet.Start(); err != nil {
+		return err
+	}
+	return n.startRPC(config.RPC)
 }
 
 // loadSigner reads the files first, since CometBFT exits the process on a bad one.

@@ -32,12 +32,13 @@ func keepPeers(ctx context.Context, n *Node) error {
 
 func (n *Node) keepPeer(ctx context.Context, peer string) {
 	peers := n.comet.Load().Switch()
-	id, _, _ := strings.Cut(peer, "@")
+	id, address, _ := strings.Cut(peer, "@")
+	id = strings.ToLower(id)
 	pause, warned := firstRedial, false
 	for p2p.ID(id) != peers.NodeInfo().ID() {
 		if peers.Peers().Has(p2p.ID(id)) {
 			pause, warned = firstRedial, false
-		} else if err := dial(peers, peer); err != nil {
+		} else if err := dial(peers, id+"@"+address); err != nil {
 			if pause == longestRedial && !warned {
 				n.Logger.Warn("cannot reach a peer, and will keep trying", "peer", peer, "cause", err)
 				warned = true

@@ -2,7 +2,10 @@ package store
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
+	"strings"
+	"syscall"
 	"unsafe"
 
 	"github.com/cockroachdb/pebble"
@@ -43,5 +46,10 @@ type quietLogger struct{}
 func (quietLogger) Infof(string, ...any) {}
 
 func (quietLogger) Fatalf(format string, args ...any) {
-	pebble.DefaultLogger.Fatalf("quintet: the database cannot go on: %s", fmt.Sprintf(format, args...))
+	cause := fmt.Sprintf(format, args...)
+	if strings.Contains(cause, syscall.ENOSPC.Error()) {
+		cause = "the disk is full (" + cause + "); make room and start the node again"
+	}
+	fmt.Fprintln(os.Stderr, "quintet: the database cannot go on:", cause)
+	os.Exit(1) // Pebble does not expect this call to return
 }
