@@ -30,6 +30,7 @@ func TestALoneValidatorSurvivesCrashes(t *testing.T) {
 		part{"a second crash in the next block", c.testSecondCrash},
 		part{"a torn consensus log", c.testTornLog},
 		part{"a killed wallet", c.testKilledWallet},
+		part{"the state is rebuilt from the blocks", c.testRebuild},
 		part{"all is there", func(t *testing.T) { c.verify(t, 0, c.nodes...) }},
 	)...)
 }
@@ -80,6 +81,16 @@ func (c *cluster) testTornLog(t *testing.T) {
 	_, err = log.Write([]byte{1, 2, 3, 4, 0, 0, 1, 0, 5}) // a header, and one of its 256 bytes
 	must(t, err)
 	must(t, log.Close())
+	m.start(t)
+	c.do(t, c.load.Step)
+}
+
+func (c *cluster) testRebuild(t *testing.T) {
+	m := c.nodes[0]
+	m.interrupt(t)
+	for _, name := range []string{"app.db", "tx_index.db"} {
+		must(t, os.RemoveAll(filepath.Join(m.home, "data", name)))
+	}
 	m.start(t)
 	c.do(t, c.load.Step)
 }

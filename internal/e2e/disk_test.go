@@ -68,10 +68,10 @@ func (c *cluster) testFullDisk(t *testing.T, message string, fill func() (empty 
 	_, stop := c.traffic(t, c.load.LargeStep)
 	empty := fill()
 	eventually(t, "the node stops", m.hasExited)
-	if last := m.lastLines(1); m.ProcessState.ExitCode() != 1 || !strings.Contains(last, message) || strings.Contains(m.log(), "goroutine") {
+	if last := m.lastLines(1); m.ProcessState.ExitCode() != 1 || !strings.HasPrefix(last, "quintet: ") || !strings.Contains(last, message) || !strings.Contains(last, "make room") ||
+		strings.Contains(m.log(), "goroutine") {
 		t.Errorf("it ended with %v and %q", m.err, last)
 	}
-	t.Log(m.lastLines(1))
 	empty()
 	m.start(t)
 	m.reach(t, m.height(t)+1)

@@ -93,6 +93,11 @@ func (c *cluster) testStateSync(t *testing.T) {
 	misled := c.follower(t, append(from, strings.Repeat("0", 64))...)
 	user{t, misled.home}.fails("hash", "node", "start")
 
+	latest, err := source.client.Block(t.Context(), snapshot+1)
+	must(t, err)
+	late := c.follower(t, "--sync-from", source.client.URL(), "--sync-height", fmt.Sprint(latest.Height), "--sync-hash", latest.Hash.String())
+	late.start(t)
+
 	m := c.follower(t, append(from, trusted.Hash.String())...)
 	must(t, os.WriteFile(node.CustodianKeyFile(m.home), key, 0o600))
 	m.start(t)
@@ -105,6 +110,9 @@ func (c *cluster) testStateSync(t *testing.T) {
 		t.Error("the node has block 1, so it did not join from a snapshot")
 	}
 	must(t, errors.Join(c.load.Step(within(t), m.client), c.load.Settle(within(t), m.client)))
+	eventually(t, "a snapshot from before the trusted block is refused", func() bool {
+		return strings.Contains(late.log(), "refused a snapshot from before the trusted block")
+	})
 }
 
 // crashBeforeItsFirstBlock uses the seconds for which block sync waits.

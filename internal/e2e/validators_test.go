@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io/fs"
 	"math/rand/v2"
 	"os"
@@ -22,11 +23,15 @@ func TestFourValidatorsLoseNothing(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t, 4)
 	c.launch(t)
+	backup := t.TempDir()
+	c.nodes[2].interrupt(t)
+	must(t, os.CopyFS(backup, os.DirFS(filepath.Join(c.nodes[2].home, "data"))))
+	c.nodes[2].start(t)
 	runParts(t,
 		part{"kills in mid-upload", c.testKillsInUpload},
 		part{"kills in mid-job", c.testKillsInJob},
 		part{"random kills", c.testRandomKills},
-		part{"validators down", c.testValidatorsDown},
+		part{"validators down, and one back from a backup", func(t *testing.T) { c.testValidatorsDown(t, backup) }},
 		part{"all agree", func(t *testing.T) { c.verify(t, 0, c.nodes...) }},
 		part{"metrics", c.testMetrics},
 	)
@@ -125,15 +130,25 @@ func (c *cluster) expectStall(t *testing.T) (pending *background) {
 	return pending
 }
 
-func (c *cluster) testValidatorsDown(t *testing.T) {
+// restore puts back a copy of data/, but for the record of what was signed.
+func (m *machine) restore(t *testing.T, backup string) {
+	const signed = "priv_validator_state.json"
+	data := filepath.Join(m.home, "data")
+	must(t, errors.Join(os.WriteFile(filepath.Join(backup, signed), readFile(t, data, signed), 0o600), os.RemoveAll(data)))
+	must(t, os.CopyFS(data, os.DirFS(backup)))
+}
+
+func (c *cluster) testValidatorsDown(t *testing.T, backup string) {
 	c.nodes[3].kill()
+	first := c.nodes[0].height(t)
 	c.do(t, c.load.Step)
-	c.nodes[0].reach(t, c.nodes[0].height(t)+4) // its turn to propose has passed
+	c.nodes[0].reach(t, first+5) // its turn to propose has passed
 	c.nodes[2].kill()
 	pending := c.expectStall(t)
 	before := c.nodes[0].height(t)
 	c.nodes[3].start(t)
 	c.nodes[0].reach(t, before+2)
+	c.nodes[2].restore(t, backup)
 	c.nodes[2].start(t)
 	pending.wait(t)
 }
