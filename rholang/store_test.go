@@ -50,6 +50,31 @@ func TestWhatIsConsumedLeavesTheStore(t *testing.T) {
 	}
 }
 
+func TestAQueueThatShrinksToOneEntryLeavesNoRecordBehind(t *testing.T) {
+	for _, texts := range [][]string{
+		{`@0!(1) | @0!(2)`, `for (@2 <- @0) { Nil }`, `for (_ <- @0) { Nil }`},
+		{`for (@1 <- @0) { Nil } | for (@2 <- @0) { Nil }`, `@0!(2)`, `@0!(1)`},
+	} {
+		db := dbm.NewMemDB()
+		for _, text := range texts {
+			mustDeploy(t, text, Options{Space: OpenSpace(db)})
+		}
+		if got := dump(t, db); got != "6e 0103\n" {
+			t.Errorf("after %q the store still holds\n%s", texts, got)
+		}
+	}
+}
+
+func TestAContractDoesNotReadMessagesThatFitNothing(t *testing.T) {
+	store := &countingStore{DB: dbm.NewMemDB()}
+	mustDeploy(t, `contract @0(@"echo", @x) = { out!(x) } | @0!(1) | @0!(2) | @0!(3)`, Options{Space: OpenSpace(store)})
+	store.reads = 0
+	got := mustDeploy(t, `@0!("echo", 7)`, Options{Space: OpenSpace(store)}).Stdout
+	if !slices.Equal(got, []string{"7"}) || store.reads != 3 { // the count of deploys, the channel and the contract
+		t.Errorf("got %v after %d reads", got, store.reads)
+	}
+}
+
 func TestASpaceOnDiskReopens(t *testing.T) {
 	dir := t.TempDir()
 	for _, c := range []struct {

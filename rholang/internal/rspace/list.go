@@ -30,6 +30,12 @@ func (l *list) keyAt(position uint64) []byte {
 	return binary.BigEndian.AppendUint64([]byte(channelPrefix+l.key+l.tag), position)
 }
 
+// headHasKey reports whether the first entry is already stored under a key of
+// its own. It must stay there, or nothing would ever delete that key.
+func (l *list) headHasKey() bool {
+	return l.queue.head != nil && l.queue.head.stored != nil && len(l.inline) == 0
+}
+
 // expect puts the stand-in for the entries from position on after prev.
 func (l *list) expect(prev *entry, position uint64) {
 	if position != l.end {

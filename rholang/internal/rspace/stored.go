@@ -164,7 +164,7 @@ func (s *Stored) appendChanges(c *Caller, writes []write, ch *channel) []write {
 	before := append(append(header(), lists[0].inline...), lists[1].inline...)
 	own := append(lists[0].changes(c), lists[1].changes(c)...)
 	after := header()
-	if ch.holdsOne() {
+	if ch.holdsOne() && !lists[0].headHasKey() && !lists[1].headHasKey() {
 		if i := slices.IndexFunc(own, func(w write) bool { return w.value != nil }); i >= 0 && len(own[i].value) <= maxInlineBytes {
 			after = append(after, own[i].value...)
 			own = slices.Delete(own, i, i+1)
