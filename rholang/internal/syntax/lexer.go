@@ -134,7 +134,7 @@ func (l *lexer) next() token {
 		return token{endToken, "", at}
 	case isDigit(rest[0]):
 		return token{number, l.takeWhile(isDigit), at}
-	case isLetter(rest[0]):
+	case isInWord(rest[0]):
 		word := l.takeWhile(isInWord)
 		if isKeyword(word) {
 			return token{symbol, word, at}
