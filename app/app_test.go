@@ -124,6 +124,7 @@ func TestRefusals(t *testing.T) {
 		"caller did not sign":  {p.Build(p.Pay(0, fee).Data(contracts.Call{Caller: hosttest.Key("bob"), Contract: "pad", Method: "put"}.Encode())), api.ErrCallerDidNotSign},
 		"malformed call":       {p.Build(p.Pay(0, fee).Data(p.Call("pad", "put", "")[:20])), contracts.ErrMalformedCall},
 		"too many calls":       {p.Build(manyCalls), api.ErrTooManyCalls},
+		"free and padded":      {p.Build(during(new(zkvm.Builder), 0, c.Now+5).Nonce(me).Push(make(zkvm.String, 2000)).Op(zkvm.OpDrop).Data(p.Call("pad", "free", "a=1"))), api.ErrNoFee},
 		"unsponsored call":     {p.Free(c.Now+5, p.Call("pad", "put", "a=1")), contracts.ErrNotSponsored},
 		"free with an output":  {p.Build(during(p.Burn(0, 0), 0, c.Now+5).Nonce(me).Data(p.Call("pad", "free", "a=1"))), api.ErrNoFee},
 	} {

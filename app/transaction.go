@@ -112,9 +112,12 @@ func readCalls(result *zkvm.Result) ([]contracts.Call, error) {
 	return calls, nil
 }
 
-// maxFreeIntrinsic bounds what a transaction without a fee may cost before its
-// call, so that a sponsored caller cannot fill blocks with a padded program.
-const maxFreeIntrinsic = 20_000_000
+// These bound what a transaction without a fee may take besides its call, so
+// that a sponsored caller cannot fill pools and blocks with a padded program.
+const (
+	maxFreeIntrinsic = 20_000_000
+	maxFreeEnvelope  = 1024
+)
 
 // checkFee holds a parsed transaction to the chain's price and limits.
 func (c *chain) checkFee(tx *transaction) error {
@@ -122,6 +125,8 @@ func (c *chain) checkFee(tx *transaction) error {
 	switch {
 	case fee == nil && tx.intrinsic > maxFreeIntrinsic:
 		return fmt.Errorf("%w, and needs %d gas where a free one may need %d", api.ErrNoFee, tx.intrinsic, maxFreeIntrinsic)
+	case fee == nil && tx.size-len(tx.calls[0].Args) > maxFreeEnvelope:
+		return fmt.Errorf("%w, and has more than %d bytes besides its call's arguments", api.ErrNoFee, maxFreeEnvelope)
 	case fee == nil:
 		return nil
 	case fee.Gas > p.BlockGas:

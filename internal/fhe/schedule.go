@@ -2,6 +2,7 @@ package fhe
 
 import (
 	"context"
+	"fmt"
 	"sync"
 )
 
@@ -69,7 +70,7 @@ func (run *evaluation) batch(ctx context.Context, batch int) error {
 			for gate, ok := run.take(); ok; gate, ok = run.take() {
 				err := ctx.Err()
 				if err == nil {
-					err = w.run(gate, batch)
+					err = w.runSafely(gate, batch)
 				}
 				run.finish(gate, err)
 			}
@@ -77,6 +78,17 @@ func (run *evaluation) batch(ctx context.Context, batch int) error {
 	}
 	group.Wait()
 	return run.err
+}
+
+// runSafely turns a panic into the gate's error: on this goroutine nobody else
+// could recover it, and the ciphertexts are a stranger's.
+func (w *worker) runSafely(gate, batch int) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error in gate %d: %v", gate, cause)
+		}
+	}()
+	return w.run(gate, batch)
 }
 
 // take waits for a gate to run, and reports false once the batch is over.

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"slices"
 
 	"github.com/quintet-chain/quintet/filtervm"
@@ -21,6 +22,17 @@ type Survey struct {
 // COLUMN=KIND[:DECIMALS][:BITS].
 func (s *Sheet) Survey(types []string) (*Survey, error) {
 	return s.survey(upTo(len(s.Header)), types)
+}
+
+// Explain replaces an error about a column that could not be typed with the
+// reason why it could not, which is the real cause.
+func (s *Survey) Explain(err error) error {
+	for _, c := range s.codecs {
+		if c.err != nil && strings.Contains(err.Error(), fmt.Sprintf("column %q", c.Name)) {
+			return c.err
+		}
+	}
+	return err
 }
 
 func upTo(n int) []int {
