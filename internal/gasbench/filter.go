@@ -11,8 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/fhe"
 )
 
-func init() { suites = append(suites, filterPlanCases, filterEvaluationCases) }
-
 func filterPlanCases() []Case {
 	var cases []Case
 	add := func(op string, size, width int, aggregate filtervm.Aggregate, filter *filtervm.Expr) {

@@ -13,8 +13,6 @@ import (
 	"github.com/quintet-chain/quintet/policy"
 )
 
-func init() { suites = append(suites, policyCases) }
-
 func policyCases() []Case {
 	text := policy.String(strings.Repeat("a", policy.MaxStringBytes))
 	nearly := func(n int) policy.Value { return policy.String(strings.Repeat("a", n-1) + "b") }

@@ -11,8 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/vil"
 )
 
-func init() { suites = append(suites, vilCases) }
-
 // vilLoop is a program that loads its inputs and then repeats a body.
 type vilLoop struct {
 	op, setup, body string

@@ -10,8 +10,6 @@ import (
 	"github.com/quintet-chain/quintet/zkvm/asm"
 )
 
-func init() { suites = append(suites, zkvmCases) }
-
 // Each workload verifies one whole transaction alone, deferred checks included.
 // A batch, as a node verifies, is several times cheaper.
 func zkvmCases() []Case {

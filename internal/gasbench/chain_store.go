@@ -1,0 +1,115 @@
+package gasbench
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/store"
+	"github.com/quintet-chain/quintet/ledger"
+	"github.com/quintet-chain/quintet/zkvm"
+)
+
+// repeatsOf keeps a block of large values to the bytes that a block can hold.
+func (s *state) repeatsOf(bytes int) int { return max(1, min(s.writes, s.writes*2048/(bytes+1))) }
+
+// ledgerCases commit blocks of transactions that each have one effect, at a
+// random place in the tree.
+func (s *state) ledgerCases() []Case {
+	add := func(op string, size int, next func() ledger.Effects) Case {
+		return Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
+			return func(meter *gas.Meter) error {
+				return s.block(func(batch *store.Batch) error {
+					ledger.ExpireNonces(batch, math.MaxUint64) // a nonce pays for its removal too
+					for range s.repeatsOf(size) {
+						effects := next()
+						if err := errors.Join(effects.Charge(meter), effects.Check(batch, 0, math.MaxUint64)); err != nil {
+							return err
+						}
+						effects.Apply(batch)
+					}
+					return nil
+				})
+			}, s.open()
+		}}
+	}
+	output := func(size int) Case {
+		return add("ledger.output", size, func() ledger.Effects {
+			return ledger.Effects{Outputs: []ledger.Output{{ID: s.freshID(), Data: s.noise(size)}}}
+		})
+	}
+	return []Case{
+		add("ledger.input", 0, func() ledger.Effects {
+			s.spent++
+			return ledger.Effects{Inputs: []ledger.ID{numberedID(s.spent - 1)}}
+		}),
+		output(outputBytes + noteBytes), output(zkvm.MaxOutputBytes),
+		add("ledger.import", 0, func() ledger.Effects { return ledger.Effects{Imports: []ledger.ID{s.freshID()}} }),
+		add("ledger.nonce", 0, func() ledger.Effects {
+			return ledger.Effects{MaxTime: s.random.Uint64() >> 1, Nonces: []ledger.ID{s.freshID()}}
+		}),
+	}
+}
+
+// storageCases commit blocks in which a contract repeats one kind of access.
+func (s *state) storageCases() (cases []Case) {
+	add := func(op string, size int, setup, access func(ctx *contracts.Context, i int) error) {
+		repeat := func(step func(*contracts.Context, int) error) (Workload, error) {
+			return s.calls(1, nil, func(ctx *contracts.Context, _ []byte) (_ []byte, err error) {
+				for i := 0; i < s.repeatsOf(size) && err == nil; i++ {
+					err = step(ctx, i)
+				}
+				return nil, err
+			})
+		}
+		cases = append(cases, Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
+			if setup != nil {
+				run, err := repeat(setup)
+				if err != nil {
+					return nil, err
+				}
+				if err := run(gas.NewMeter(gas.Unlimited)); err != nil {
+					return nil, err
+				}
+			}
+			return repeat(access)
+		}})
+	}
+	get := func(ctx *contracts.Context, key string) error { _, err := ctx.Get(key); return err }
+	add("store.read", 0, nil, func(ctx *contracts.Context, _ int) error { return get(ctx, s.liveKey()) })
+	add("store.read", 0, nil, func(ctx *contracts.Context, _ int) error { return get(ctx, string(s.noise(contracts.MaxKeyBytes))) })
+	for _, entries := range []int{1, 50} {
+		add("store.scan", entries*valueBytes, nil, func(ctx *contracts.Context, _ int) error {
+			left := entries
+			return ctx.Scan("", s.liveKey(), func(string, []byte) (bool, error) { left--; return left > 0, nil })
+		})
+	}
+	add("store.delete", 0, nil, func(ctx *contracts.Context, _ int) error {
+		s.deleted++
+		return ctx.Delete(numberedKey(s.deleted - 1))
+	})
+	set := func(size int) func(*contracts.Context, int) error {
+		return func(ctx *contracts.Context, _ int) error { return ctx.Set(string(s.noise(32)), s.noise(size)) }
+	}
+	putBlob := func(size int) func(*contracts.Context, int) error {
+		return func(ctx *contracts.Context, _ int) error {
+			_, err := ctx.PutBlob(string(s.noise(32)), s.noise(size))
+			return err
+		}
+	}
+	add("store.write", 1, nil, set(1))
+	add("store.blob_write", 1, nil, putBlob(1))
+	for _, size := range []int{16 << 10, 1 << 20} {
+		key := func(i int) string { return fmt.Sprint("large/", size, "/", i) }
+		add("store.load", size,
+			func(ctx *contracts.Context, i int) error { return ctx.Set(key(i), s.noise(size)) },
+			func(ctx *contracts.Context, i int) error { return get(ctx, key(i)) })
+		add("store.write", size, nil, set(size))
+	}
+	add("store.blob_write", 1<<20, nil, putBlob(1<<20))
+	add("store.keep", 1<<20, nil, set(1<<20))
+	add("store.blob_keep", 1<<20, nil, putBlob(1<<20))
+	return cases
+}
