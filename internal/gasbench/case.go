@@ -43,7 +43,7 @@ func cases(s *state) []Case {
 		rest = append(rest, suite()...)
 	}
 	return slices.Concat(zkvmCases(), vilCases(), filterPlanCases(), filterEvaluationCases(), rest,
-		policyCases(), txCases(), s.hostCases(), s.ledgerCases(), s.storageCases())
+		policyCases(), rhoCases(), txCases(), s.hostCases(), s.ledgerCases(), s.storageCases())
 }
 
 // rounds is how many times a workload is timed; the fastest round counts, as

@@ -18,8 +18,6 @@ import (
 	"github.com/quintet-chain/quintet/vil"
 )
 
-func init() { suites = append(suites, rhoCases) }
-
 // rhoLoop is a program that repeats a body on an input x. The input is the
 // value of an expression over `list`, of as many integers as the size,
 // scattered in memory; its copy `twin`; and `text`, of as many hex digits.
