@@ -14,5 +14,5 @@ gas-blocks: ## Time blocks that are full of each VM's worst, on one core
 	go test ./internal/gasbench -run '^$$' -bench Blocks -benchtime 1x
 
 gas-update: build ## After a price changes, rewrite the schedule in docs/gas.md and the examples' snapshot
-	go test ./gas -run TestDocsListTheSchedule -update
+	QUINTET_UPDATE=1 go test ./gas -run TestDocsListTheSchedule
 	bin/quintet gas snapshot $(GAS_SCENARIOS)

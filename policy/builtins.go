@@ -50,7 +50,7 @@ var builtins = [...]builtin{
 		func(args []*Value) uint64 { return searchSteps(args[1], args[:1]) },
 		func(args []*Value) (result, mismatch) { return member(args, 1, 0) },
 	},
-	functionOnly: {"only", 2, MaxArguments, func(args []*Value) uint64 { return searchSteps(args[0], args[1:]) }, only},
+	functionOnly: {"only", 2, MaxArguments, func(args []*Value) uint64 { return 2 * searchSteps(args[0], args[1:]) }, only},
 }
 
 // steps is a call's cost beyond its instruction, known before any work is done.

@@ -138,7 +138,7 @@ func TestGasFollowsThePathAndTheData(t *testing.T) {
 		`len(s) > 0`:          callSteps + 6 + 5*bytesPerStep,
 		`contains(s, s)`:      callSteps + 5 + 960*(256+960)/512,
 		`s in list`:           callSteps + 5 + 3*11,
-		`only(list, "a", s)`:  callSteps + 6 + 3*12,
+		`only(list, "a", s)`:  callSteps + 6 + 2*3*12,
 		`count(list) > 0`:     callSteps + 6,
 		`s == 1 or s == s`:    3,
 		`absent or s == list`: 1,

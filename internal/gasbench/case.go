@@ -33,16 +33,10 @@ type Measurement struct {
 // NSPerGas is 1 for an exact price, and more for one that is too low.
 func (m Measurement) NSPerGas() float64 { return float64(m.NS) / float64(m.Gas) }
 
-var suites []func() []Case
-
 // cases lists every case. Those on the state come last, so that its heap does
 // not slow the collector for the others.
 func cases(s *state) []Case {
-	var rest []Case
-	for _, suite := range suites {
-		rest = append(rest, suite()...)
-	}
-	return slices.Concat(zkvmCases(), vilCases(), filterPlanCases(), filterEvaluationCases(), rest,
+	return slices.Concat(zkvmCases(), vilCases(), filterPlanCases(), filterEvaluationCases(), datasetCases(),
 		policyCases(), rhoCases(), txCases(), s.hostCases(), s.ledgerCases(), s.storageCases())
 }
 

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// stateKeys is the size of the state: half outputs, half contract values.
-	stateKeys = 100_000
+	// stateKeys is the size of the state: a third outputs, a third contract
+	// values, and the rest nonces and imports.
+	stateKeys = 150_000
 	// blockWrites is how many changes share a commit. The more there are, the
 	// more of the tree they share; a full block has ten times as many.
 	blockWrites = 2000
@@ -48,9 +49,11 @@ func (s *state) noise(n int) []byte {
 
 func (s *state) freshID() ledger.ID { return ledger.ID(s.noise(len(ledger.ID{}))) }
 
+func (s *state) expiry() uint64 { return s.random.Uint64() >> 1 }
+
 // liveKey picks a value that exists.
 func (s *state) liveKey() string {
-	return numberedKey(s.deleted + int(s.random.Uint64()%uint64(s.keys/2-s.deleted)))
+	return numberedKey(s.deleted + int(s.random.Uint64()%uint64(s.keys/3-s.deleted)))
 }
 
 func (s *state) open() (err error) {
@@ -66,11 +69,15 @@ func (s *state) open() (err error) {
 	}
 	return s.block(func(batch *store.Batch) error {
 		var effects ledger.Effects
-		for n := range s.keys / 2 {
+		for n := range s.keys / 3 {
 			effects.Outputs = append(effects.Outputs, ledger.Output{ID: numberedID(n), Data: s.noise(outputBytes), Note: s.noise(noteBytes)})
 			batch.Set(string(contracts.StorageKey(scriptName, numberedKey(n))), s.noise(valueBytes))
 		}
 		effects.Apply(batch)
+		for range s.keys / 6 {
+			effects = ledger.Effects{MaxTime: s.expiry(), Nonces: []ledger.ID{s.freshID()}, Imports: []ledger.ID{s.freshID()}}
+			effects.Apply(batch)
+		}
 		return nil
 	})
 }

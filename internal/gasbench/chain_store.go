@@ -22,7 +22,9 @@ func (s *state) ledgerCases() []Case {
 		return Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
 			return func(meter *gas.Meter) error {
 				return s.block(func(batch *store.Batch) error {
-					ledger.ExpireNonces(batch, math.MaxUint64) // a nonce pays for its removal too
+					if op == "ledger.nonce" { // which pays for its removal too
+						ledger.ExpireNonces(batch, math.MaxUint64)
+					}
 					for range s.repeatsOf(size) {
 						effects := next()
 						if err := errors.Join(effects.Charge(meter), effects.Check(batch, 0, math.MaxUint64)); err != nil {
@@ -48,7 +50,7 @@ func (s *state) ledgerCases() []Case {
 		output(outputBytes + noteBytes), output(zkvm.MaxOutputBytes),
 		add("ledger.import", 0, func() ledger.Effects { return ledger.Effects{Imports: []ledger.ID{s.freshID()}} }),
 		add("ledger.nonce", 0, func() ledger.Effects {
-			return ledger.Effects{MaxTime: s.random.Uint64() >> 1, Nonces: []ledger.ID{s.freshID()}}
+			return ledger.Effects{MaxTime: s.expiry(), Nonces: []ledger.ID{s.freshID()}}
 		}),
 	}
 }

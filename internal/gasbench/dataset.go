@@ -13,8 +13,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
-func init() { suites = append(suites, datasetCases) }
-
 func datasetCases() []Case {
 	return []Case{
 		datasetDecodeCase(100), datasetDecodeCase(40_000),

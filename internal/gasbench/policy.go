@@ -33,6 +33,7 @@ func policyCases() []Case {
 		policyEvalCase(30_000, 5000, "max(n, n) == 0", policy.Context{"n": policy.Int(0)}),
 		policyEvalCase(36_000, 1000, "a <= b", policy.Context{"a": text, "b": nearly(policy.MaxStringBytes)}),
 		policyEvalCase(50_000, 50, "a not in list", policy.Context{"a": policy.String(fmt.Sprintf("%095d", 1000)), "list": policy.List(words...)}),
+		policyEvalCase(80_000, 20, "only(list, a, b)", policy.Context{"a": nearly(95), "b": policy.String(strings.Repeat("a", 95)), "list": policy.Strings(slices.Repeat([]string{strings.Repeat("a", 95)}, 1000))}),
 		policyEvalCase(100_000, 50, "len(a) > 0", policy.Context{"a": policy.String(strings.Repeat("é€", 819))}),
 		policyEvalCase(130_000, 50, "not contains(a, b)", policy.Context{"a": text, "b": nearly(33)}),
 		policyEvalCase(160_000, 50, "not contains(a, b)", policy.Context{"a": text, "b": nearly(70)}),

@@ -44,7 +44,7 @@ var vilGrammar = grammar{
 	"update": {"JUPD", "JADD"},
 	"vector": {"LDD ‹2›", `LDV "wide"`, "ONES ‹5›", "ZEROS ‹5›", "‹vector› ‹binary› ‹3›", "‹vector› SQRT", "‹vector› VPUSH 7", "‹vector› VPUSH 1 VPOP", "‹scalar› PKV 1"},
 	"labels": {"LDD 3", "LDD 4", "‹labels› LUNION 5", "‹labels› LUNION 3", "‹labels› LPUSH 7", "IMML 1 PKL 1"},
-	"scalar": {"IMMS ‹1000000000›", "‹vector› VMIN", "‹vector› VMAX", "LDD 1 VSUM", "‹scalar› SQRT", "‹scalar› ‹scalar› ‹binary› 1 SWAP 1 POPN 1"},
+	"scalar": {"IMMS ‹1000000000›", "‹vector› VMIN SWAP 1 POPN 1", "‹vector› VMAX SWAP 1 POPN 1", "LDD 1 VSUM SWAP 1 POPN 1", "‹scalar› SQRT", "‹scalar› ‹scalar› ‹binary› 1 SWAP 1 POPN 1"},
 	"binary": {"SSB", "ADD", "SUB", "MUL", "DIV", "MIN", "MAX"},
 	"any":    {"SWAP ‹5›", "‹binary› ‹3›", "LDD ‹5›", "SQRT", "VPUSH 1", "VPOP", "POPN 0", "PKV 0", "T 1", "STR R0 LDR R0", "STR R0 LDM R0"},
 }

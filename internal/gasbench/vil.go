@@ -68,6 +68,7 @@ var vilLoops = []vilLoop{
 	{"swap", "PKV 0 PKV 0", "SWAP 1", vilFlat},
 	{"b", "", `B "nothing" 0 0 n`, []int{0, 255}},
 	{"fold", `LDV "wide"`, `LDD 0 FOLD "nothing" 0 0 0`, vilLengths},
+	{"fold", `LDV "wide"`, `LDD 0 FOLD "nothing" 0 0 45`, vilLengths[2:]},
 }
 
 func vilCases() []Case {

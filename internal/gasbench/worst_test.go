@@ -86,7 +86,7 @@ func worstVIL(c *blockChain) (blocks []worstBlock) {
 	loop("roots", 150, `LDV "wide"`, "LDD 0 SQRT POPN 1")
 	loop("joins", 1<<16, `LDL "left" LDL "right" ZEROS 0`, "JADD 0 1 2")
 	loop("unsorted", 1<<16, `LDL "shuffled" LDV "wide"`, "JFLT 1 1")
-	loop("steps", 1, `LDV "wide"`, "LDD 0 VPUSH 1 VMIN POPN 1")
+	loop("steps", 1, `LDV "wide"`, "LDD 0 VPUSH 1 VMIN POPN 2")
 	loop("loads", 1<<16, "", `LDV "wide" POPN 1`)
 	add("memory", 1<<16, `LDV "wide"`+strings.Repeat(" LDD 0", 110), func(name string) [][]byte {
 		return c.fill(c.calling(1, always(exec(name, `B "main" 0 0 0`))))
