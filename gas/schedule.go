@@ -3,6 +3,9 @@ package gas
 // rows is the default schedule: name, base price, price per unit, the unit, and
 // what the price pays for. Each needs a case in internal/gasbench. A chain keeps
 // the prices of its genesis, so a change here reaches new chains only.
+//
+// Work that mostly allocates is priced above its benchmark: in a full block the
+// heap grows, and each new page is a fault. `make gas-blocks` checks those.
 var rows = []row{
 	// Prices that change the state include their part of hashing and committing it.
 	{"tx.base", 10_000, 2, "byte", forTime},
@@ -16,7 +19,7 @@ var rows = []row{
 	{"ledger.nonce", 60_000, 0, "", forTime},
 	{"ledger.import", 40_000, 0, "", forTime},
 	{"store.read", 6_000, 0, "", forTime},
-	{"store.load", 0, 2, "byte", forTime},
+	{"store.load", 0, 5, "byte", forTime},
 	{"store.write", 40_000, 18, "byte", forTime},
 	{"store.delete", 35_000, 0, "", forTime},
 	{"store.scan", 300, 1, "byte", forTime},
@@ -25,15 +28,15 @@ var rows = []row{
 	{"store.blob_keep", 0, 16, "byte", forSpace},
 
 	// Deferred checks are priced as if the transaction were verified alone.
-	{"zkvm.tx", 150_000, 1, "byte", forTime},
+	{"zkvm.tx", 125_000, 1, "byte", forTime},
 	{"zkvm.step", 80, 0, "", forTime},
 	{"zkvm.move", 120, 10, "item", forTime},
 	{"zkvm.point", 2_100, 0, "", forTime},
 	{"zkvm.scalar", 150, 0, "", forTime},
-	{"zkvm.expression", 200, 64, "term", forTime},
-	{"zkvm.constrain", 400, 400, "term", forTime},
+	{"zkvm.expression", 200, 80, "term", forTime},
+	{"zkvm.constrain", 400, 600, "term", forTime},
 	{"zkvm.commit", 2_200, 0, "", forTime},
-	{"zkvm.multiplier", 0, 2_100, "multiplier", forTime},
+	{"zkvm.multiplier", 0, 2_000, "multiplier", forTime},
 	{"zkvm.encrypt", 8_000, 0, "", forTime},
 	{"zkvm.decrypt", 2_600, 0, "", forTime},
 	{"zkvm.flavor", 11_000, 0, "", forTime},
@@ -48,10 +51,9 @@ var rows = []row{
 	{"vil.run", 400, 10, "argument", forTime},
 	{"vil.parse", 100, 6, "byte", forTime},
 	{"vil.format", 100, 850, "item", forTime},
-	// Dearer than its benchmark, as a node whose heap grows must fault in each page.
-	{"vil.memory", 250, 18, "element", forTime},
+	{"vil.memory", 200, 26, "element", forTime},
 	{"vil.decode", 10, 2, "element", forTime},
-	{"vil.result", 40, 1, "byte", forTime},
+	{"vil.result", 30, 1, "byte", forTime},
 	{"vil.join_unsorted", 100, 240, "label", forTime},
 
 	{"vil.ldl", 38, 0, "", forTime},
@@ -96,7 +98,7 @@ var rows = []row{
 
 	// Block gas, for checking and planning a job.
 	{"filter.check", 2_000, 70, "byte", forTime},
-	{"filter.plan_bit", 1_000, 1_600, "bit", forTime},
+	{"filter.plan_bit", 1_000, 2_200, "bit", forTime},
 	{"filter.plan_formula", 500, 80, "comparison", forTime},
 	{"filter.plan_schedule", 1_000, 50, "gate", forTime},
 	// Job gas, for evaluating it. A limb is 16,384 residues.
@@ -129,13 +131,13 @@ var rows = []row{
 	{"rho.text", 20, 5, "word", forTime},
 	{"rho.convert", 60, 5, "byte", forTime},
 	{"rho.compare", 10, 40, "cell", forTime},
-	{"rho.match", 25, 0, "", forTime},
+	{"rho.match", 45, 0, "", forTime},
 	{"rho.search", 100, 8, "element", forTime},
 	{"rho.method", 40, 0, "", forTime},
 	{"rho.bigint", 600, 4, "word pair", forTime},
 	{"rho.thread", 130, 0, "", forTime},
 	{"rho.channel", 100, 0, "", forTime},
-	{"rho.send", 130, 0, "", forTime},
+	{"rho.send", 100, 0, "", forTime},
 	{"rho.receive", 180, 60, "channel", forTime},
 	{"rho.encode", 20, 110, "cell", forTime},
 	{"rho.decode", 100, 0, "", forTime},

@@ -105,7 +105,7 @@ func TestGasEstimateIsWhatTheChainCharges(t *testing.T) {
 		estimate, charged := both(line)
 		exact(line, estimate, charged)
 		if strings.HasPrefix(line, "job") {
-			newest := quintetJSON[struct{ Jobs []struct{ ID json.Number } }](t, command("job list")...).Jobs[0].ID
+			newest := quintetJSON[struct{ Jobs []struct{ Job json.Number } }](t, command("job list")...).Jobs[0].Job
 			quintetJSON[struct{}](t, command("job result "+newest.String()+" --from bob")...) // the queue is part of the state
 		}
 	}

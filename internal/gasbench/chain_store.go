@@ -103,7 +103,7 @@ func (s *state) storageCases() (cases []Case) {
 	}
 	add("store.write", 1, nil, set(1))
 	add("store.blob_write", 1, nil, putBlob(1))
-	for _, size := range []int{16 << 10, 1 << 20} {
+	for _, size := range []int{2 << 10, 1 << 20} {
 		key := func(i int) string { return fmt.Sprint("large/", size, "/", i) }
 		add("store.load", size,
 			func(ctx *contracts.Context, i int) error { return ctx.Set(key(i), s.noise(size)) },

@@ -57,7 +57,7 @@ type Extreme struct {
 
 // A case that seems to be this much slower than the median is timed again, some
 // time later: a busy moment can outlast all its rounds.
-const suspectRatio = 1.4
+const suspectRatio = 1.7
 
 // Run times the cases, on one core.
 func Run(ctx context.Context, options Options) (result Result, err error) {

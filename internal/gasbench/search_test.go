@@ -19,7 +19,7 @@ var (
 const (
 	maxGenes   = 6
 	survivors  = 6
-	trialGas   = 8_000_000
+	trialGas   = 24_000_000
 	failureGas = 200_000 // a program that fails has paid at least this for its transaction
 )
 
@@ -60,7 +60,7 @@ func (s species) mutate(d dice, parent organism) organism {
 // trial repeats a workload until it fails or has had its gas, and returns the gas.
 func trial(run Workload) (used uint64, err error) {
 	meter := gas.NewMeter(trialGas)
-	for err == nil && meter.Used() < trialGas/8 {
+	for err == nil && meter.Used() < trialGas/24 {
 		err = run(meter)
 	}
 	if err != nil && meter.Remaining() > 0 {
@@ -96,7 +96,10 @@ func BenchmarkSearch(b *testing.B) {
 				if tried > 2*survivors && d.IntN(2) == 0 {
 					next = s.mutate(d, pick(d, best...))
 				}
-				best = append(best, s.rate(next, 0))
+				if next = s.rate(next, 0); len(best) == survivors && next.nsPerGas > best[survivors-1].nsPerGas {
+					next = s.rate(next, 45*time.Millisecond) // or one slow moment would survive for good
+				}
+				best = append(best, next)
 				slices.SortFunc(best, slowestFirst)
 				best = best[:min(len(best), survivors)]
 			}

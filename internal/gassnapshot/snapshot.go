@@ -23,6 +23,7 @@ type Cost struct {
 	JobGas uint64 `json:"job_gas,omitempty"`
 }
 
+// String is the form that a snapshot holds.
 func (c Cost) String() string {
 	if c.JobGas == 0 {
 		return fmt.Sprintf("gas %d", c.Gas)
