@@ -8,7 +8,7 @@ import (
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/fhe"
 	"github.com/quintet-chain/quintet/internal/gasbench"
-	"github.com/quintet-chain/quintet/publish"
+	"github.com/quintet-chain/quintet/wallet/publish"
 )
 
 // published is a dataset of random numbers.
