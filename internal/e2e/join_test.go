@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -100,9 +101,11 @@ func (c *cluster) testStateSync(t *testing.T) {
 
 	m := c.follower(t, append(from, trusted.Hash.String())...)
 	must(t, os.WriteFile(node.CustodianKeyFile(m.home), key, 0o600))
+	m.configure(t, func(config *node.Config) { config.LogLevel = slog.LevelDebug })
 	m.start(t)
-	m.reach(t, 1)
-	m.crashBeforeItsFirstBlock(t)
+	// Block sync waits three seconds, so this kill finds a state without a block.
+	eventually(t, "the snapshot is restored", func() bool { return strings.Contains(m.log(), "Starting blocksync pool routine") })
+	m.kill()
 	m.start(t)
 	must(t, c.load.OpenJob(within(t), m.client))
 	c.verify(t, snapshot+1, m)
@@ -113,17 +116,6 @@ func (c *cluster) testStateSync(t *testing.T) {
 	eventually(t, "a snapshot from before the trusted block is refused", func() bool {
 		return strings.Contains(late.log(), "refused a snapshot from before the trusted block")
 	})
-}
-
-// crashBeforeItsFirstBlock uses the seconds for which block sync waits.
-func (m *machine) crashBeforeItsFirstBlock(t *testing.T) {
-	rpc, height := m.rpc(t), m.height(t)
-	eventually(t, "consensus has taken the snapshot up", func() bool {
-		_, err := rpc.ConsensusParams(t.Context(), nil)
-		status, statusErr := rpc.Status(t.Context())
-		return err == nil || statusErr == nil && status.SyncInfo.LatestBlockHeight > height
-	})
-	m.kill()
 }
 
 func (c *cluster) testPruning(t *testing.T) {

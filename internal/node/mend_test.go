@@ -11,7 +11,10 @@ import (
 
 	cmtdb "github.com/cometbft/cometbft-db"
 	abcitypes "github.com/cometbft/cometbft/abci/types"
+	cmtconfig "github.com/cometbft/cometbft/config"
 	"github.com/cometbft/cometbft/consensus"
+	cmtstate "github.com/cometbft/cometbft/state"
+	cmtstore "github.com/cometbft/cometbft/store"
 	"github.com/cometbft/cometbft/types"
 )
 
@@ -20,6 +23,13 @@ func must(t *testing.T, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+func openDB(t *testing.T) cmtdb.DB {
+	db, err := cmtdb.NewGoLevelDB("test", t.TempDir())
+	must(t, err)
+	t.Cleanup(func() { must(t, db.Close()) })
+	return db
 }
 
 // encodeLog writes n as the end of height n, and -n as a step within height n.
@@ -59,11 +69,37 @@ func TestTheLogIsMendedWhereverItIsTorn(t *testing.T) {
 	}
 }
 
+func TestAStateSyncThatWasCutShortGoesOnOrStartsAgain(t *testing.T) {
+	const snapshot = 7
+	validators, _ := types.RandValidatorSet(1, 1)
+	for _, commitSaved := range []bool{true, false} {
+		d := databases{config: cmtconfig.DefaultConfig(), open: map[string]cmtdb.DB{
+			"blockstore": openDB(t), "state": openDB(t), indexName: openDB(t),
+		}}
+		d.config.StateSync.Enable = true
+		states := cmtstate.NewStore(d.open["state"], cmtstate.StoreOptions{})
+		must(t, states.Bootstrap(cmtstate.State{
+			LastBlockHeight: snapshot, InitialHeight: 1, ConsensusParams: *types.DefaultConsensusParams(),
+			Validators: validators, NextValidators: validators, LastValidators: validators,
+		}))
+		var want int64
+		if commitSaved {
+			want = snapshot
+			must(t, cmtstore.NewBlockStore(d.open["blockstore"]).SaveSeenCommit(snapshot, &types.Commit{}))
+		}
+		height, err := d.mend()
+		must(t, err)
+		state, err := states.Load()
+		must(t, err)
+		if offline, _ := states.GetOfflineStateSyncHeight(); height != want || state.LastBlockHeight != want || offline != want {
+			t.Errorf("got heights %d, %d and %d; want %d", height, state.LastBlockHeight, offline, want)
+		}
+	}
+}
+
 // indexOf indexes a range of blocks, with events of many lengths.
 func indexOf(t *testing.T, first, last int64) cmtdb.DB {
-	db, err := cmtdb.NewGoLevelDB(indexName, t.TempDir())
-	must(t, err)
-	t.Cleanup(func() { must(t, db.Close()) })
+	db := openDB(t)
 	for height := first; height <= last; height++ {
 		events := []abcitypes.Event{{Type: "t", Attributes: []abcitypes.EventAttribute{{Key: "k", Value: fmt.Sprintf("%0*d", height, 0), Index: true}}}}
 		block := &types.Block{Header: types.Header{Height: height}, Data: types.Data{Txs: types.Txs{fmt.Append(nil, height)}}}
