@@ -32,7 +32,7 @@ var (
 	ErrNotSummable           = fault.New(327, "NotSummable", "column cannot be summed")
 	ErrTooManySummedBits     = fault.New(328, "TooManySummedBits", "weighted columns are too wide")
 	ErrMalformedJob          = fault.New(329, "MalformedJob", "malformed job")
-	ErrNewerVersion          = fault.New(330, "FilterNewerVersion", "made by a newer release")
+	ErrVersion               = fault.New(330, "FilterNewerVersion", "made by a newer release")
 )
 
 // Faults in matching a job to its data.

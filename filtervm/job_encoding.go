@@ -34,7 +34,7 @@ func (j Job) MarshalBinary() ([]byte, error) {
 // what MarshalBinary writes, and leaves the job's sense to [Job.Validate].
 func (j *Job) UnmarshalBinary(data []byte) error {
 	if len(data) > 0 && data[0] > jobVersion {
-		return fmt.Errorf("job format %d was %w; upgrade quintet", data[0], ErrNewerVersion)
+		return fmt.Errorf("job format %d was %w; upgrade quintet", data[0], ErrVersion)
 	}
 	if len(data) < 2 || data[0] != jobVersion {
 		return fmt.Errorf("%w: no version and operation", ErrMalformedJob)

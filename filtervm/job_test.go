@@ -90,7 +90,7 @@ func TestJobEncoding(t *testing.T) {
 		want error
 	}{
 		{nil, ErrMalformedJob},
-		{[]byte{2}, ErrNewerVersion},
+		{[]byte{2}, ErrVersion},
 		{[]byte{0, 0, 0, 0, 0, 0, 0, 0, 0}, ErrMalformedJob},
 		{data[:13], ErrMalformedJob},
 		{[]byte{1, 0, 0x80, 0, 0, 0, 0, 0, 0, 0}, ErrMalformedJob},

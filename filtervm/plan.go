@@ -35,7 +35,7 @@ type Plan struct {
 // NewPlan checks a job as [Job.Validate] does, and plans it.
 func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 	if options.Version < 0 || options.Version > PlanVersion {
-		return nil, fmt.Errorf("plan version %d was %w; upgrade quintet", options.Version, ErrNewerVersion)
+		return nil, fmt.Errorf("plan version %d was %w; upgrade quintet", options.Version, ErrVersion)
 	}
 	meter := options.Meter
 	if meter == nil {

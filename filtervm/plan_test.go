@@ -206,7 +206,7 @@ func TestPlanVersion1NeverChanges(t *testing.T) {
 	if got := fmt.Sprintf("%.16x", digest.Sum(nil)); got != "4c5c1806006882e6b7099297fc4541e2" {
 		t.Errorf("digest %s", got)
 	}
-	if _, err := NewPlan(Job{Op: Count}, people, PlanOptions{Version: PlanVersion + 1}); !errors.Is(err, ErrNewerVersion) {
+	if _, err := NewPlan(Job{Op: Count}, people, PlanOptions{Version: PlanVersion + 1}); !errors.Is(err, ErrVersion) {
 		t.Errorf("newer version: %v", err)
 	}
 }

@@ -5,13 +5,13 @@ import "strconv"
 // Step is the machine's state after one instruction. The machine runs once per
 // job, on symbols, so a trace shows expressions and never a row's data.
 type Step struct {
-	Offset  int
-	Op      Opcode
-	Text    string   // the instruction as [Disassemble] writes it
-	Stack   []string // the bool stack, bottom first
-	Values  []string // the value stack
-	Consts  []string // the const stack
-	GasUsed uint64
+	Offset  int      `json:"offset"`
+	Op      Opcode   `json:"-"`
+	Text    string   `json:"text"`   // the instruction as [Disassemble] writes it
+	Stack   []string `json:"stack"`  // the bool stack, bottom first
+	Values  []string `json:"values"` // the value stack
+	Consts  []string `json:"consts"` // the const stack
+	GasUsed uint64   `json:"gas_used"`
 }
 
 // Tracer is called after each instruction.

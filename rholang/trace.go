@@ -1,25 +1,16 @@
 package rholang
 
-import (
-	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
-	"github.com/quintet-chain/quintet/rholang/internal/vm"
-)
-
-// Opcode is an instruction's number.
-type Opcode byte
-
-// String returns the mnemonic.
-func (op Opcode) String() string { return bytecode.Opcode(op).String() }
+import "github.com/quintet-chain/quintet/rholang/internal/vm"
 
 // Step is the state of a thread after an instruction.
 type Step struct {
-	Thread  uint64 // counts from 1, in the order in which threads start
-	Offset  int    // in the thread's block
-	Line    int
-	Op      Opcode
-	Text    string   // the instruction with its operand
-	Stack   []string // the values, bottom first, each cut short if long
-	GasUsed uint64
+	Thread  uint64   `json:"thread"` // counts from 1, in the order in which threads start
+	Offset  int      `json:"offset"` // in the thread's block
+	Line    int      `json:"line,omitzero"`
+	Op      Opcode   `json:"-"`
+	Text    string   `json:"text"`  // the instruction with its operand
+	Stack   []string `json:"stack"` // the values, bottom first, each cut short if long
+	GasUsed uint64   `json:"gas_used"`
 }
 
 // Tracer is called after each instruction.

@@ -40,7 +40,7 @@ func ParseAddress(text string) (Address, error) {
 		// The library's message offers the checksum that would fit a mistyped address.
 		return Address{}, fmt.Errorf("%w: its checksum fails, so a character is wrong", ErrAddress)
 	case groups[0] > addressVersion:
-		return Address{}, fmt.Errorf("%w: address version %d, and this release reads version %d", ErrNewerFormat, groups[0], addressVersion)
+		return Address{}, fmt.Errorf("%w: address version %d, and this release reads version %d", ErrVersion, groups[0], addressVersion)
 	}
 	keys, err := bech32.ConvertBits(groups[1:], 5, 8, false)
 	if err != nil || groups[0] != addressVersion || len(keys) != 64 {

@@ -13,7 +13,7 @@ var (
 	ErrLocked         = errors.New("the key is encrypted and needs its passphrase")
 	ErrPassphrase     = errors.New("wrong passphrase")
 	ErrDamaged        = errors.New("the file is damaged")
-	ErrNewerFormat    = errors.New("made by a newer release")
+	ErrVersion        = errors.New("made by a newer release")
 	ErrNotSealedToKey = errors.New("the message is damaged, or sealed to another key or purpose")
 )
 

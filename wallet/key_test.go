@@ -98,7 +98,7 @@ func TestBadAddresses(t *testing.T) {
 		"bech32":         {must(bech32.Encode(addressHRP, groups)), ErrAddress},
 		"other prefix":   {must(bech32.EncodeM("bc", groups)), ErrAddress},
 		"one key":        {must(bech32.EncodeM(addressHRP, groups[:53])), ErrAddress},
-		"newer version":  {must(bech32.EncodeM(addressHRP, append([]byte{2}, groups[1:]...))), ErrNewerFormat},
+		"newer version":  {must(bech32.EncodeM(addressHRP, append([]byte{2}, groups[1:]...))), ErrVersion},
 		"identity view":  {Address{spend: good.spend}.String(), ErrAddress},
 		"identity spend": {Address{view: good.view}.String(), ErrAddress},
 		"not a point":    {Address{good.view, [32]byte{1}}.String(), ErrAddress},

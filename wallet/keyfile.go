@@ -80,7 +80,7 @@ func decodeVersioned[T any](data []byte) (file T, err error) {
 func checkVersion(version int) error {
 	switch {
 	case version > fileVersion:
-		return fmt.Errorf("%w: version %d, and this release reads version %d", ErrNewerFormat, version, fileVersion)
+		return fmt.Errorf("%w: version %d, and this release reads version %d", ErrVersion, version, fileVersion)
 	case version < 1:
 		return fmt.Errorf("%w: it names no format version", ErrDamaged)
 	}

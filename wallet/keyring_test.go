@@ -82,7 +82,7 @@ func TestBadKeyFiles(t *testing.T) {
 		"{}":                             ErrDamaged,
 		`{"version": 1}`:                 ErrDamaged,
 		good[:len(good)/2]:               ErrDamaged,
-		`{"version": 2, "address": [1]}`: ErrNewerFormat,
+		`{"version": 2, "address": [1]}`: ErrVersion,
 		strings.Replace(good, key.Phrase(), testPhrase, 1): ErrDamaged,
 	} {
 		if err := os.WriteFile(ring.keyPath("bad"), []byte(content), 0o600); err != nil {

@@ -267,7 +267,7 @@ func TestDamagedCacheLosesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := alice.reopen().Balances(t.Context())
-	wantError(t, err, wallet.ErrNewerFormat)
+	wantError(t, err, wallet.ErrVersion)
 }
 
 // The script locks gold under a key, and later frees it while paying a debt.

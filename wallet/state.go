@@ -64,7 +64,7 @@ func readSealed[T any](s storage, name string) (content T, err error) {
 		return content, err
 	}
 	file, err := decodeVersioned[sealedFile](data)
-	if errors.Is(err, ErrNewerFormat) {
+	if errors.Is(err, ErrVersion) {
 		return content, fmt.Errorf("%s: %w", path, err)
 	}
 	if plain, err := decrypt(s.key, file.Sealed); err == nil {

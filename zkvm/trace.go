@@ -6,7 +6,7 @@ import "fmt"
 type Step struct {
 	Offset  int      `json:"offset"`
 	Depth   int      `json:"depth"` // as in [Error]
-	Op      Opcode   `json:"op"`
+	Op      Opcode   `json:"-"`
 	Text    string   `json:"text"`  // the instruction, with long data cut short
 	Stack   []string `json:"stack"` // bottom first
 	GasUsed uint64   `json:"gas_used"`

@@ -51,7 +51,7 @@ type filterCompileJSON struct {
 	Depth       int               `json:"depth"`
 	Profile     string            `json:"profile"`
 	Rows        int               `json:"rows"`
-	Gas         uint64            `json:"gas"`
+	Gas         uint64            `json:"job_gas"`
 }
 
 func (c *cli) filterCompileCommand() *cobra.Command {
@@ -157,8 +157,8 @@ func (c *cli) filterPrintCompiled(program filtervm.Program, schema filtervm.Sche
 
 type filterDisasmJSON struct {
 	filterProgramJSON
-	Listing    []string `json:"listing"`
-	Expression string   `json:"expression"`
+	Text       string `json:"text"`
+	Expression string `json:"expression"`
 }
 
 func (c *cli) filterDisasmCommand() *cobra.Command {
@@ -181,11 +181,7 @@ func (c *cli) filterDisasmCommand() *cobra.Command {
 				}
 				return filterNamed(err)
 			}
-			lines := []string{}
-			for line := range strings.Lines(listing) {
-				lines = append(lines, strings.TrimSpace(line))
-			}
-			return c.print(filterDisasmJSON{filterDescribe(program), lines, expression}, func(w io.Writer) {
+			return c.print(filterDisasmJSON{filterDescribe(program), listing, expression}, func(w io.Writer) {
 				fmt.Fprintf(w, "%s; %s\n", listing, cmp.Or(expression, "keeps every row"))
 			})
 		},

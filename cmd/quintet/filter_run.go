@@ -19,7 +19,7 @@ type filterRunJSON struct {
 	Skipped int    `json:"skipped"`
 	Profile string `json:"profile"`
 	Depth   int    `json:"depth"`
-	Gas     uint64 `json:"gas"`
+	Gas     uint64 `json:"job_gas"`
 }
 
 func (c *cli) filterRunCommand() *cobra.Command {
@@ -63,7 +63,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 	csv.bindTyping(cmd)
 	cmd.Flags().StringVar(&options.Profile, "profile", "", "standard, large or deep (default: the cheapest that fits)")
 	cmd.Flags().IntVar(&options.Workers, "workers", 0, "threads to evaluate on (default: one for each core)")
-	cmd.Flags().BoolVar(&trace, "trace", false, "show the three stacks after each instruction")
+	cmd.Flags().BoolVar(&trace, "trace", false, "show each instruction and the three stacks after it, on stderr")
 	return cmd
 }
 

@@ -10,12 +10,8 @@ import (
 
 func filterTestFile(t *testing.T) string {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "people.csv")
 	const text = "Age;Sex;Rent;Born;Kids\n25;Female;9,50;1999-05-01;0\n41;Female;12,25;1983-01-31;2\n67;Male;8,00;1957-12-24;\n52;Female;4,75;1972-07-04;1\n"
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
+	return tempFile(t, "people.csv", text)
 }
 
 func TestFilterCompile(t *testing.T) {
@@ -40,7 +36,7 @@ func TestFilterCompile(t *testing.T) {
 
 func TestFilterDisasm(t *testing.T) {
 	const bytecode = "0x010000020000100100010200011220"
-	if got := quintetJSON[filterDisasmJSON](t, "filter", "disasm", bytecode); got.Expression != "field[0] > const[0] and field[1] < const[1]" || len(got.Listing) != 7 {
+	if got := quintetJSON[filterDisasmJSON](t, "filter", "disasm", bytecode); got.Expression != "field[0] > const[0] and field[1] < const[1]" || strings.Count(got.Text, "\n") != 7 {
 		t.Errorf("without constants: %+v", got)
 	}
 	if out := quintet(t, "filter", "disasm", bytecode, "--consts", "18,5"); !strings.Contains(out.stdout, "PUSH_CONST 1   ; 5\n") || !strings.Contains(out.stdout, "field[1] < 5") {

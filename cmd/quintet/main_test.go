@@ -2,6 +2,8 @@ package main
 
 import (
 	"encoding/json"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -36,6 +38,15 @@ func quintetFails(t *testing.T, want string, args ...string) {
 	if out := quintet(t, args...); out.status != 1 || !strings.Contains(out.stderr, want) {
 		t.Errorf("quintet %q: %+v; want a failure naming %q", args, out, want)
 	}
+}
+
+func tempFile(t *testing.T, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 func TestUnknownFlagPointsToHelp(t *testing.T) {

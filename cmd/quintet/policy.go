@@ -1,14 +1,13 @@
 package main
 
 import (
-	"encoding/hex"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	policyexamples "github.com/quintet-chain/quintet/examples/policy"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/policy"
 )
@@ -17,10 +16,12 @@ func init() { commands = append(commands, (*cli).policyCommand) }
 
 func (c *cli) policyCommand() *cobra.Command {
 	return group("policy", "Write access policies, and guard vaults and datasets with them",
-		"  quintet policy eval examples/policy/documents.policy --context examples/policy/documents.json --explain",
+		"  quintet policy examples examples/policy\n"+
+			"  quintet policy eval examples/policy/documents.policy --context examples/policy/documents.json --explain",
 		c.policyCompileCommand(), c.policyEvalCommand(), c.policyDisasmCommand(),
 		c.policyDeployCommand(), c.policyReplaceCommand(), c.policyAttachCommand(), c.policyDetachCommand(),
-		c.policyShowCommand(), c.policyListCommand())
+		c.policyShowCommand(), c.policyListCommand(),
+		c.examplesCommand(policyexamples.Files, "the example policies", "  quintet policy examples examples/policy"))
 }
 
 // policyFlags are the flags of every command that reads a policy file.
@@ -70,39 +71,28 @@ func (c *cli) policyCompileCommand() *cobra.Command {
 		Example: "  quintet policy compile examples/policy/documents.policy -o documents.bin",
 	}
 	flags := addPolicyFlags(cmd)
-	cmd.Flags().StringVarP(&out, "out", "o", "", "write the binary form to `FILE`")
+	bindBytecodeOut(cmd, &out)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		set, _, err := c.readPolicies(args[0], flags, policy.CompileOptions{})
 		if err != nil {
 			return err
 		}
-		code := set.Bytes()
-		if out != "" {
-			if err := writePolicyBinary(out, args[0], code); err != nil {
-				return err
-			}
+		saved, err := saveBytecode(out, args[0], set.Bytes())
+		if err != nil {
+			return err
 		}
 		result := struct {
+			bytecodeJSON
 			Policies     []policy.Policy `json:"policies"`
 			Fields       []string        `json:"fields"`
 			Instructions int             `json:"instructions"`
-			Size         int             `json:"size"`
-			Bytecode     string          `json:"bytecode"`
-		}{set.Policies(), set.Fields(), set.Instructions(), len(code), "0x" + hex.EncodeToString(code)}
+		}{saved, set.Policies(), set.Fields(), set.Instructions()}
 		return c.print(result, func(w io.Writer) {
 			printPolicies(w, result.Policies, result.Fields)
 			fmt.Fprintf(w, "size: %d instructions, %d bytes\n", result.Instructions, result.Size)
 		})
 	}
 	return cmd
-}
-
-func writePolicyBinary(path, sourcePath string, code []byte) error {
-	from, _ := os.Stat(sourcePath) // nil for standard input
-	if to, err := os.Stat(path); err == nil && from != nil && os.SameFile(from, to) {
-		return fmt.Errorf("-o %s would overwrite the source; choose another file", path)
-	}
-	return os.WriteFile(path, code, 0o644)
 }
 
 func printPolicies(w io.Writer, policies []policy.Policy, fields []string) {
@@ -128,10 +118,7 @@ func (c *cli) policyDisasmCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result := struct {
-			Text string `json:"text"`
-		}{policy.Disassemble(set)}
-		return c.print(result, func(w io.Writer) { fmt.Fprint(w, result.Text) })
+		return c.printListing(policy.Disassemble(set))
 	}
 	return cmd
 }

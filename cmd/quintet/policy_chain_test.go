@@ -43,7 +43,7 @@ func TestPolicyDeployReplaceAndShow(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file := writePolicyFile(t, "rules.policy", `policy P: "why" requires request.caller != $banned and action.rond > 1`)
+	file := tempFile(t, "rules.policy", `policy P: "why" requires request.caller != $banned and action.rond > 1`)
 	u.fails("column 44", "policy deploy --from alice --param banned=nobody", file)
 	u.fails("not found", "policy replace --from alice --param banned=bob", file)
 	if out := u.ok("policy deploy --from alice --param banned=bob", file); !strings.Contains(out.stderr, `did you mean "round"`) {
@@ -86,7 +86,7 @@ func (u policyUser) deployFieldCheck(first, last string, conditions ...string) {
 			u.t.Errorf("%s is not checked", field)
 		}
 	}
-	if out := u.ok("policy deploy --from alice", writePolicyFile(u.t, "fields.policy", text)); strings.Contains(out.stderr, "warning") {
+	if out := u.ok("policy deploy --from alice", tempFile(u.t, "fields.policy", text)); strings.Contains(out.stderr, "warning") {
 		u.t.Error(out.stderr)
 	}
 }
@@ -100,7 +100,7 @@ func TestPolicyGuardsAVault(t *testing.T) {
 	}
 
 	// Nobody else can lift the guard, and a refusal also holds in a block.
-	u.ok("policy deploy --from carol", writePolicyFile(t, "trading.policy", "requires true"))
+	u.ok("policy deploy --from carol", tempFile(t, "trading.policy", "requires true"))
 	u.fails("only the owner", "policy attach trading --from carol"+target)
 	u.fails("only the owner", "policy detach --from carol"+target)
 	u.fails("Only approved traders may call", call+"5 --from carol --gas 50000000")
@@ -135,7 +135,7 @@ func TestPolicyGuardsADataset(t *testing.T) {
 	u.fails(`(requires request.caller in [bob])`, request+"--op count --round 10 --from carol")
 	u.fails(`(requires action.op in ["count", "sum"])`, request+"--op max --field age --round 10 --from bob")
 	u.fails("at most 4 comparisons", request+"--op count --round 10 --from bob --where", "age != 23 and age != 31 and age != 38 and age != 44 and age != 47")
-	u.ok("policy deploy --from bob", writePolicyFile(t, "research.policy", "requires true"))
+	u.ok("policy deploy --from bob", tempFile(t, "research.policy", "requires true"))
 	u.fails("owner may do that", "policy attach research --from bob"+target)
 	u.fails("owner may do that", "policy detach --from bob"+target)
 	u.ok("policy replace --param buyers=[carol] --param until=2020-01-01 --from alice", policyExamples+"research.policy")

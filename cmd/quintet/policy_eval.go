@@ -43,13 +43,18 @@ func (c *cli) policyEvalCommand() *cobra.Command {
 	flags := policyEvalFlags{policyFlags: addPolicyFlags(cmd)}
 	cmd.Flags().StringVar(&flags.context, "context", "", "JSON `FILE` with resource, action and request; - is standard input")
 	cmd.Flags().BoolVar(&flags.explain, "explain", false, "show each condition that was tested, and which one decided")
-	cmd.Flags().BoolVar(&flags.trace, "trace", false, "show each instruction and the stack after it")
+	cmd.Flags().BoolVar(&flags.trace, "trace", false, traceUsage)
 	cmd.Flags().StringVar(&flags.tier, "tier", "auto", "run in this tier: interpreter, baseline or native")
-	cmd.Flags().Uint64Var(&flags.gas, "gas", 1_000_000_000, "gas limit")
+	cmd.Flags().Uint64Var(&flags.gas, "gas", offlineGas, "the most gas to use")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		result, err := c.evalPolicies(args[0], flags)
 		if err != nil {
 			return err
+		}
+		if !c.json {
+			for _, step := range result.Trace {
+				c.notef("%5d  %-44s [%s]", step.Offset, step.Text, strings.Join(step.Stack, ", "))
+			}
 		}
 		return c.print(result, result.write)
 	}
@@ -122,9 +127,6 @@ func suggestPolicyField(path string, known []string) string {
 }
 
 func (d *policyDecision) write(w io.Writer) {
-	for _, step := range d.Trace {
-		fmt.Fprintf(w, "%5d  %-44s [%s]\n", step.Offset, step.Text, strings.Join(step.Stack, ", "))
-	}
 	fmt.Fprintln(w, d.Decision)
 	for _, line := range [][2]string{{"policy", d.Policy}, {"reason", d.Reason}, {"condition", d.Condition}} {
 		if line[1] != "" && (line[0] != "condition" || d.Condition != d.Reason) {

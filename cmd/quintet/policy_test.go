@@ -13,15 +13,6 @@ import (
 
 const policyExamples = "../../examples/policy/"
 
-func writePolicyFile(t *testing.T, name, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 func policyManual(t *testing.T) string {
 	t.Helper()
 	text, err := os.ReadFile("../../docs/policy.md")
@@ -74,7 +65,7 @@ func TestPolicyManualOffline(t *testing.T) {
 	}
 	for i, block := range blocks {
 		for j, want := range []string{"allow", "deny"} {
-			got := quintetJSON[policyDecision](t, "policy", "eval", writePolicyFile(t, "p.policy", block[1]), "--context", writePolicyFile(t, "c.json", contexts[i][j]))
+			got := quintetJSON[policyDecision](t, "policy", "eval", tempFile(t, "p.policy", block[1]), "--context", tempFile(t, "c.json", contexts[i][j]))
 			if got.Decision != want || got.Error != "" {
 				t.Errorf("%s on %s: %+v", block[1], contexts[i][j], got)
 			}
@@ -109,7 +100,7 @@ func TestPolicyBinaryFormDecidesAlike(t *testing.T) {
 }
 
 func TestPolicyErrorIsADenial(t *testing.T) {
-	got := quintetJSON[policyDecision](t, "policy", "eval", writePolicyFile(t, "p.policy", "\ufeffrequires\r\nresource.levle != 1\r\n"),
+	got := quintetJSON[policyDecision](t, "policy", "eval", tempFile(t, "p.policy", "\ufeffrequires\r\nresource.levle != 1\r\n"),
 		"--context", policyExamples+"documents.json", "--explain")
 	if got.Decision != "deny" || got.Error != "PolicyMissingField" || got.Reason != `missing field: resource.levle; did you mean "level"?` ||
 		len(got.Explain) != 1 || !got.Explain[0].Failed || got.Explain[0].Line != 2 {
@@ -118,14 +109,14 @@ func TestPolicyErrorIsADenial(t *testing.T) {
 }
 
 func TestPolicyBadInput(t *testing.T) {
-	good, context := writePolicyFile(t, "good.policy", "requires n > $least"), writePolicyFile(t, "c.json", "{\n\"n\": 1,}")
+	good, context := tempFile(t, "good.policy", "requires n > $least"), tempFile(t, "c.json", "{\n\"n\": 1,}")
 	quintetFails(t, "bad.policy: line 1, column 12: unexpected \"&&\"; write \"and\"\n  requires a && b\n             ^",
-		"policy", "compile", writePolicyFile(t, "bad.policy", "requires a && b"))
+		"policy", "compile", tempFile(t, "bad.policy", "requires a && b"))
 	quintetFails(t, "$least has no value", "policy", "compile", good)
 	quintetFails(t, "write NAME=VALUE", "policy", "compile", good, "--param", "least")
 	quintetFails(t, "would overwrite the source", "policy", "compile", good, "--param", "least=1", "-o", good)
 	quintetFails(t, "give --context", "policy", "eval", good, "--param", "least=1")
 	quintetFails(t, "c.json: line 2, column 8", "policy", "eval", good, "--param", "least=1", "--context", context)
 	quintetFails(t, "not a tier", "policy", "eval", good, "--tier", "fast")
-	quintetFails(t, "upgrade quintet", "policy", "disasm", writePolicyFile(t, "newer.bin", "\x7fQPL\x02"))
+	quintetFails(t, "upgrade quintet", "policy", "disasm", tempFile(t, "newer.bin", "\x7fQPL\x02"))
 }

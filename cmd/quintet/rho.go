@@ -2,11 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,7 +16,8 @@ func init() { commands = append(commands, (*cli).rhoCommand) }
 func (c *cli) rhoCommand() *cobra.Command {
 	return group("rho", "Run Rholang programs, offline or on the chain",
 		"  quintet rho examples rho\n  quintet rho run rho/auction.rho\n  quintet rho deploy rho/token.rho --from alice",
-		c.rhoRunCommand(), c.rhoDeployCommand(), c.rhoReadCommand(), c.rhoCompileCommand(), c.rhoDisasmCommand(), c.rhoExamplesCommand())
+		c.rhoRunCommand(), c.rhoDeployCommand(), c.rhoReadCommand(), c.rhoCompileCommand(), c.rhoDisasmCommand(),
+		c.examplesCommand(rhoexamples.Files, "the example programs", "  quintet rho examples rho"))
 }
 
 // readRhoProgram reads source text or bytecode.
@@ -51,30 +47,25 @@ func rhoProgramOf(data []byte, meter *gas.Meter) (*rholang.Program, error) {
 func (c *cli) rhoCompileCommand() *cobra.Command {
 	var out string
 	cmd := &cobra.Command{
-		Use: "compile FILE -o OUT", Short: "Compile a program to bytecode, which 'rho run' and 'rho disasm' also take", Args: argCount(1, 1),
+		Use: "compile FILE", Short: "Compile a program; without -o, print it in hexadecimal", Args: argCount(1, 1),
 		Example: "  quintet rho compile auction.rho -o auction.bin",
 		RunE: func(_ *cobra.Command, args []string) error {
 			program, err := c.readRhoProgram(args[0], nil)
 			if err != nil {
 				return err
 			}
-			if vilSameFile(out, args[0]) {
-				return fmt.Errorf("-o %s would overwrite the source", out)
-			}
 			encoded, err := program.Encode()
-			if err == nil {
-				err = os.WriteFile(out, encoded, 0o644)
-			}
 			if err != nil {
 				return err
 			}
-			return c.print(struct {
-				Bytes int `json:"bytes"`
-			}{len(encoded)}, func(w io.Writer) { fmt.Fprintf(w, "wrote %d bytes to %s\n", len(encoded), out) })
+			result, err := saveBytecode(out, args[0], encoded)
+			if err != nil {
+				return err
+			}
+			return c.print(result, result.write)
 		},
 	}
-	cmd.Flags().StringVarP(&out, "out", "o", "", "the `FILE` to write (required)")
-	_ = cmd.MarkFlagRequired("out") // fails only for an unknown flag
+	bindBytecodeOut(cmd, &out)
 	return cmd
 }
 
@@ -87,35 +78,7 @@ func (c *cli) rhoDisasmCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			listing := rholang.Disassemble(program)
-			return c.print(struct {
-				Listing string `json:"listing"`
-			}{listing}, func(w io.Writer) { fmt.Fprint(w, listing) })
-		},
-	}
-}
-
-func (c *cli) rhoExamplesCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "examples DIR", Short: "Write the example programs to a new folder", Args: argCount(1, 1),
-		Example: "  quintet rho examples rho",
-		RunE: func(_ *cobra.Command, args []string) error {
-			if entries, _ := os.ReadDir(args[0]); len(entries) > 0 {
-				return fmt.Errorf("%s is not empty; name a new folder", args[0])
-			}
-			if err := os.CopyFS(args[0], rhoexamples.Files); err != nil {
-				return err
-			}
-			files, err := fs.Glob(rhoexamples.Files, "*")
-			if err != nil {
-				return err
-			}
-			for i, name := range files {
-				files[i] = filepath.Join(args[0], name)
-			}
-			return c.print(struct {
-				Files []string `json:"files"`
-			}{files}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(files, "\n")) })
+			return c.printListing(rholang.Disassemble(program))
 		},
 	}
 }

@@ -14,13 +14,7 @@ import (
 	"github.com/quintet-chain/quintet/rholang"
 )
 
-const (
-	// rhoBlockGas stops a run offline where a block would stop it on chain.
-	rhoBlockGas = 1_000_000_000
-	// rhoMaxTrace bounds the steps that --trace reports.
-	rhoMaxTrace   = 100_000
-	rhoMaxWorkers = 256
-)
+const rhoMaxWorkers = 256
 
 // rhoRun is the state of `rho run` across its files.
 type rhoRun struct {
@@ -45,9 +39,9 @@ func (c *cli) rhoRunCommand() *cobra.Command {
 		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --json",
 		RunE:    func(_ *cobra.Command, paths []string) error { return r.files(paths) },
 	}
-	cmd.Flags().Uint64Var(&r.limit, "gas", rhoBlockGas, "the most gas for each file")
+	cmd.Flags().Uint64Var(&r.limit, "gas", offlineGas, "the most gas for each file")
 	cmd.Flags().IntVar(&r.workers, "workers", 1, "run threads in parallel, in an order that varies, to find a program's races")
-	cmd.Flags().BoolVar(&r.trace, "trace", false, "show each instruction and the stack after it, on stderr")
+	cmd.Flags().BoolVar(&r.trace, "trace", false, traceUsage)
 	return cmd
 }
 
@@ -126,10 +120,10 @@ func (r *rhoRun) printStep(step rholang.Step) {
 	switch r.steps++; {
 	case r.steps == 1:
 		r.notef("%6s %5s %6s %9s  %-32s %s", "thread", "line", "offset", "gas", "instruction", "stack")
-	case r.steps == rhoMaxTrace+1:
-		r.notef("the trace stops here, after %d steps", rhoMaxTrace)
+	case r.steps == maxTraceSteps+1:
+		r.notef("the trace stops here, after %d steps", maxTraceSteps)
 	}
-	if r.steps <= rhoMaxTrace {
+	if r.steps <= maxTraceSteps {
 		r.notef("%6d %5d %6d %9d  %-32s %s", step.Thread, step.Line, step.Offset, step.GasUsed, step.Text, strings.Join(step.Stack, "  "))
 	}
 }

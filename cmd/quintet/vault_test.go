@@ -42,8 +42,8 @@ func TestVaultCommands(t *testing.T) {
 	command := func(line string, more ...string) []string {
 		return slices.Concat([]string{"--home", home, "vault"}, strings.Fields(line), more)
 	}
-	export := vilTempFile(t, "export.csv", "Ticker;Name;Close\r\nETH;Ether;3.000,5\r\nBTC;Bitcoin;60.000,25\r\n")
-	lookUp := vilTempFile(t, "look_up.vil", "LDL 1\nLDV 2 JFLT 1 2\nVSUM SWAP 2 POPN 2")
+	export := tempFile(t, "export.csv", "Ticker;Name;Close\r\nETH;Ether;3.000,5\r\nBTC;Bitcoin;60.000,25\r\n")
+	lookUp := tempFile(t, "look_up.vil", "LDL 1\nLDV 2 JFLT 1 2\nVSUM SWAP 2 POPN 2")
 
 	quintetJSON[vaultChange](t, command("create quotes --dialect stylus --from alice")...)
 	put := quintetJSON[vaultChange](t, command("put quotes --columns ticker,close --from alice", "1,2="+export)...)
@@ -70,7 +70,7 @@ func TestVaultCommands(t *testing.T) {
 	}
 
 	saved := quintet(t, command("get quotes --proof --json")...)
-	offline := quintetJSON[vilRunResult](t, "vil", "run", lookUp, "labels:ETH", "--dialect", "stylus", "--slots", vilTempFile(t, "saved.json", saved.stdout))
+	offline := quintetJSON[vilRunResult](t, "vil", "run", lookUp, "labels:ETH", "--dialect", "stylus", "--slots", tempFile(t, "saved.json", saved.stdout))
 	if fmt.Sprint(offline.Stack) != "[3000.5]" || !strings.Contains(saved.stdout, `"ics23":`) {
 		t.Errorf("the saved vault %s gave %v", saved.stdout, offline.Stack)
 	}

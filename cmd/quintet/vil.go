@@ -3,10 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -21,14 +18,15 @@ func init() { commands = append(commands, (*cli).vilCommand) }
 func (c *cli) vilCommand() *cobra.Command {
 	return group("vil", "Assemble and run VIL programs, without a chain",
 		"  quintet vil examples fund\n  quintet vil run fund/lib/solve_bid.vil 100 10000 1000 --trace",
-		c.vilAsmCommand(), c.vilDisasmCommand(), c.vilRunCommand(), c.vilExamplesCommand())
+		c.vilAsmCommand(), c.vilDisasmCommand(), c.vilRunCommand(),
+		c.examplesCommand(vilexamples.Files, "the example programs and a market of 150 assets", "  quintet vil examples fund"))
 }
 
 func (c *cli) vilAsmCommand() *cobra.Command {
 	var in vilInput
 	var out string
 	cmd := &cobra.Command{
-		Use: "asm FILE", Short: "Assemble a program to bytecode", Args: argCount(1, 1),
+		Use: "asm FILE", Short: "Assemble a program; without -o, print it in hexadecimal", Args: argCount(1, 1),
 		Example: "  quintet vil asm scale.vil --param factor=1.05 --param prices=7 -o scale.bin",
 		RunE: func(_ *cobra.Command, args []string) error {
 			text, err := c.readText(args[0])
@@ -39,36 +37,16 @@ func (c *cli) vilAsmCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if out != "" {
-				if vilSameFile(out, args[0]) {
-					return fmt.Errorf("-o %s would overwrite the source", out)
-				}
-				if err := os.WriteFile(out, program.Code, 0o644); err != nil {
-					return err
-				}
+			result, err := saveBytecode(out, args[0], program.Code)
+			if err != nil {
+				return err
 			}
-			code := vil.CodeValue(program.Code).String()
-			return c.print(struct {
-				Code  string `json:"code"`
-				Bytes int    `json:"bytes"`
-			}{code, len(program.Code)}, func(w io.Writer) {
-				if out == "" {
-					fmt.Fprintln(w, code)
-				} else {
-					fmt.Fprintf(w, "wrote %d bytes to %s\n", len(program.Code), out)
-				}
-			})
+			return c.print(result, result.write)
 		},
 	}
 	in.bindParams(cmd)
-	cmd.Flags().StringVarP(&out, "out", "o", "", "write the bytecode to this file, rather than printing it in hexadecimal")
+	bindBytecodeOut(cmd, &out)
 	return cmd
-}
-
-func vilSameFile(a, b string) bool {
-	first, firstErr := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
 func (c *cli) vilDisasmCommand() *cobra.Command {
@@ -91,18 +69,10 @@ func (c *cli) vilDisasmCommand() *cobra.Command {
 				}
 				return err
 			}
-			return c.print(struct {
-				Source string `json:"source"`
-			}{text}, func(w io.Writer) { fmt.Fprint(w, text) })
+			return c.printListing(text)
 		},
 	}
 }
-
-// vilBlockGas stops a run offline where a block would stop it on chain.
-const vilBlockGas = 1_000_000_000
-
-// vilMaxTrace bounds the steps that --trace reports.
-const vilMaxTrace = 100_000
 
 type vilRunResult struct {
 	Slots   vil.Slots   `json:"slots"`
@@ -141,7 +111,7 @@ func (c *cli) vilRunCommand() *cobra.Command {
 			steps := 0
 			if trace {
 				options.Tracer = func(step vil.Step) {
-					if steps++; steps <= vilMaxTrace {
+					if steps++; steps <= maxTraceSteps {
 						result.Trace = append(result.Trace, step)
 					}
 				}
@@ -150,8 +120,8 @@ func (c *cli) vilRunCommand() *cobra.Command {
 			if err != nil || !c.json {
 				c.printVILTrace(result.Trace)
 			}
-			if steps > vilMaxTrace {
-				c.notef("the trace shows the first %d of %d steps", vilMaxTrace, steps)
+			if steps > maxTraceSteps {
+				c.notef("the trace shows the first %d of %d steps", maxTraceSteps, steps)
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
@@ -169,8 +139,8 @@ func (c *cli) vilRunCommand() *cobra.Command {
 	in.bind(cmd)
 	vilBindDialect(cmd, &options.Dialect)
 	cmd.Flags().StringArrayVar(&slotFiles, "slots", nil, "load slots from a [SLOT=]FILE, as 'vault put' does; repeatable")
-	cmd.Flags().Uint64Var(&limit, "gas", vilBlockGas, "the most gas to use")
-	cmd.Flags().BoolVar(&trace, "trace", false, "show each instruction and the stack after it")
+	cmd.Flags().Uint64Var(&limit, "gas", offlineGas, "the most gas to use")
+	cmd.Flags().BoolVar(&trace, "trace", false, traceUsage)
 	return cmd
 }
 
@@ -205,32 +175,4 @@ func vilWriteStack(w io.Writer, stack []vil.Value) {
 		text = " " + text[1:len(text)-1]
 	}
 	fmt.Fprintf(w, "stack:%s\n", text)
-}
-
-func (c *cli) vilExamplesCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "examples DIR", Short: "Write the example programs and a market of 150 assets to a new folder", Args: argCount(1, 1),
-		Example: "  quintet vil examples fund",
-		RunE: func(_ *cobra.Command, args []string) error {
-			if entries, _ := os.ReadDir(args[0]); len(entries) > 0 {
-				return fmt.Errorf("%s is not empty; name a new folder", args[0])
-			}
-			if err := os.CopyFS(args[0], vilexamples.Files); err != nil {
-				return err
-			}
-			var files []string
-			err := fs.WalkDir(vilexamples.Files, ".", func(path string, entry fs.DirEntry, err error) error {
-				if err == nil && !entry.IsDir() {
-					files = append(files, filepath.Join(args[0], path))
-				}
-				return err
-			})
-			if err != nil {
-				return err
-			}
-			return c.print(struct {
-				Files []string `json:"files"`
-			}{files}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(files, "\n")) })
-		},
-	}
 }

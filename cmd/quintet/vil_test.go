@@ -2,24 +2,14 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 )
 
-func vilTempFile(t *testing.T, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 func TestVILAssemblesListsAndRuns(t *testing.T) {
-	program := vilTempFile(t, "root.vil", "IMMS factor\r\nLDV from MUL 1 SQRT STV 2\r\n")
-	slots := vilTempFile(t, "slots.json", `{"1": {"vector": ["1", 2]}, "3": {"labels": ["51"]}, "4": {"code": "0x20"}}`)
+	program := tempFile(t, "root.vil", "IMMS factor\r\nLDV from MUL 1 SQRT STV 2\r\n")
+	slots := tempFile(t, "slots.json", `{"1": {"vector": ["1", 2]}, "3": {"labels": ["51"]}, "4": {"code": "0x20"}}`)
 	params := []string{"--param", "factor=2", "--param", "from=1"}
 	code := filepath.Join(t.TempDir(), "root.out")
 	quintetJSON[struct{}](t, append([]string{"vil", "asm", program, "-o", code}, params...)...)
@@ -41,11 +31,11 @@ func TestVILAssemblesListsAndRuns(t *testing.T) {
 	quintetFails(t, "overwrite the source", append([]string{"vil", "asm", program, "-o", program}, params...)...)
 	quintetFails(t, "given twice", "vil", "run", code, "--slots", slots, "--slots", slots)
 	quintetFails(t, "truncated code", "vil", "disasm", "0x5001")
-	quintetFails(t, "truncated code", "vil", "run", vilTempFile(t, "cut", "\x50\x01"))
+	quintetFails(t, "truncated code", "vil", "run", tempFile(t, "cut", "\x50\x01"))
 }
 
 func TestVILArguments(t *testing.T) {
-	table := vilTempFile(t, "update.csv", "asset;price\nETH;2,5\nBTC;1,5\n")
+	table := tempFile(t, "update.csv", "asset;price\nETH;2,5\nBTC;1,5\n")
 	result := quintetJSON[vilRunResult](t, "vil", "run", "0x", "7", "[1, 2]", "vector:", "label:BTC", "labels:1,ETH", `{"scalar": 3}`, "@"+table)
 	if got := fmt.Sprint(result.Stack); got != "[7 [1 2] [] #BTC {1 ETH} 3 {BTC ETH} [1.5 2.5]]" {
 		t.Errorf("the stack is %s", got)

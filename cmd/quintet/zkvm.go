@@ -3,13 +3,13 @@ package main
 import (
 	"encoding/hex"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 	"unicode"
 
 	"github.com/spf13/cobra"
 
+	zkvmexamples "github.com/quintet-chain/quintet/examples/zkvm"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/zkvm"
 	"github.com/quintet-chain/quintet/zkvm/asm"
@@ -19,8 +19,9 @@ func init() { commands = append(commands, (*cli).zkvmCommand) }
 
 func (c *cli) zkvmCommand() *cobra.Command {
 	return group("zkvm", "Assemble and run transaction programs, and play worked contracts",
-		"  quintet zkvm run examples/zkvm/tour.zkasm --trace\n  quintet zkvm example offer",
-		c.zkvmAsmCommand(), c.zkvmDisasmCommand(), c.zkvmRunCommand(), c.zkvmExampleCommand())
+		"  quintet zkvm examples examples/zkvm\n  quintet zkvm run examples/zkvm/tour.zkasm --trace\n  quintet zkvm example offer",
+		c.zkvmAsmCommand(), c.zkvmDisasmCommand(), c.zkvmRunCommand(), c.zkvmExampleCommand(),
+		c.examplesCommand(zkvmexamples.Files, "the example programs in assembly", "  quintet zkvm examples examples/zkvm"))
 }
 
 func (c *cli) zkvmAsmCommand() *cobra.Command {
@@ -39,35 +40,18 @@ func (c *cli) zkvmAsmCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
-			if out != "" {
-				if err := zkvmWriteCode(out, args[0], program.Code); err != nil {
-					return err
-				}
+			saved, err := saveBytecode(out, args[0], program.Code)
+			if err != nil {
+				return err
 			}
-			result := struct {
-				Bytecode  string         `json:"bytecode"`
-				Size      int            `json:"size"`
+			return c.print(struct {
+				bytecodeJSON
 				Predicate zkvm.Predicate `json:"predicate"`
-			}{fmt.Sprintf("0x%x", program.Code), len(program.Code), zkvm.ProgramPredicate(program.Code)}
-			return c.print(result, func(w io.Writer) {
-				if out == "" {
-					fmt.Fprintln(w, result.Bytecode)
-				} else {
-					fmt.Fprintf(w, "wrote %d bytes to %s\n", result.Size, out)
-				}
-			})
+			}{saved, zkvm.ProgramPredicate(program.Code)}, saved.write)
 		},
 	}
-	cmd.Flags().StringVarP(&out, "out", "o", "", "write the bytecode to this file")
+	bindBytecodeOut(cmd, &out)
 	return cmd
-}
-
-func zkvmWriteCode(path, sourcePath string, code []byte) error {
-	target, targetErr := os.Stat(path)
-	if text, err := os.Stat(sourcePath); err == nil && targetErr == nil && os.SameFile(text, target) {
-		return fmt.Errorf("%s is the source file; choose another name for the bytecode", path)
-	}
-	return os.WriteFile(path, code, 0o644)
 }
 
 func (c *cli) zkvmDisasmCommand() *cobra.Command {
@@ -85,9 +69,7 @@ func (c *cli) zkvmDisasmCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("%.80s: %w", args[0], err)
 			}
-			return c.print(struct {
-				Text string `json:"text"`
-			}{text}, func(w io.Writer) { fmt.Fprint(w, text) })
+			return c.printListing(text)
 		},
 	}
 }

@@ -50,12 +50,10 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 				return fmt.Errorf("%.80s is a transaction, whose time bounds are fixed", args[0])
 			}
 			result, err := zkvmRun(input, flags)
+			if flags.trace && (err != nil || !c.json) {
+				c.printZkVMTrace(result.Trace)
+			}
 			if err != nil {
-				if flags.trace {
-					var steps strings.Builder
-					zkvmWriteTrace(&steps, result.Trace)
-					c.notef("%s", strings.TrimSuffix(steps.String(), "\n"))
-				}
 				return fmt.Errorf("%.80s: %w", args[0], zkvmExplain(input, err))
 			}
 			return c.print(result, result.write)
@@ -64,7 +62,7 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.chainID, "chain-id", "", "the chain that the transaction is for")
 	cmd.Flags().Uint64Var(&flags.minTime, "mintime", 0, "earliest time, in Unix seconds")
 	cmd.Flags().Uint64Var(&flags.maxTime, "maxtime", 0, "latest time, in Unix seconds (default: no expiry)")
-	cmd.Flags().BoolVar(&flags.trace, "trace", false, "show the stack and gas after each instruction")
+	cmd.Flags().BoolVar(&flags.trace, "trace", false, traceUsage)
 	cmd.Flags().BoolVar(&flags.noProof, "no-proof", false, "only run: check no constraint, signature or point")
 	return cmd
 }
@@ -127,10 +125,6 @@ func zkvmExplain(input zkvmInput, err error) error {
 }
 
 func (r zkvmRunResult) write(w io.Writer) {
-	if r.Trace != nil {
-		zkvmWriteTrace(w, r.Trace)
-		fmt.Fprintln(w)
-	}
 	for _, entry := range r.Log {
 		fmt.Fprintf(w, "%-7s %s\n", entry.Type, entry.summary)
 	}
@@ -141,11 +135,11 @@ func (r zkvmRunResult) write(w io.Writer) {
 	fmt.Fprintf(w, "txid    %s\n%s: %d bytes, %d multipliers, %d gas\n", r.TxID, verdict, r.Size, r.Multipliers, r.GasUsed)
 }
 
-func zkvmWriteTrace(w io.Writer, steps []zkvm.Step) {
-	fmt.Fprintf(w, "%6s %9s  %-28s %s\n", "offset", "gas", "instruction", "stack, top last")
+func (c *cli) printZkVMTrace(steps []zkvm.Step) {
+	c.notef("%6s %9s  %-28s %s", "offset", "gas", "instruction", "stack, top last")
 	for _, s := range steps {
 		line := fmt.Sprintf("%6d %9d  %-28s %s", s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text, strings.Join(s.Stack, " "))
-		fmt.Fprintln(w, strings.TrimRight(line, " "))
+		c.notef("%s", strings.TrimRight(line, " "))
 	}
 }
 

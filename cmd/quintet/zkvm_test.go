@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -14,11 +13,7 @@ const zkvmTour = "../../examples/zkvm/tour.zkasm"
 
 func zkvmFile(t *testing.T, content string) string {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "program")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
+	return tempFile(t, "program", content)
 }
 
 func TestZkVMAssemblesAndRuns(t *testing.T) {
@@ -67,7 +62,7 @@ func TestZkVMFailuresNameTheirCause(t *testing.T) {
 	source := zkvmFile(t, "scalar:1\nscalar:2\neq")
 	quintetFails(t, "line 3: eq at offset 66: scalars differ", "zkvm", "run", source)
 	quintetFails(t, "scalar:1 scalar:2", "zkvm", "run", source, "--trace")
-	quintetFails(t, "is the source file", "zkvm", "asm", source, "-o", source)
+	quintetFails(t, "would overwrite the source", "zkvm", "asm", source, "-o", source)
 	quintetFails(t, "line 1, column 5", "zkvm", "run", zkvmFile(t, "dup dorp"))
 	quintetFails(t, "nonce signtx", "zkvm", "run", zkvmFile(t, ""))
 	quintetFails(t, "ends inside an instruction", "zkvm", "disasm", "0x00")

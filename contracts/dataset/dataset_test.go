@@ -189,5 +189,5 @@ func TestParamsRefusals(t *testing.T) {
 func TestNewerFormatIsRefusedByName(t *testing.T) {
 	call := dataset.Upload{Dataset: 1}.Call()
 	call.Args[0]++
-	newChain(t, datasettest.Params(1)).expect(dataset.ErrNewerVersion, alice, call)
+	newChain(t, datasettest.Params(1)).expect(dataset.ErrVersion, alice, call)
 }

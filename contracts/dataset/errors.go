@@ -16,7 +16,7 @@ var (
 	ErrIncomplete      = fault.New(406, "DatasetIncomplete", "the dataset is not completely uploaded")
 	ErrSealed          = fault.New(407, "DatasetSealed", "the dataset is complete and cannot change")
 	ErrInvalidDeal     = fault.New(408, "InvalidDeal", "invalid key deal")
-	ErrNewerVersion    = custody.ErrNewerVersion
+	ErrVersion         = custody.ErrVersion
 )
 
 // Faults in opening a job or reporting on it. A fault in the job itself is one

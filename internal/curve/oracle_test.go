@@ -23,7 +23,7 @@ func littleEndian(n *big.Int) (b [32]byte) {
 	return b
 }
 
-// onEveryPath runs test once for each set of kernels that this machine has.
+// onEveryPath runs test once for each set of kernels that the processor has.
 func onEveryPath(t *testing.T, test func(*testing.T, *sampler)) {
 	for _, path := range simd.Available() {
 		t.Run(path.String(), func(t *testing.T) {

@@ -18,7 +18,7 @@ const Contract = "dataset"
 // The errors of reading a record, which package dataset exports.
 var (
 	ErrDatasetNotFound = fault.New(401, "DatasetNotFound", "no such dataset")
-	ErrNewerVersion    = fault.New(409, "DatasetNewerVersion", "made by a newer release; upgrade quintet")
+	ErrVersion         = fault.New(409, "DatasetNewerVersion", "made by a newer release; upgrade quintet")
 )
 
 // formatVersion starts every stored record, binary argument and return value.
@@ -37,7 +37,7 @@ func NewRecord(numbers ...uint64) wire.Writer {
 func DecodeRecord(data []byte, decode func(*wire.Reader)) error {
 	r := wire.NewReader(data)
 	if version := r.Byte(); version > formatVersion {
-		return fmt.Errorf("dataset format %d was %w", version, ErrNewerVersion)
+		return fmt.Errorf("dataset format %d was %w", version, ErrVersion)
 	} else if version != formatVersion {
 		return fmt.Errorf("%w: no format version", contracts.ErrBadArguments)
 	}

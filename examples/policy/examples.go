@@ -1,0 +1,10 @@
+// Package policyexamples holds worked policy sets. docs/policy.md walks through
+// them.
+package policyexamples
+
+import "embed"
+
+// Files holds the sets, with a request, a table and a VIL program to try them on.
+//
+//go:embed *.policy *.json *.csv *.vil
+var Files embed.FS
