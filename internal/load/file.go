@@ -20,6 +20,8 @@ import (
 const (
 	fileMagic   = "quintet load\n"
 	fileVersion = 1
+	// maxFileBytes is above the size of the largest load.
+	maxFileBytes int64 = MaxPayments * 2200
 )
 
 // Save replaces a file with a load that came from [New].
@@ -70,7 +72,10 @@ func Open(path string) (*Load, error) {
 		return nil, err
 	}
 	if data.String() == fileMagic {
-		if _, err := data.ReadFrom(file); err != nil {
+		if info, err := file.Stat(); err == nil && info.Size() <= maxFileBytes {
+			data.Grow(int(info.Size()) + bytes.MinRead)
+		}
+		if _, err := data.ReadFrom(io.LimitReader(file, maxFileBytes)); err != nil {
 			return nil, err
 		}
 	}

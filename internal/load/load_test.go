@@ -138,6 +138,18 @@ func TestRefusalEndsTheRun(t *testing.T) {
 	}
 }
 
+func TestPostNeedsNoFallback(t *testing.T) {
+	t.Parallel()
+	l, _ := savedLoad(t)
+	network, _ := start(t, l, 1, 0)
+	if !post(t.Context(), network.RPC[0], l.Payments[0].Raw) {
+		t.Error("a valid payment was not admitted")
+	}
+	if post(t.Context(), network.RPC[0], l.Payments[1].Raw[1:]) {
+		t.Error("a damaged payment counts as admitted")
+	}
+}
+
 func TestHaltedChainLosesPayments(t *testing.T) {
 	t.Parallel()
 	l, _ := savedLoad(t)

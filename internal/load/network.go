@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/cockroachdb/pebble"
+	"github.com/cockroachdb/pebble/bloom"
 	"github.com/cometbft/cometbft/types"
 
 	"github.com/quintet-chain/quintet/app"
@@ -98,6 +100,9 @@ func fill(members []node.Member, count int) error {
 	if err = errors.Join(err, state.Close()); err != nil {
 		return err
 	}
+	if err := settle(filepath.Join(stateDir(members[0]), "app.db")); err != nil {
+		return err
+	}
 	for _, member := range members[1:] {
 		if err := os.RemoveAll(stateDir(member)); err != nil {
 			return err
@@ -108,6 +113,23 @@ func fill(members []node.Member, count int) error {
 	}
 	return nil
 }
+
+// settle compacts a database that was written in one piece. Otherwise the first
+// blocks of a run would pay for that, as no ledger that grew by blocks does.
+func settle(dir string) error {
+	db, err := pebble.Open(dir, &pebble.Options{
+		ErrorIfNotExists: true, Logger: silentLogger{pebble.DefaultLogger},
+		Levels: []pebble.LevelOptions{{FilterPolicy: bloom.FilterPolicy(10)}}, // as the store has
+	})
+	if err != nil {
+		return err
+	}
+	return errors.Join(db.Compact([]byte{0}, []byte{0xff}, false), db.Close())
+}
+
+type silentLogger struct{ pebble.Logger }
+
+func (silentLogger) Infof(string, ...any) {}
 
 // filler returns an output of the model's form that nobody can spend. Its bytes
 // are random, so the database compresses it no better than a real one.

@@ -16,12 +16,9 @@ import (
 const (
 	// MaxRate bounds the payments a second that a run can be asked for.
 	MaxRate = 1_000_000
-	// connections is how many requests one node is given at once: as many as the
-	// client keeps open, and enough for the node to verify in batches.
-	connections = 60
 	// pollInterval is how often a node is asked for its height, and so the most
 	// by which watching adds to a latency.
-	pollInterval = 10 * time.Millisecond
+	pollInterval = 25 * time.Millisecond
 )
 
 // Options say how to send a load.
@@ -145,7 +142,7 @@ func (l *Load) checkFresh(ctx context.Context, nodes []*client.Client) error {
 			if time.Now().After(deadline) {
 				return fmt.Errorf("the node at %s is at height %d, behind the others at %d", node.URL(), height, newest)
 			}
-			time.Sleep(10 * pollInterval)
+			time.Sleep(pollInterval)
 		}
 		if err != nil {
 			return err

@@ -22,7 +22,7 @@ func (r *run) send(ctx context.Context, t *target) error {
 		case <-ctx.Done():
 			return nil
 		case i := <-t.queue:
-			if _, err := t.node.Submit(ctx, r.Payments[i].Raw); err != nil {
+			if err := submit(ctx, t.node, r.Payments[i].Raw); err != nil {
 				return fmt.Errorf("payment %d: %w", i+1, err)
 			}
 			r.mu.Lock()
