@@ -50,7 +50,7 @@ func TestSummaryTakesEachOperationsWorstCase(t *testing.T) {
 }
 
 func TestAnUnknownOperationGetsASuggestion(t *testing.T) {
-	if _, err := Run(t.Context(), Options{Only: []string{"vil.sqr"}}); err == nil || !strings.Contains(err.Error(), "vil.sqrt") {
+	if _, err := Run(t.Context(), Options{Only: []string{"vil.sqrtt"}}); err == nil || !strings.Contains(err.Error(), `mean "vil.sqrt"`) {
 		t.Errorf("got %v", err)
 	}
 }
