@@ -13,8 +13,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).assetCommand) }
-
 func (c *cli) assetCommand() *cobra.Command {
 	return group("asset", "Issue, retire and name assets", "  quintet asset issue gold 1000 --from alice\n  quintet asset list",
 		c.assetIssueCommand(), c.assetRetireCommand(), c.assetMergeCommand(), c.assetNameCommand(), c.assetListCommand())

@@ -9,8 +9,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func init() { commands = append(commands, (*cli).balanceCommand) }
-
 func (c *cli) balanceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "balance NAME", Short: "Scan for a key's outputs and sum them by asset", Args: argCount(1, 1),

@@ -19,8 +19,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).datasetCommand) }
-
 func (c *cli) datasetCommand() *cobra.Command {
 	return group("dataset", "Publish encrypted tables for others to question",
 		"  quintet dataset publish people.csv --name people --from alice --k 10\n  quintet dataset show people",

@@ -18,8 +18,6 @@ import (
 	"github.com/quintet-chain/quintet/testnet"
 )
 
-func init() { commands = append(commands, (*cli).demoCommand) }
-
 func (c *cli) demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "demo", Short: "Tour all five VMs on a throwaway testnet", Args: argCount(0, 0),

@@ -14,8 +14,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).faucetCommand) }
-
 func (c *cli) faucetCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "faucet NAME|ADDRESS", Short: "Get coin from a testnet's faucet", Args: argCount(1, 1),

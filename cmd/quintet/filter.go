@@ -16,8 +16,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/fhe"
 )
 
-func init() { commands = append(commands, (*cli).filterCommand) }
-
 func (c *cli) filterCommand() *cobra.Command {
 	return group("filter", "Compile filters, and run them on encrypted tables offline",
 		"  quintet filter compile 'age >= 40 and hours > 45'\n  quintet filter run people.csv --op count --where 'age >= 40'",

@@ -10,8 +10,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/gasbench"
 )
 
-func init() { commands = append(commands, (*cli).gasCommand) }
-
 func (c *cli) gasCommand() *cobra.Command {
 	return group("gas", "See what operations, programs and transactions cost",
 		"  quintet gas bench --quick\n  quintet gas estimate send alice bob 250",

@@ -14,8 +14,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).jobCommand) }
-
 func (c *cli) jobCommand() *cobra.Command {
 	return group("job", "Ask questions of an encrypted dataset",
 		"  quintet job open people --from alice --buyer bob --op count --where 'age >= 40'\n  quintet job result 1 --from bob",

@@ -12,8 +12,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).keyCommand) }
-
 const keyEncryptUsage = "encrypt the key's file under a passphrase, typed or in " + passphraseVariable
 
 func (c *cli) keyCommand() *cobra.Command {

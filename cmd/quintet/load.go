@@ -14,8 +14,6 @@ import (
 	"github.com/quintet-chain/quintet/testnet"
 )
 
-func init() { commands = append(commands, (*cli).loadCommand) }
-
 type loadFlags struct {
 	load.Options
 	file  string

@@ -39,9 +39,6 @@ type cli struct {
 	stderr io.Writer
 }
 
-// commands holds the top-level commands; each one's file registers it.
-var commands []func(*cli) *cobra.Command
-
 // run executes one command line and returns the exit status.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := (&cli{stdin: stdin, stdout: stdout, stderr: stderr}).rootCommand()
@@ -76,9 +73,18 @@ func (c *cli) rootCommand() *cobra.Command {
 	flags.BoolVar(&c.verify, "verify", false, "check what is read against headers that the validators signed; trusts the home's genesis")
 	flags.Int64Var(&c.trustHeight, "trust-height", 0, "with --verify, trust this block instead of the genesis")
 	flags.StringVar(&c.trustHash, "trust-hash", "", "the hash of the block at --trust-height")
-	for _, command := range commands {
-		root.AddCommand(command(c))
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, command := range commands {
+			command.GroupID = title
+			root.AddCommand(command)
+		}
 	}
+	section("Networks", c.demoCommand(), c.testnetCommand(), c.nodeCommand(), c.faucetCommand())
+	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.assetCommand(), c.txCommand())
+	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
+		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand())
+	section("Measuring", c.gasCommand(), c.loadCommand())
 	root.AddCommand(c.versionCommand())
 	c.addCompletion(root)
 	return root

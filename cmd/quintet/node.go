@@ -10,8 +10,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/node"
 )
 
-func init() { commands = append(commands, (*cli).nodeCommand) }
-
 func (c *cli) nodeCommand() *cobra.Command {
 	return group("node", "Set up and run one node of a network", "  quintet node init\n  quintet node start",
 		c.nodeInitCommand(), c.nodeStartCommand(), c.nodeShowCommand())

@@ -12,8 +12,6 @@ import (
 	"github.com/quintet-chain/quintet/policy"
 )
 
-func init() { commands = append(commands, (*cli).policyCommand) }
-
 func (c *cli) policyCommand() *cobra.Command {
 	return group("policy", "Write access policies, and guard vaults and datasets with them",
 		"  quintet policy examples examples/policy\n"+

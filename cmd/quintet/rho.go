@@ -11,8 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/rholang"
 )
 
-func init() { commands = append(commands, (*cli).rhoCommand) }
-
 func (c *cli) rhoCommand() *cobra.Command {
 	return group("rho", "Run Rholang programs, offline or on the chain",
 		"  quintet rho examples rho\n  quintet rho run rho/auction.rho\n  quintet rho deploy rho/token.rho --from alice",

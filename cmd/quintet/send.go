@@ -15,8 +15,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).sendCommand) }
-
 func (c *cli) sendCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "send FROM TO AMOUNT", Short: "Make a confidential payment", Args: argCount(3, 3),

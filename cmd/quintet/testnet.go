@@ -11,8 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/testnet"
 )
 
-func init() { commands = append(commands, (*cli).testnetCommand) }
-
 func (c *cli) testnetCommand() *cobra.Command {
 	var config testnet.Config
 	cmd := &cobra.Command{

@@ -16,8 +16,6 @@ import (
 	"github.com/quintet-chain/quintet/zkvm/cosign"
 )
 
-func init() { commands = append(commands, (*cli).txCommand) }
-
 func (c *cli) txCommand() *cobra.Command {
 	return group("tx", "Show, trace, co-sign and submit transactions", "  quintet send alice bob 250 --out pay.tx\n  quintet tx submit pay.tx",
 		c.txShowCommand(), c.txSubmitCommand(), c.txTraceCommand(), c.txDraftCommand(), c.txSignCommand())

@@ -14,8 +14,6 @@ import (
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-func init() { commands = append(commands, (*cli).vaultCommand) }
-
 func (c *cli) vaultCommand() *cobra.Command {
 	return group("vault", "Keep vectors on chain and run VIL programs on them",
 		"  quintet vault create index --from alice\n  quintet vault put index market.csv --from alice\n  quintet vault get index prices",

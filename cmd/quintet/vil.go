@@ -13,8 +13,6 @@ import (
 	"github.com/quintet-chain/quintet/vil"
 )
 
-func init() { commands = append(commands, (*cli).vilCommand) }
-
 func (c *cli) vilCommand() *cobra.Command {
 	return group("vil", "Assemble and run VIL programs, without a chain",
 		"  quintet vil examples fund\n  quintet vil run fund/lib/solve_bid.vil 100 10000 1000 --trace",

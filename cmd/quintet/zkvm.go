@@ -15,8 +15,6 @@ import (
 	"github.com/quintet-chain/quintet/zkvm/asm"
 )
 
-func init() { commands = append(commands, (*cli).zkvmCommand) }
-
 func (c *cli) zkvmCommand() *cobra.Command {
 	return group("zkvm", "Assemble and run transaction programs, and play worked contracts",
 		"  quintet zkvm examples examples/zkvm\n  quintet zkvm run examples/zkvm/tour.zkasm --trace\n  quintet zkvm example offer",
