@@ -117,10 +117,11 @@ func (c *cli) writeRhoOutput(w io.Writer, output rho.Output) {
 }
 
 func (r *rhoRun) printStep(step rholang.Step) {
-	switch r.steps++; {
-	case r.steps == 1:
+	r.steps++
+	switch r.steps {
+	case 1:
 		r.notef("%6s %5s %6s %9s  %-32s %s", "thread", "line", "offset", "gas", "instruction", "stack")
-	case r.steps == maxTraceSteps+1:
+	case maxTraceSteps + 1:
 		r.notef("the trace stops here, after %d steps", maxTraceSteps)
 	}
 	if r.steps <= maxTraceSteps {

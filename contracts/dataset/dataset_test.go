@@ -174,6 +174,7 @@ func TestParamsRefusals(t *testing.T) {
 	for name, change := range map[string]func(*dataset.Params){
 		"eleven custodians": func(p *dataset.Params) { *p = datasettest.Params(11) },
 		"one key twice":     func(p *dataset.Params) { p.Custodians[1].SigningKey = p.Custodians[0].SigningKey },
+		"a weak key":        func(p *dataset.Params) { p.Custodians[1].SealingKey = contracts.Key{1} },
 		"a zero key":        func(p *dataset.Params) { p.Custodians[1].SealingKey = contracts.Key{} },
 		"no room":           func(p *dataset.Params) { p.MaxQueueJobs = 0 },
 		"no gas":            func(p *dataset.Params) { p.MaxQueueGas = 0 },

@@ -56,7 +56,7 @@ func (c chain) expect(want error, caller contracts.Key, call contracts.Call) hos
 }
 
 func openCall(buyer contracts.Key, job filtervm.Job) contracts.Call {
-	return must(dataset.Open{Dataset: 1, Buyer: buyer, Job: job}.Call())
+	return must(dataset.Open{Dataset: 1, Buyer: buyer, SealingKey: buyer, Job: job}.Call())
 }
 
 func (c chain) open(job filtervm.Job) uint64 {

@@ -182,7 +182,9 @@ func TestOneCustodianOfFourEndsNoJob(t *testing.T) {
 func TestRequestAsksThePolicy(t *testing.T) {
 	c := withPeople(t, datasettest.Params(4), 0)
 	job := filtervm.Job{Op: filtervm.Sum, Round: 10, ClampMax: 500, Divisor: 7, Filter: must(filtervm.Compile(`sex == "f"`, schema))}
-	request := func(job filtervm.Job) contracts.Call { return must(dataset.Request{Dataset: 1, Job: job}.Call()) }
+	request := func(job filtervm.Job) contracts.Call {
+		return must(dataset.Request{Dataset: 1, SealingKey: bob, Job: job}.Call())
+	}
 	c.expect(dataset.ErrNoPolicy, bob, request(job))
 
 	set := must(policy.Compile(`requires resource.type == "dataset" and resource.name == "people" and resource.rows == 100 and resource.k == 10
@@ -207,4 +209,11 @@ func TestRequestAsksThePolicy(t *testing.T) {
 	c.expect(dataset.ErrNotOwner, bob, dataset.Detach{Dataset: "people"}.Call())
 	c.expect(nil, alice, dataset.Detach{Dataset: "people"}.Call())
 	c.expect(dataset.ErrNoPolicy, bob, request(job))
+}
+
+func TestAJobWhoseAnswerCannotBeSealedIsRefused(t *testing.T) {
+	c := withPeople(t, datasettest.Params(4), 0)
+	for _, key := range [][32]byte{{}, {1}} {
+		c.expect(contracts.ErrBadArguments, alice, must(dataset.Open{Dataset: 1, Buyer: bob, SealingKey: key, Job: sum}.Call()))
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
@@ -126,6 +127,9 @@ func (s state) policyFields(d *Dataset, spec filtervm.Job, plan *filtervm.Plan) 
 
 // start charges for a job that may run, and queues it.
 func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
+	if !canSealTo(j.SealingKey) {
+		return nil, fmt.Errorf("%w: no answer can be sealed to the key %s; give the buyer's sealing key", contracts.ErrBadArguments, j.SealingKey)
+	}
 	params, err := s.Params()
 	if err != nil {
 		return nil, err

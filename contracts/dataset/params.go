@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"crypto/ecdh"
 	"encoding/json"
 	"fmt"
 
@@ -43,8 +44,8 @@ func (p Params) Validate() error {
 	}
 	seen := map[contracts.Key]bool{{}: true}
 	for i, c := range p.Custodians {
-		if seen[c.SealingKey] || seen[c.SigningKey] {
-			return fmt.Errorf("custodian %d has a key that is zero or another's", i)
+		if seen[c.SealingKey] || seen[c.SigningKey] || !canSealTo(c.SealingKey) {
+			return fmt.Errorf("custodian %d has a key that is zero, weak or another's", i)
 		}
 		seen[c.SealingKey], seen[c.SigningKey] = true, true
 	}
@@ -90,4 +91,16 @@ func (p *Params) decode(r *wire.Reader) {
 	for i := range p.Custodians {
 		p.Custodians[i] = Custodian{r.Array32(), r.Array32()}
 	}
+}
+
+// probe is any X25519 secret: each gives zero with a key of low order.
+var probe, _ = ecdh.X25519().NewPrivateKey(make([]byte, 32))
+
+// canSealTo reports whether HPKE will accept a public key.
+func canSealTo(key [32]byte) bool {
+	public, err := ecdh.X25519().NewPublicKey(key[:])
+	if err == nil {
+		_, err = probe.ECDH(public)
+	}
+	return err == nil
 }

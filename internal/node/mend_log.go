@@ -1,12 +1,15 @@
 package node
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
-	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/cometbft/cometbft/consensus"
 )
@@ -19,83 +22,91 @@ import (
 // validator has forgotten votes that it may not cast again. If a third of the
 // validators have, the chain never moves.
 func mendLog(path string, height int64) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_APPEND|os.O_CREATE, 0o600)
+	head, err := readLog(path)
 	if err != nil {
 		return err
 	}
-	defer file.Close()
-	log, err := readLog(file)
-	if err == nil {
-		err = file.Truncate(log.whole)
+	last := head
+	for _, older := range olderLogs(path) {
+		if last.ended > 0 || height == 0 {
+			break
+		}
+		log, err := readLog(older)
+		if err != nil {
+			return err
+		}
+		last.ended, last.tail = log.ended, slices.Concat(log.tail, last.tail)
 	}
-	if err == nil && log.ended == 0 && height > 0 {
-		log.ended, err = searchLog(path, height)
+	if last.ended >= height && len(head.torn) == 0 {
+		return nil
 	}
-	if err != nil || log.ended >= height {
-		return err
+	mended := bytes.NewBuffer(slices.Clone(head.whole))
+	if last.ended < height {
+		// A replay starts at the mark, so the records since the last one go after
+		// it again. It skips those of other heights.
+		end := &consensus.TimedWALMessage{Msg: consensus.EndHeightMessage{Height: height}}
+		if err := consensus.NewWALEncoder(mended).Encode(end); err != nil {
+			return err
+		}
+		mended.Write(last.tail)
 	}
-	// A replay starts at the mark, so the records since the last one go after it
-	// again. It skips those of other heights.
-	var patch bytes.Buffer
-	end := &consensus.TimedWALMessage{Msg: consensus.EndHeightMessage{Height: height}}
-	if err := consensus.NewWALEncoder(&patch).Encode(end); err != nil {
-		return err
+	if len(head.torn) > 0 {
+		if err := writeFile(path+".CORRUPTED", head.torn); err != nil {
+			return err
+		}
 	}
-	if _, err := patch.ReadFrom(io.NewSectionReader(file, log.tail, log.whole-log.tail)); err != nil {
-		return err
-	}
-	_, err = patch.WriteTo(file)
-	return errors.Join(err, file.Sync())
+	return writeFile(path, mended.Bytes())
 }
 
-// logExtent describes the newest file of the log.
-type logExtent struct {
-	ended int64 // the last height that it ends
-	tail  int64 // the offset after that mark
-	whole int64 // the offset after its last whole record
+// logFile is one file of the log, of about 10 MB at most.
+type logFile struct {
+	whole []byte // up to the end of its last sound record
+	torn  []byte // the rest
+	ended int64  // the last height that it ends
+	tail  []byte // its sound records after that mark
 }
 
-func readLog(file *os.File) (log logExtent, err error) {
-	in := &countingReader{Reader: bufio.NewReaderSize(file, 1<<16)}
-	for decoder := consensus.NewWALDecoder(in); ; log.whole = in.count {
+// readLog passes over a damaged record, as CometBFT does: the votes after it
+// are the ones that matter.
+func readLog(path string) (log logFile, err error) {
+	data, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return log, err
+	}
+	in := bytes.NewReader(data)
+	for decoder := consensus.NewWALDecoder(in); in.Len() > 0; {
+		start := len(data) - in.Len()
 		record, err := decoder.Decode()
 		if err != nil {
-			return log, in.failure
+			continue
 		}
+		log.whole = data[:len(data)-in.Len()]
 		if end, ok := record.Msg.(consensus.EndHeightMessage); ok && end.Height > log.ended {
-			log.ended, log.tail = end.Height, in.count
+			log.ended, log.tail = end.Height, nil
+		} else {
+			log.tail = append(log.tail, log.whole[start:]...)
 		}
 	}
+	log.torn = data[len(log.whole):]
+	return log, nil
 }
 
-// searchLog returns height if one of the log's older files ends it, or else zero.
-func searchLog(path string, height int64) (int64, error) {
-	log, err := consensus.NewWAL(path)
-	if err != nil {
-		return 0, err
+// olderLogs lists the files that the log was rotated into, newest first.
+func olderLogs(path string) []string {
+	number := func(file string) int {
+		n, err := strconv.Atoi(strings.TrimPrefix(file, path+"."))
+		if err != nil {
+			return -1
+		}
+		return n
 	}
-	defer func() { _ = log.Group().Head.Close() }() // nothing was written
-	rest, found, err := log.SearchForEndHeight(height, &consensus.WALSearchOptions{IgnoreDataCorruptionErrors: true})
-	if !found {
-		return 0, err
+	var files []string
+	entries, _ := os.ReadDir(filepath.Dir(path)) // a new node has no folder yet
+	for _, entry := range entries {
+		if file := filepath.Join(filepath.Dir(path), entry.Name()); number(file) >= 0 {
+			files = append(files, file)
+		}
 	}
-	return height, rest.Close()
-}
-
-// countingReader also tells a failed read from the end of the file.
-type countingReader struct {
-	io.Reader
-	count   int64
-	failure error
-}
-
-func (r *countingReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	if r.count += int64(n); err != nil && !errors.Is(err, io.EOF) {
-		r.failure = err
-	}
-	return n, err
+	slices.SortFunc(files, func(a, b string) int { return cmp.Compare(number(b), number(a)) })
+	return files
 }

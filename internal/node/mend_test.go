@@ -53,7 +53,8 @@ func TestTheLogIsMendedWhereverItIsTorn(t *testing.T) {
 		"votes after a sync":    {nil, []int64{1, -2, -6}, []int64{1, -2, -6, 5, -2, -6}},
 		"empty":                 {nil, nil, []int64{5}},
 		"ended in an older one": {[]int64{5, -6}, []int64{-6}, []int64{-6}},
-		"not ended there":       {[]int64{4, -5}, []int64{-5}, []int64{-5, 5, -5}},
+		"not ended there":       {[]int64{4, -5}, []int64{-5}, []int64{-5, 5, -5, -5}},
+		"rotated after a sync":  {[]int64{1, -6}, []int64{0, -7}, []int64{0, -7, 5, -6, 0, -7}},
 	} {
 		path := filepath.Join(t.TempDir(), "wal")
 		if c.older != nil {
@@ -66,6 +67,15 @@ func TestTheLogIsMendedWhereverItIsTorn(t *testing.T) {
 				t.Fatalf("%s, with %d torn bytes: %x, %v", name, torn, got, err)
 			}
 		}
+	}
+}
+
+func TestADamagedOldRecordDoesNotCostTheLaterVotes(t *testing.T) {
+	path, log := filepath.Join(t.TempDir(), "wal"), encodeLog(t, 4, -5, 5, -6)
+	log[len(encodeLog(t, 4, -5))-1] ^= 1
+	must(t, errors.Join(os.WriteFile(path, log, 0o600), mendLog(path, 5)))
+	if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, log) {
+		t.Errorf("%x became %x, %v", log, got, err)
 	}
 }
 

@@ -2,9 +2,11 @@ package store
 
 import (
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"unsafe"
 
@@ -26,8 +28,13 @@ const (
 func openEngine(dir string) (*dbm.PebbleDB, error) {
 	cache := pebble.NewCache(cacheBytes)
 	defer cache.Unref()
+	var once sync.Once
 	engine, err := pebble.Open(filepath.Join(dir, "app"+dbm.DBFileSuffix), &pebble.Options{
 		Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
+		// Pebble retries a failed compaction in silence, until commits stall.
+		EventListener: &pebble.EventListener{BackgroundError: func(err error) {
+			once.Do(func() { slog.Error("the database has a fault", "dir", dir, "cause", err) })
+		}},
 		Levels: []pebble.LevelOptions{{FilterPolicy: bloom.FilterPolicy(10)}},
 	})
 	if err != nil {

@@ -3,8 +3,8 @@ package table
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"slices"
+	"strings"
 
 	"github.com/quintet-chain/quintet/filtervm"
 )
