@@ -178,7 +178,7 @@ func (c *cli) gasRunScenario(ctx context.Context, args []string) (gassnapshot.Co
 	var printed struct {
 		Gas       uint64 `json:"gas_used"`
 		JobGas    uint64 `json:"job_gas_used"`
-		FilterGas uint64 `json:"gas"` // job gas, from "filter run"
+		FilterGas uint64 `json:"job_gas"` // from "filter run"
 	}
 	if err := json.Unmarshal(out.Bytes(), &printed); err != nil {
 		return gassnapshot.Cost{}, errors.New("the command reported no gas")

@@ -64,7 +64,7 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
 			t.Errorf("%s lacks a summary, or an example of itself", cmd.CommandPath())
 		}
 		for line := range strings.Lines(strings.ReplaceAll(cmd.Example, "\\\n", "")) {
-			words := strings.Fields(line)
+			words := strings.Fields(strings.Replace(line, "gas estimate ", "", 1)) // which wraps another command
 			if len(words) < 2 || words[0] != "quintet" || strings.Count(line, "quintet ") > 1 {
 				continue
 			}
@@ -74,7 +74,7 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
 				continue
 			}
 			for _, flag := range flags.FindAllStringSubmatch(line, -1) {
-				if shown.Flag(flag[1]) == nil && !shown.DisableFlagParsing {
+				if shown.Flag(flag[1]) == nil {
 					t.Errorf("%s has no flag --%s", shown.CommandPath(), flag[1])
 				}
 			}
