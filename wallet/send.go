@@ -94,11 +94,7 @@ func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt
 	if err := request.check(); err != nil {
 		return nil, err
 	}
-	v, err := w.sync(ctx, false)
-	if err != nil {
-		return nil, err
-	}
-	p, err := w.plan(ctx, &order{Request: request, estimate: true}, v, nil)
+	p, err := w.planEstimate(ctx, request)
 	if p == nil || p.simulated == nil {
 		return nil, err
 	}
@@ -110,6 +106,23 @@ func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt
 			ErrRequest, receipt.GasUsed, receipt.JobGasUsed, p.fee.Gas, p.fee.JobGas)
 	}
 	return &receipt, err
+}
+
+// planEstimate holds no inputs, so it plans anew when a send has spent one
+// between the scan and the simulation.
+func (w *Wallet) planEstimate(ctx context.Context, request Request) (p *plan, failure error) {
+	for {
+		v, err := w.sync(ctx, false)
+		if err != nil {
+			return nil, err
+		}
+		if p != nil && v.has(p.inputs) {
+			return p, failure // the missing input is a script's
+		}
+		if p, failure = w.plan(ctx, &order{Request: request, estimate: true}, v, nil); !errors.Is(failure, ledger.ErrSpent) {
+			return p, failure
+		}
+	}
 }
 
 // Merge joins as many outputs of an asset as one transaction holds into one.

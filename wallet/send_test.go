@@ -319,3 +319,23 @@ func TestAFeeAboveTheCapCostsNothing(t *testing.T) {
 	u.SetMaxFee(fee)
 	u.send(payment)
 }
+
+func TestAnEstimateOutlastsSendsFromTheSameKey(t *testing.T) {
+	t.Parallel()
+	alice, bob := newUser(t, funds), newUser(t)
+	var done atomic.Bool
+	var estimator sync.WaitGroup
+	estimator.Go(func() {
+		for other := alice.reopen(); !done.Load(); {
+			if _, err := other.Estimate(t.Context(), pay(bob, wallet.Coin, 1)); err != nil {
+				t.Error(err)
+				return
+			}
+		}
+	})
+	defer estimator.Wait()
+	defer done.Store(true)
+	for range 8 {
+		alice.send(pay(bob, wallet.Coin, 1))
+	}
+}
