@@ -7,6 +7,7 @@ import (
 	ics23 "github.com/cosmos/ics23/go"
 
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/internal/store"
 )
 
 // Proof shows that the state tree holds a value under a key, or holds none.
@@ -16,7 +17,8 @@ type Proof struct {
 	Key    []byte `json:"key"`
 	// Value is nil in a proof of absence.
 	Value []byte `json:"value"`
-	// ICS23 is an encoded ICS-23 CommitmentProof for an IAVL tree.
+	// ICS23 is an encoded ICS-23 CommitmentProof for an IAVL tree. For a value
+	// over 16 KiB the tree holds a hash, as docs/rpc.md describes.
 	ICS23 []byte `json:"ics23"`
 }
 
@@ -30,7 +32,7 @@ func (p *Proof) Verify(appHash []byte) (err error) {
 	switch absent := len(p.Value) == 0; {
 	case absent && !ics23.VerifyNonMembership(ics23.IavlSpec, appHash, &proof, p.Key):
 		return fmt.Errorf("%w: the proof does not show that the key is absent at height %d", ErrUnverified, p.Height)
-	case !absent && !ics23.VerifyMembership(ics23.IavlSpec, appHash, &proof, p.Key, p.Value):
+	case !absent && !ics23.VerifyMembership(ics23.IavlSpec, appHash, &proof, p.Key, store.Leaf(p.Value)):
 		return fmt.Errorf("%w: the proof does not show that the key has this value at height %d", ErrUnverified, p.Height)
 	}
 	return nil

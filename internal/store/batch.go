@@ -7,12 +7,6 @@ import (
 	"github.com/google/btree"
 )
 
-// blobPrefix starts the tree keys that hold the hashes of blobs.
-const blobPrefix = "blob/"
-
-// BlobKey returns the tree key under which a blob's SHA-256 hash is kept.
-func BlobKey(key string) string { return blobPrefix + key }
-
 // write is a change to one database key; a nil value deletes it.
 type write struct {
 	key   string
@@ -67,9 +61,18 @@ func (b *Batch) Rollback(to Savepoint) {
 // Get returns the value of a tree key, or nil. The caller does not change it.
 func (b *Batch) Get(key string) []byte {
 	if w, ok := b.writes.Get(write{key: leafSpace + key}); ok {
-		return w.value
+		return b.valueOf(key, w.value)
 	}
 	return b.base.Get(key)
+}
+
+// valueOf returns the value behind a leaf that the batch has written.
+func (b *Batch) valueOf(key string, leaf []byte) []byte {
+	if !isHashed(leaf) {
+		return leaf
+	}
+	w, _ := b.writes.Get(write{key: blobSpace + blobOf(key, leaf)})
+	return w.value
 }
 
 // Set stores a value, which must not be empty: ICS-23 cannot prove one that is.
@@ -77,7 +80,10 @@ func (b *Batch) Set(key string, value []byte) {
 	if len(value) == 0 {
 		panic("store: empty value for " + key)
 	}
-	b.put(leafSpace+key, value)
+	leaf := Leaf(value)
+	if b.put(leafSpace+key, leaf); isHashed(leaf) {
+		b.put(blobSpace+blobOf(key, leaf), value)
+	}
 }
 
 // Delete removes a tree key.
@@ -94,7 +100,7 @@ func (b *Batch) DeleteIndex(key string) { b.put(indexSpace+key, nil) }
 func (b *Batch) PutBlob(key string, data []byte) [sha256.Size]byte {
 	hash := sha256.Sum256(data)
 	b.Set(BlobKey(key), hash[:])
-	b.put(blobSpace+BlobKey(key)+string(hash[:]), data)
+	b.put(blobSpace+blobOf(BlobKey(key), hash[:]), data)
 	return hash
 }
 
@@ -106,7 +112,8 @@ func (b *Batch) Scan(prefix, from string, visit Visitor) {
 		if !strings.HasPrefix(w.key, leafSpace+prefix) {
 			return false
 		}
-		own = append(own, write{w.key[len(leafSpace):], w.value})
+		key := w.key[len(leafSpace):]
+		own = append(own, write{key, b.valueOf(key, w.value)})
 		return true
 	})
 	more := true

@@ -14,7 +14,7 @@ type Staged struct {
 	Head  Head
 	store *Store
 	batch *Batch
-	// dropped holds the database keys of blobs that the tree no longer names.
+	// dropped holds the names of blobs that the tree no longer names.
 	dropped []string
 }
 
@@ -46,9 +46,10 @@ func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) 
 }
 
 // apply changes the tree. Keys arrive in sorted order, which fixes its shape.
-func (st *Staged) apply(w write) error {
+func (st *Staged) apply(w write) (err error) {
 	if blob, ok := strings.CutPrefix(w.key, blobSpace); ok {
-		if key, hash := splitBlobKey(blob); string(st.batch.Get(key)) != hash {
+		key := keyOfBlob(blob)
+		if last, _ := st.batch.writes.Get(write{key: leafSpace + key}); blobOf(key, last.value) != blob {
 			st.dropped = append(st.dropped, blob)
 		}
 		return nil
@@ -57,16 +58,16 @@ func (st *Staged) apply(w write) error {
 	if !ok {
 		return nil
 	}
-	if strings.HasPrefix(key, blobPrefix) {
-		if old := st.batch.base.Get(key); old != nil && !bytes.Equal(old, w.value) {
-			st.dropped = append(st.dropped, key+string(old))
-		}
-	}
+	var old []byte
+	var replaced bool
 	if w.value == nil {
-		_, _, err := st.store.tree.Remove([]byte(key))
-		return err
+		old, _, err = st.store.tree.Remove([]byte(key))
+	} else if replaced, err = st.store.tree.Set([]byte(key), w.value); replaced {
+		old = st.batch.base.leaf(key)
 	}
-	_, err := st.store.tree.Set([]byte(key), w.value)
+	if blob := blobOf(key, old); blob != "" && !bytes.Equal(old, w.value) {
+		st.dropped = append(st.dropped, blob)
+	}
 	return err
 }
 
@@ -86,6 +87,7 @@ func (st *Staged) Commit() error {
 	})
 	for _, blob := range st.dropped {
 		s.pending.put(discardSpace+height+blob, []byte{})
+		s.pending.put(droppedSpace+blob, []byte(height))
 	}
 	s.pending.put(headKey, st.Head.encode())
 	if err := s.pending.flush(dbm.Batch.WriteSync); err != nil {

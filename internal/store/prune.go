@@ -1,7 +1,6 @@
 package store
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 
@@ -16,10 +15,6 @@ const (
 	maxBlobsPerPrune    = 1024
 )
 
-func splitBlobKey(blob string) (treeKey, hash string) {
-	return blob[:len(blob)-sha256.Size], blob[len(blob)-sha256.Size:]
-}
-
 // prune drops what only heights before the kept ones need.
 func (s *Store) prune() error {
 	if s.options.KeepHeights <= 0 || s.head.Height <= s.options.KeepHeights {
@@ -30,45 +25,55 @@ func (s *Store) prune() error {
 		return err
 	}
 	defer view.Close()
-	limit := Number(uint64(s.head.Height-s.options.KeepHeights) + 1)
-	if err := errors.Join(s.pruneVersions(view, limit), s.pruneBlobs(view, limit), view.err); err != nil {
+	oldest, err := s.pruneVersions(view, Number(uint64(s.head.Height-s.options.KeepHeights)))
+	if err == nil {
+		// Blobs wait for the versions, so that what can be read is whole.
+		err = s.pruneBlobs(view, oldest)
+	}
+	if err := errors.Join(err, view.err); err != nil {
 		return fmt.Errorf("pruning: %w", err)
 	}
 	return nil
 }
 
-func (s *Store) pruneVersions(view *View, limit string) error {
+// pruneVersions returns the height of the oldest version that stays, or "" if
+// that is above the limit.
+func (s *Store) pruneVersions(view *View, limit string) (oldest string, err error) {
 	var old []write
 	view.scan(versionSpace, "", "", func(height string, version []byte) bool {
-		if height >= limit {
+		if height > limit {
 			return false
 		}
-		old = append(old, write{height, version})
+		old, oldest = append(old, write{height, version}), height
 		return len(old) <= maxVersionsPerPrune
 	})
 	// The last of them may still be the state at the oldest kept height.
 	for _, w := range old[:max(len(old)-1, 0)] {
 		if err := s.tree.DeleteVersionsTo(int64(wire.NewReader(w.value).Uint64())); err != nil {
-			return err
+			return "", err
 		}
 		s.pending.put(versionSpace+w.key, nil)
 		if err := s.pending.flush(dbm.Batch.Write); err != nil {
-			return err
+			return "", err
 		}
 	}
-	return nil
+	return oldest, nil
 }
 
+// pruneBlobs deletes those that were dropped at or below a height.
 func (s *Store) pruneBlobs(view *View, limit string) error {
 	pruned := 0
 	view.scan(discardSpace, "", "", func(entry string, _ []byte) bool {
-		if entry >= limit {
+		height, blob := entry[:8], entry[8:]
+		if height > limit {
 			return false
 		}
-		// The same bytes may have been stored under the same key again.
-		blob := entry[len(limit):]
-		if key, hash := splitBlobKey(blob); string(view.Get(key)) != hash && view.err == nil {
-			s.pending.put(blobSpace+blob, nil)
+		// The same bytes may have come back under the same key, and gone again.
+		if string(view.read(droppedSpace+blob)) == height {
+			if key := keyOfBlob(blob); blobOf(key, view.leaf(key)) != blob && view.err == nil {
+				s.pending.put(blobSpace+blob, nil)
+			}
+			s.pending.put(droppedSpace+blob, nil)
 		}
 		s.pending.put(discardSpace+entry, nil)
 		pruned++

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/iavl"
@@ -61,10 +60,11 @@ func (v *View) exportNode(out io.Writer, node *iavl.ExportNode) error {
 	}
 	w.Bytes(node.Key)
 	w.Bytes(node.Value)
-	if err := writeRecord(out, w); err != nil || !bytes.HasPrefix(node.Key, []byte(blobPrefix)) {
+	blob := blobOf(string(node.Key), node.Value)
+	if err := writeRecord(out, w); err != nil || blob == "" {
 		return err
 	}
-	return writeRecord(out, v.read(blobSpace+string(node.Key)+string(node.Value)))
+	return writeRecord(out, v.read(blobSpace+blob))
 }
 
 func writeRecord(out io.Writer, body []byte) error {
@@ -89,7 +89,7 @@ func readRecord(in io.Reader) ([]byte, error) {
 	return body, nil
 }
 
-// Indexer returns the index entry that a leaf implies, or an empty key.
+// Indexer returns the index entry that a value implies, or an empty key.
 type Indexer func(key string, value []byte) (indexKey string, indexValue []byte)
 
 // Restore replaces the store's content with a snapshot. Only head's height and
@@ -209,24 +209,26 @@ func (r *restorer) decodeNode(record []byte) (*iavl.ExportNode, error) {
 	return node, nil
 }
 
-func (r *restorer) addLeaf(key, value []byte) error {
-	if bytes.Compare(key, r.lastKey) <= 0 || len(value) == 0 || len(r.subtrees) > maxTreeHeight {
+func (r *restorer) addLeaf(key, leaf []byte) error {
+	if bytes.Compare(key, r.lastKey) <= 0 || len(leaf) == 0 || len(r.subtrees) > maxTreeHeight {
 		return errors.New("a leaf is empty or out of order")
 	}
 	r.lastKey = key
 	r.subtrees = append(r.subtrees, subtree{firstKey: key})
-	r.writes.put(leafSpace+string(key), value)
+	r.writes.put(leafSpace+string(key), leaf)
+	value := leaf
+	if blob := blobOf(string(key), leaf); blob != "" {
+		content, err := readRecord(r.in)
+		if hash := sha256.Sum256(content); err != nil || blob != string(key)+string(hash[:]) {
+			return fmt.Errorf("blob %q does not have its hash", key)
+		}
+		r.held += len(content)
+		if r.writes.put(blobSpace+blob, content); isHashed(leaf) {
+			value = content
+		}
+	}
 	if indexKey, indexValue := r.index(string(key), value); indexKey != "" {
 		r.writes.put(indexSpace+indexKey, indexValue)
 	}
-	if !strings.HasPrefix(string(key), blobPrefix) {
-		return nil
-	}
-	blob, err := readRecord(r.in)
-	if hash := sha256.Sum256(blob); err != nil || !bytes.Equal(hash[:], value) {
-		return fmt.Errorf("blob %q does not have its hash", key)
-	}
-	r.held += len(blob)
-	r.writes.put(blobSpace+string(key)+string(value), blob)
 	return nil
 }

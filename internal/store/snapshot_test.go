@@ -19,6 +19,7 @@ func exported(t testing.TB, leaves int) (*Store, Head, []byte) {
 	commit(t, s, 1, func(b *Batch) {
 		b.Delete("k2")
 		b.PutBlob("blob", []byte("contents"))
+		b.Set("k1", []byte(hashedMark)) // kept as a long value is
 	})
 	head := commit(t, s, 2, func(*Batch) {})
 	return s, head, export(t, s)
@@ -41,6 +42,9 @@ func TestARestoredStoreGoesOnAlike(t *testing.T) {
 	must(t, restored.Restore(bytes.NewReader(stream), Head{Height: head.Height, Hash: head.Hash}, mirror))
 	if !bytes.Equal(export(t, restored), stream) || countKeys(t, restored, indexSpace) != leaves+1 {
 		t.Fatal("the restored store exports other bytes, or lacks its index")
+	}
+	if indexed, err := get(restored.engine, indexSpace+"k1"); string(indexed) != hashedMark {
+		t.Fatalf("a hashed value is indexed as %q: %v", indexed, err)
 	}
 	for height := int64(3); height < 12; height++ {
 		change := func(b *Batch) {

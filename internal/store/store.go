@@ -27,11 +27,12 @@ const FormatVersion = 1
 const (
 	headKey       = "m" // the Head
 	treeSpace     = "t" // IAVL's nodes
-	leafSpace     = "s" // tree key → value
+	leafSpace     = "s" // tree key → leaf
 	indexSpace    = "i" // index key → value
 	blobSpace     = "b" // tree key, hash → blob
 	versionSpace  = "v" // height → the tree version saved at it
 	discardSpace  = "x" // height, tree key, hash → nothing: a blob that was dropped
+	droppedSpace  = "d" // tree key, hash → the last height at which it was
 	restoringKey  = "r" // present while a snapshot is being restored
 	changedAtLeaf = "store/changed"
 )

@@ -77,11 +77,22 @@ func proves(t *testing.T, view *View, key, value string) {
 	must(t, err)
 	proof := new(ics23.CommitmentProof)
 	must(t, proof.Unmarshal(encoded))
-	present := ics23.VerifyMembership(ics23.IavlSpec, view.Head.Hash, proof, []byte(key), []byte(value))
+	present := ics23.VerifyMembership(ics23.IavlSpec, view.Head.Hash, proof, []byte(key), Leaf([]byte(value)))
 	absent := ics23.VerifyNonMembership(ics23.IavlSpec, view.Head.Hash, proof, []byte(key))
 	if present != (value != "") || absent != (value == "") {
 		t.Fatalf("the proof of %s=%q shows present %v, absent %v", key, value, present, absent)
 	}
+}
+
+// randomValue repeats its long values, so that dropped blobs come back.
+func randomValue(random *rand.Rand) string {
+	switch random.IntN(8) {
+	case 0, 1:
+		return strings.Repeat("v", maxLeafBytes+random.IntN(3))
+	case 2:
+		return string(Leaf(bytes.Repeat([]byte("v"), maxLeafBytes+1)))
+	}
+	return fmt.Sprint(random.Int())
 }
 
 // One store restarts, prunes and abandons blocks; its twin does none of that.
@@ -104,7 +115,7 @@ func TestAgainstAMap(t *testing.T) {
 			for range random.IntN(4) {
 				savepoint, before, keptBefore := b.Savepoint(), maps.Clone(model), len(kept)
 				for range random.IntN(8) {
-					key, value := fmt.Sprintf("k%02d", random.IntN(40)), fmt.Sprint(random.Int())
+					key, value := fmt.Sprintf("k%02d", random.IntN(40)), randomValue(random)
 					if random.IntN(3) == 0 {
 						b.Delete(key)
 						delete(model, key)
@@ -123,7 +134,11 @@ func TestAgainstAMap(t *testing.T) {
 		})
 		twinHead := commit(t, twin, height, func(b *Batch) {
 			for _, w := range kept {
-				b.put(leafSpace+w.key, w.value)
+				if w.value == nil {
+					b.Delete(w.key)
+				} else {
+					b.Set(w.key, w.value)
+				}
 			}
 		})
 		if !bytes.Equal(head.Hash, twinHead.Hash) {
@@ -150,6 +165,9 @@ func TestAgainstAMap(t *testing.T) {
 	}
 	if pruned, whole := countKeys(t, s, treeSpace), countKeys(t, twin, treeSpace); pruned*4 > whole {
 		t.Errorf("pruning left %d of %d nodes", pruned, whole)
+	}
+	if pruned, whole := countKeys(t, s, blobSpace), countKeys(t, twin, blobSpace); pruned*2 > whole {
+		t.Errorf("pruning left %d of %d long values", pruned, whole)
 	}
 }
 
@@ -212,7 +230,7 @@ func TestBlobsArePrunedOnceUnnamed(t *testing.T) {
 			t.Errorf("%s is %q, want %q", key, got, want)
 		}
 	}
-	if blobs, marks := countKeys(t, s, blobSpace), countKeys(t, s, discardSpace); blobs != 3 || marks != 0 {
+	if blobs, marks := countKeys(t, s, blobSpace), countKeys(t, s, discardSpace)+countKeys(t, s, droppedSpace); blobs != 3 || marks != 0 {
 		t.Errorf("%d blobs and %d marks remain", blobs, marks)
 	}
 }
@@ -233,7 +251,11 @@ func TestOverwrittenValuesLeaveMemory(t *testing.T) {
 	s := open(t, t.TempDir(), 2)
 	first := s.tree
 	for height := range int64(maxLargeBytes>>22 + 2) {
-		commit(t, s, height, func(b *Batch) { b.Set("slot", bytes.Repeat([]byte{byte(height)}, 4<<20)) })
+		commit(t, s, height, func(b *Batch) {
+			for slot := range 4 << 20 / maxLeafBytes {
+				b.Set(fmt.Sprint(slot), bytes.Repeat([]byte{byte(height)}, maxLeafBytes))
+			}
+		})
 	}
 	if s.tree == first || s.largeBytes >= maxLargeBytes {
 		t.Errorf("the tree still holds %d bytes of large nodes", s.largeBytes)

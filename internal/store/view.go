@@ -119,7 +119,20 @@ func (v *View) read(key string) []byte {
 }
 
 // Get returns the value of a tree key, or nil.
-func (v *View) Get(key string) []byte {
+func (v *View) Get(key string) []byte { return v.valueOf(key, v.leaf(key)) }
+
+func (v *View) valueOf(key string, leaf []byte) []byte {
+	if !isHashed(leaf) {
+		return leaf
+	}
+	value := v.read(blobSpace + blobOf(key, leaf))
+	if value == nil {
+		v.note(fmt.Errorf("the value of %q is missing", key))
+	}
+	return value
+}
+
+func (v *View) leaf(key string) []byte {
 	if !v.past {
 		return v.read(leafSpace + key)
 	}
@@ -134,15 +147,19 @@ type Visitor func(key string, value []byte) (more bool)
 // Scan visits the tree keys that start with prefix and are not below from, in
 // ascending order.
 func (v *View) Scan(prefix, from string, visit Visitor) {
+	visitLeaf := func(key string, leaf []byte) bool {
+		value := v.valueOf(key, leaf)
+		return value != nil && visit(key, value)
+	}
 	if !v.past {
-		v.scan(leafSpace, prefix, from, visit)
+		v.scan(leafSpace, prefix, from, visitLeaf)
 		return
 	}
 	entries, err := v.tree.Iterator([]byte(max(prefix, from)), prefixEnd(prefix), true)
 	if v.note(err); err != nil {
 		return
 	}
-	for entries.Valid() && visit(string(entries.Key()), entries.Value()) {
+	for entries.Valid() && visitLeaf(string(entries.Key()), entries.Value()) {
 		entries.Next()
 	}
 	v.note(errors.Join(entries.Error(), entries.Close()))
@@ -175,10 +192,10 @@ func (v *View) Blob(key string) []byte {
 	if hash == nil {
 		return nil
 	}
-	return v.read(blobSpace + BlobKey(key) + string(hash))
+	return v.read(blobSpace + blobOf(BlobKey(key), hash))
 }
 
-// Prove returns an encoded ICS-23 proof that key is present or absent.
+// Prove returns an encoded ICS-23 proof that key is absent, or has its [Leaf].
 func (v *View) Prove(key string) ([]byte, error) {
 	tree := v.openTree()
 	if v.err != nil {

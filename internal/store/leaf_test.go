@@ -1,0 +1,68 @@
+package store
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"testing"
+)
+
+func TestLeaf(t *testing.T) {
+	hashed := func(value []byte) []byte { return fmt.Appendf(nil, "quintet/sha256-of:%s", sha256.Sum256(value)) }
+	longest, long := make([]byte, 16384), make([]byte, 16385)
+	for name, c := range map[string]struct{ value, want []byte }{
+		"the longest whole value": {longest, longest},
+		"one byte more":           {long, hashed(long)},
+		"another value's leaf":    {hashed(long), hashed(hashed(long))},
+	} {
+		if got := Leaf(c.value); !bytes.Equal(got, c.want) {
+			t.Errorf("%s: got %.60q, want %.60q", name, got, c.want)
+		}
+	}
+}
+
+func TestNeighboursOfALongValueDoNotLoadIt(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir, 0)
+	commit(t, s, 0, func(b *Batch) { b.Set("b", make([]byte, 4<<20)) })
+	must(t, s.Close())
+	s = open(t, dir, 0)
+	commit(t, s, 1, func(b *Batch) { b.Set("a", []byte("x")) })
+	view, err := s.View()
+	must(t, err)
+	defer view.Close()
+	proof, err := view.Prove("c")
+	if must(t, err); s.largeBytes > 0 || len(proof) > 1000 {
+		t.Errorf("the write loaded %d bytes of large nodes, and the proof has %d", s.largeBytes, len(proof))
+	}
+}
+
+func TestEveryReadableHeightKeepsItsLongValues(t *testing.T) {
+	const archived = 12 // heights before pruning is switched on, which then lags
+	dir := t.TempDir()
+	s := open(t, dir, 0)
+	value := func(height int64) []byte {
+		return bytes.Repeat([]byte{byte(height % 3 / 2), byte(min(height, 6))}, maxLeafBytes)
+	}
+	for height := range int64(30) {
+		if height == archived {
+			must(t, s.Close())
+			s = open(t, dir, 3)
+		}
+		commit(t, s, height, func(b *Batch) { b.Set("slot", value(height)) })
+		for past := range height {
+			view, err := s.ViewAt(past)
+			if errors.Is(err, ErrNoSuchHeight) && past < height-3 {
+				continue
+			}
+			if must(t, err); !bytes.Equal(view.Get("slot"), value(past)) {
+				t.Errorf("at height %d, the value of height %d is lost: %v", height, past, view.Err())
+			}
+			view.Close()
+		}
+	}
+	if blobs := countKeys(t, s, blobSpace); blobs != 2 {
+		t.Errorf("%d long values remain", blobs)
+	}
+}
