@@ -3,8 +3,10 @@ package dataset
 import (
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"math/big"
 	"math/bits"
+	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
@@ -46,7 +48,8 @@ type Job struct {
 	// step after them is the last, in which each gives its verdict.
 	exchanges                    []exchange
 	answered, suppressed, failed members
-	failure                      custody.Failure // the latest reported
+	// causes has a bit for each failure reported, so a liar cannot hide the true one.
+	causes uint64
 }
 
 type exchange struct {
@@ -97,6 +100,17 @@ func (j *Job) senders(step int) members {
 	return j.answered | j.suppressed | j.failed
 }
 
+// failureReason says why the custodians gave up.
+func (j *Job) failureReason() string {
+	var causes []string
+	for cause := range custody.Failure(bits.Len64(j.causes)) {
+		if j.causes>>cause&1 == 1 {
+			causes = append(causes, cause.String())
+		}
+	}
+	return fmt.Sprintf("%d of %d custodians cannot run it: %s", j.failed.count(), j.custodians, strings.Join(causes, "; or "))
+}
+
 // MarshalJSON adds the job's progress and parameters to its tagged fields.
 func (j *Job) MarshalJSON() ([]byte, error) {
 	type tagged Job
@@ -135,7 +149,7 @@ func (s state) saveJob(j *Job) error {
 		return err
 	}
 	w := custody.NewRecord(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
-		uint64(j.custodians), uint64(j.answered), uint64(j.suppressed), uint64(j.failed), uint64(j.failure), uint64(len(j.exchanges)))
+		uint64(j.custodians), uint64(j.answered), uint64(j.suppressed), uint64(j.failed), j.causes, uint64(len(j.exchanges)))
 	for _, e := range j.exchanges {
 		w.Uint(uint64(e.samples))
 		w.Uint(uint64(e.sent))
@@ -153,7 +167,7 @@ func (j *Job) decode(r *wire.Reader) (spec []byte) {
 	j.DatasetID, j.PlanVersion, j.Gas = r.Uint(), int(r.Uint()), r.Uint()
 	j.Opened, j.Ended, j.Deadline = int64(r.Uint()), int64(r.Uint()), r.Uint()
 	j.custodians = int(min(r.Uint(), MaxCustodians))
-	j.answered, j.suppressed, j.failed, j.failure = members(r.Uint()), members(r.Uint()), members(r.Uint()), custody.Failure(r.Uint())
+	j.answered, j.suppressed, j.failed, j.causes = members(r.Uint()), members(r.Uint()), members(r.Uint()), r.Uint()
 	j.exchanges = make([]exchange, r.Count(2))
 	for i := range j.exchanges {
 		j.exchanges[i] = exchange{int(r.Uint()), members(r.Uint())}

@@ -179,6 +179,18 @@ func TestOneCustodianOfFourEndsNoJob(t *testing.T) {
 	}
 }
 
+func TestALiarCannotHideWhyAJobFailed(t *testing.T) {
+	c := withPeople(t, datasettest.Params(4), 0)
+	id := c.open(count)
+	c.EndBlock(1)
+	c.report(nil, 0, custody.Report{Job: id, Step: 1, Failure: custody.BadDeal})
+	c.report(nil, 3, custody.Report{Job: id, Step: 1, Failure: custody.BadSealingKey})
+	want := "2 of 4 custodians cannot run it: " + custody.BadDeal.String() + "; or " + custody.BadSealingKey.String()
+	if job := c.expectState(id, dataset.Expired); job.Reason != want {
+		t.Errorf("the reason is %q", job.Reason)
+	}
+}
+
 func TestRequestAsksThePolicy(t *testing.T) {
 	c := withPeople(t, datasettest.Params(4), 0)
 	job := filtervm.Job{Op: filtervm.Sum, Round: 10, ClampMax: 500, Divisor: 7, Filter: must(filtervm.Compile(`sex == "f"`, schema))}

@@ -100,7 +100,7 @@ func (s state) review(j *Job, elapsed uint64) error {
 	case d.Status == Deleted:
 		return s.end(j, Cancelled, "its dataset was deleted")
 	case j.failed.count() > faults:
-		return s.end(j, Expired, fmt.Sprintf("%d of %d custodians cannot run it: %s", j.failed.count(), j.custodians, j.failure))
+		return s.end(j, Expired, j.failureReason())
 	case elapsed >= haltSeconds && j.Opened < s.ctx.Height():
 		j.Deadline += elapsed
 		return s.saveJob(j)

@@ -55,7 +55,7 @@ func (s state) report(args []byte) ([]byte, error) {
 	case a.Step < len(j.exchanges):
 		j.exchanges[a.Step].sent |= sender
 	case a.Failure != 0:
-		j.failed, j.failure = j.failed|sender, a.Failure
+		j.failed, j.causes = j.failed|sender, j.causes|1<<a.Failure
 	case len(a.Sealed) == 0:
 		j.suppressed |= sender
 	default:
