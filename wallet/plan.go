@@ -176,6 +176,9 @@ func (w *Wallet) fund(o *order, v *view, fee ledger.Fee, avoid map[ledger.ID]boo
 		if err := o.checkOutputs(len(p.change)); err != nil {
 			return nil, err
 		}
+		if o.merge != nil && len(p.change) >= len(p.inputs) {
+			return nil, fmt.Errorf("%w: the outputs of %s are too large to join", ErrNothingToMerge, *o.merge)
+		}
 		if o.estimate {
 			return p, nil
 		}

@@ -91,10 +91,19 @@ func (w *Wallet) Build(ctx context.Context, request Request) (raw []byte, err er
 // state, the receipt's GasUsed, JobGasUsed and Fee are what the chain charges.
 // If the transaction would fail, its receipt comes with the error.
 func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt, error) {
-	if err := request.check(); err != nil {
+	return w.estimate(ctx, &order{Request: request, estimate: true})
+}
+
+// EstimateMerge is [Wallet.Estimate] for the transaction of [Wallet.Merge].
+func (w *Wallet) EstimateMerge(ctx context.Context, asset Asset) (*client.Receipt, error) {
+	return w.estimate(ctx, &order{merge: &asset, estimate: true})
+}
+
+func (w *Wallet) estimate(ctx context.Context, o *order) (*client.Receipt, error) {
+	if err := o.check(); err != nil {
 		return nil, err
 	}
-	p, err := w.planEstimate(ctx, request)
+	p, err := w.planEstimate(ctx, o)
 	if p == nil || p.simulated == nil {
 		return nil, err
 	}
@@ -110,7 +119,7 @@ func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt
 
 // planEstimate holds no inputs, so it plans anew when a send has spent one
 // between the scan and the simulation.
-func (w *Wallet) planEstimate(ctx context.Context, request Request) (p *plan, failure error) {
+func (w *Wallet) planEstimate(ctx context.Context, o *order) (p *plan, failure error) {
 	for {
 		v, err := w.sync(ctx, false)
 		if err != nil {
@@ -119,7 +128,7 @@ func (w *Wallet) planEstimate(ctx context.Context, request Request) (p *plan, fa
 		if p != nil && v.has(p.inputs) {
 			return p, failure // the missing input is a script's
 		}
-		if p, failure = w.plan(ctx, &order{Request: request, estimate: true}, v, nil); !errors.Is(failure, ledger.ErrSpent) {
+		if p, failure = w.plan(ctx, o, v, nil); !errors.Is(failure, ledger.ErrSpent) {
 			return p, failure
 		}
 	}
@@ -128,9 +137,6 @@ func (w *Wallet) planEstimate(ctx context.Context, request Request) (p *plan, fa
 // Merge joins as many outputs of an asset as one transaction holds into one.
 func (w *Wallet) Merge(ctx context.Context, asset Asset) (receipt *client.Receipt, err error) {
 	err = w.execute(ctx, &order{merge: &asset}, func(p *plan) error {
-		if len(p.change) >= len(p.inputs) {
-			return fmt.Errorf("%w: the outputs of %s are too large to join", ErrNothingToMerge, asset)
-		}
 		receipt, err = w.submit(ctx, p)
 		return err
 	})

@@ -145,6 +145,7 @@ func (c *cli) assetMergeCommand() *cobra.Command {
 	}
 	var from string
 	addFromFlag(cmd, &from)
+	dryRun := cmd.Flags().Bool("dry-run", false, fmt.Sprintf("print the gas and the fee of joining the first %d, and submit nothing", wallet.MaxInputs))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		asset, err := c.asset(args[0])
 		if err != nil {
@@ -153,6 +154,13 @@ func (c *cli) assetMergeCommand() *cobra.Command {
 		w, err := c.wallet(cmd.Context(), from)
 		if err != nil {
 			return err
+		}
+		if *dryRun {
+			receipt, err := w.EstimateMerge(cmd.Context(), asset)
+			if err != nil {
+				return c.submitFailure(receipt, err)
+			}
+			return c.printReceipt(receipt, report{})
 		}
 		var last *client.Receipt
 		var hashes []client.Hash

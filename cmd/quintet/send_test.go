@@ -90,7 +90,10 @@ func TestAssetCommands(t *testing.T) {
 	quintetFails(t, "already names", "--home", home, "asset", "issue", "gold", "1", "--from", "bob")
 	quintetFails(t, "native asset", "--home", home, "asset", "issue", "coin", "1", "--from", "bob")
 	quintetFails(t, "needs 56 gold, and the key has 55", "--home", home, "asset", "retire", "gold", "56", "--from", "bob")
-	merged := run("asset", "merge", "gold", "--from", "bob")
+	estimated, merged := run("asset", "merge", "gold", "--from", "bob", "--dry-run"), run("asset", "merge", "gold", "--from", "bob")
+	if estimated.GasUsed != merged.GasUsed || estimated.Fee != merged.Fee || estimated.Height != 0 {
+		t.Errorf("the merge was estimated as %+v, and was %+v", estimated, merged)
+	}
 	quintetFails(t, "nothing to merge", "--home", home, "asset", "merge", "gold", "--from", "bob")
 	run("asset", "name", "au", gold)
 	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds - merged.Fee, "au": 55})
