@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"iter"
@@ -9,24 +10,26 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/table"
 )
 
 type filterRunJSON struct {
-	Result  string `json:"result"`
-	Matched int    `json:"matched"`
-	Rows    int    `json:"rows"`
-	Skipped int    `json:"skipped"`
-	Profile string `json:"profile"`
-	Depth   int    `json:"depth"`
-	Gas     uint64 `json:"job_gas"`
+	Result  string          `json:"result"`
+	Matched int             `json:"matched"`
+	Rows    int             `json:"rows"`
+	Skipped int             `json:"skipped"`
+	Profile string          `json:"profile"`
+	Depth   int             `json:"depth"`
+	Gas     uint64          `json:"job_gas"`
+	Trace   []filtervm.Step `json:"trace,omitempty"`
 }
 
 func (c *cli) filterRunCommand() *cobra.Command {
 	var flags filterJobFlags
 	var csv csvFlags
 	var options filtervm.Options
-	var trace bool
+	var run runFlags
 	cmd := &cobra.Command{
 		Use:   "run CSV",
 		Short: "Encrypt a table, evaluate a job on the ciphertexts and decrypt the answer",
@@ -39,16 +42,14 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if options.Progress = c.progress("evaluating"); trace {
-				options.Tracer = func(step filtervm.Step) {
-					c.notef("%3d  %-14s value %v  const %v  bool [%s]", step.Offset, step.Text, step.Values, step.Consts, strings.Join(step.Stack, ", "))
-				}
-			}
+			trace := filterTrace()
+			options.Meter, options.Tracer, options.Progress = gas.NewMeter(cmp.Or(run.gas, gas.Unlimited)), trace.tracer(run), c.progress("evaluating")
 			answer, err := filtervm.Run(cmd.Context(), job, input, options)
+			steps := trace.finish(c, err)
 			if err != nil {
 				return filterNamed(err)
 			}
-			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas}
+			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
 			if answer.Kept == 0 && answer.Value.Sign() == 0 {
 				result.Result = "0" // rather than the first date or category
 			}
@@ -63,8 +64,17 @@ func (c *cli) filterRunCommand() *cobra.Command {
 	csv.bindTyping(cmd)
 	cmd.Flags().StringVar(&options.Profile, "profile", "", "standard, large or deep (default: the cheapest that fits)")
 	cmd.Flags().IntVar(&options.Workers, "workers", 0, "threads to evaluate on (default: one for each core)")
-	cmd.Flags().BoolVar(&trace, "trace", false, "show each instruction and the three stacks after it, on stderr")
+	run.bindRun(cmd, 0, "the most gas to use, job gas included (default: no limit)")
 	return cmd
+}
+
+func filterTrace() *traceLog[filtervm.Step] {
+	return &traceLog[filtervm.Step]{
+		header: fmt.Sprintf("%6s %9s  %-16s %-20s %-12s bool", "offset", "gas", "instruction", "values", "constants"),
+		row: func(s filtervm.Step) (string, []string) {
+			return fmt.Sprintf("%6d %9d  %-16s %-20s %-12s", s.Offset, s.GasUsed, s.Text, strings.Join(s.Values, " "), strings.Join(s.Consts, " ")), s.Stack
+		},
+	}
 }
 
 func (c *cli) filterSurvey(path string, csv *csvFlags) (*table.Survey, *table.Sheet, error) {

@@ -70,7 +70,7 @@ func TestFilterRun(t *testing.T) {
 		}
 	}
 	out := quintet(t, "filter", "run", path, "--op", "count", "--where", "sex == Male", "--trace")
-	if out.stdout != "1\n" || !strings.Contains(out.stderr, "1 of 4 rows match") || !strings.Contains(out.stderr, `bool [Sex == "Male"]`) {
+	if out.stdout != "1\n" || !strings.Contains(out.stderr, "1 of 4 rows match") || !strings.Contains(out.stderr, `Sex == "Male"`) {
 		t.Errorf("plain output: %+v", out)
 	}
 }

@@ -13,14 +13,6 @@ import (
 
 // What the offline commands of the five VMs share.
 
-const (
-	// offlineGas stops a run offline where a block would stop it on chain.
-	offlineGas = 1_000_000_000
-	// maxTraceSteps bounds the steps that --trace reports.
-	maxTraceSteps = 100_000
-	traceUsage    = "show each instruction and the stack after it, on stderr"
-)
-
 // bytecodeJSON is what asm and compile print.
 type bytecodeJSON struct {
 	Bytecode string `json:"bytecode"`

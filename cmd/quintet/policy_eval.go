@@ -30,9 +30,9 @@ type policyDecision struct {
 
 type policyEvalFlags struct {
 	*policyFlags
-	context, tier  string
-	explain, trace bool
-	gas            uint64
+	runFlags
+	context, tier string
+	explain       bool
 }
 
 func (c *cli) policyEvalCommand() *cobra.Command {
@@ -43,18 +43,12 @@ func (c *cli) policyEvalCommand() *cobra.Command {
 	flags := policyEvalFlags{policyFlags: addPolicyFlags(cmd)}
 	cmd.Flags().StringVar(&flags.context, "context", "", "JSON `FILE` with resource, action and request; - is standard input")
 	cmd.Flags().BoolVar(&flags.explain, "explain", false, "show each condition that was tested, and which one decided")
-	cmd.Flags().BoolVar(&flags.trace, "trace", false, traceUsage)
 	cmd.Flags().StringVar(&flags.tier, "tier", "auto", "run in this tier: interpreter, baseline or native")
-	cmd.Flags().Uint64Var(&flags.gas, "gas", offlineGas, "the most gas to use")
+	flags.bindRun(cmd, offlineGas, "the most gas to use")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		result, err := c.evalPolicies(args[0], flags)
 		if err != nil {
 			return err
-		}
-		if !c.json {
-			for _, step := range result.Trace {
-				c.notef("%5d  %-44s [%s]", step.Offset, step.Text, strings.Join(step.Stack, ", "))
-			}
 		}
 		return c.print(result, result.write)
 	}
@@ -90,11 +84,10 @@ func (c *cli) evalPolicies(path string, flags policyEvalFlags) (*policyDecision,
 		return nil, err
 	}
 	result := &policyDecision{Decision: "deny"}
-	opts := policy.Options{Meter: gas.NewMeter(flags.gas), Tier: tier}
-	if flags.trace {
-		opts.Tracer = func(step policy.Step) { result.Trace = append(result.Trace, step) }
-	}
+	trace := policyTrace()
+	opts := policy.Options{Meter: gas.NewMeter(flags.gas), Tier: tier, Tracer: trace.tracer(flags.runFlags)}
 	decision, failure := set.Eval(ctx, opts)
+	result.Trace = trace.finish(c, nil) // a failure is a denial, which has a result
 	result.Policy, result.Reason, result.Condition, result.GasUsed = decision.Policy, decision.Reason, decision.Condition, opts.Meter.Used()
 	if decision.Allowed {
 		result.Decision = "allow"
@@ -111,6 +104,15 @@ func (c *cli) evalPolicies(path string, flags policyEvalFlags) (*policyDecision,
 		result.Explain = append([]policy.Condition{}, set.Bind(ctx).Explain()...)
 	}
 	return result, nil
+}
+
+func policyTrace() *traceLog[policy.Step] {
+	return &traceLog[policy.Step]{
+		header: fmt.Sprintf("%6s %9s  %-44s", "offset", "gas", "instruction"),
+		row: func(s policy.Step) (string, []string) {
+			return fmt.Sprintf("%6d %9d  %-44s", s.Offset, s.GasUsed, s.Text), s.Stack
+		},
+	}
 }
 
 // suggestPolicyField compares last segments, as a long shared prefix would make

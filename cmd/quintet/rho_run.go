@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -19,14 +18,13 @@ const rhoMaxWorkers = 256
 // rhoRun is the state of `rho run` across its files.
 type rhoRun struct {
 	*cli
-	limit   uint64
+	flags   runFlags
 	workers int
-	trace   bool
-	steps   int
 	options rholang.Options
 	result  struct {
 		rho.Output
-		GasUsed uint64 `json:"gas_used"`
+		GasUsed uint64         `json:"gas_used"`
+		Trace   []rholang.Step `json:"trace,omitempty"`
 	}
 }
 
@@ -39,26 +37,27 @@ func (c *cli) rhoRunCommand() *cobra.Command {
 		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --json",
 		RunE:    func(_ *cobra.Command, paths []string) error { return r.files(paths) },
 	}
-	cmd.Flags().Uint64Var(&r.limit, "gas", offlineGas, "the most gas for each file")
+	r.flags.bindRun(cmd, offlineGas, "the most gas for each file")
 	cmd.Flags().IntVar(&r.workers, "workers", 1, "run threads in parallel, in an order that varies, to find a program's races")
-	cmd.Flags().BoolVar(&r.trace, "trace", false, traceUsage)
 	return cmd
 }
 
-func (r *rhoRun) files(paths []string) error {
+func (r *rhoRun) files(paths []string) (err error) {
 	if r.workers < 1 || r.workers > rhoMaxWorkers {
 		return fmt.Errorf("--workers must be from 1 to %d", rhoMaxWorkers)
 	}
 	r.prepare()
+	trace := rhoTrace()
+	r.options.Tracer = trace.tracer(r.flags)
 	for _, path := range paths {
-		if err := r.file(path); err != nil {
-			if !r.json {
-				err = errors.Join(err, r.report())
-			}
-			return err
+		if err = r.file(path); err != nil {
+			break
 		}
 	}
-	return r.report()
+	if r.result.Trace = trace.finish(r.cli, err); err != nil && r.json {
+		return err
+	}
+	return errors.Join(err, r.report())
 }
 
 func (r *rhoRun) prepare() {
@@ -68,13 +67,10 @@ func (r *rhoRun) prepare() {
 	if r.workers > 1 {
 		r.options.Space = rholang.NewConcurrentSpace(r.workers)
 	}
-	if r.trace {
-		r.options.Tracer = r.printStep
-	}
 }
 
 func (r *rhoRun) file(path string) error {
-	r.options.Meter = gas.NewMeter(r.limit)
+	r.options.Meter = gas.NewMeter(r.flags.gas)
 	r.options.Block.Height++
 	program, err := r.readRhoProgram(path, r.options.Meter)
 	if err != nil {
@@ -116,15 +112,11 @@ func (c *cli) writeRhoOutput(w io.Writer, output rho.Output) {
 	}
 }
 
-func (r *rhoRun) printStep(step rholang.Step) {
-	r.steps++
-	switch r.steps {
-	case 1:
-		r.notef("%6s %5s %6s %9s  %-32s %s", "thread", "line", "offset", "gas", "instruction", "stack")
-	case maxTraceSteps + 1:
-		r.notef("the trace stops here, after %d steps", maxTraceSteps)
-	}
-	if r.steps <= maxTraceSteps {
-		r.notef("%6d %5d %6d %9d  %-32s %s", step.Thread, step.Line, step.Offset, step.GasUsed, step.Text, strings.Join(step.Stack, "  "))
+func rhoTrace() *traceLog[rholang.Step] {
+	return &traceLog[rholang.Step]{
+		header: fmt.Sprintf("%6s %5s %6s %9s  %-32s", "thread", "line", "offset", "gas", "instruction"),
+		row: func(s rholang.Step) (string, []string) {
+			return fmt.Sprintf("%6d %5d %6d %9d  %-32s", s.Thread, s.Line, s.Offset, s.GasUsed, s.Text), s.Stack
+		},
 	}
 }

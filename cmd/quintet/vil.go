@@ -84,8 +84,7 @@ func (c *cli) vilRunCommand() *cobra.Command {
 		in        vilInput
 		options   vil.Options
 		slotFiles []string
-		limit     uint64
-		trace     bool
+		flags     runFlags
 	)
 	cmd := &cobra.Command{
 		Use: "run FILE [ARG...]", Short: "Run a program, from source or bytecode", Args: argCount(1, 256),
@@ -105,23 +104,11 @@ func (c *cli) vilRunCommand() *cobra.Command {
 				return err
 			}
 			result := vilRunResult{Slots: maps.Clone(before)}
-			options.Storage, options.Meter = result.Slots, gas.NewMeter(limit)
-			steps := 0
-			if trace {
-				options.Tracer = func(step vil.Step) {
-					if steps++; steps <= maxTraceSteps {
-						result.Trace = append(result.Trace, step)
-					}
-				}
-			}
+			options.Storage, options.Meter = result.Slots, gas.NewMeter(flags.gas)
+			trace := vilTrace()
+			options.Tracer = trace.tracer(flags)
 			result.Stack, err = vil.Run(program, options)
-			if err != nil || !c.json {
-				c.printVILTrace(result.Trace)
-			}
-			if steps > maxTraceSteps {
-				c.notef("the trace shows the first %d of %d steps", maxTraceSteps, steps)
-			}
-			if err != nil {
+			if result.Trace = trace.finish(c, err); err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
 			result.GasUsed = options.Meter.Used()
@@ -137,8 +124,7 @@ func (c *cli) vilRunCommand() *cobra.Command {
 	in.bind(cmd)
 	vilBindDialect(cmd, &options.Dialect)
 	cmd.Flags().StringArrayVar(&slotFiles, "slots", nil, "load slots from a [SLOT=]FILE, as 'vault put' does; repeatable")
-	cmd.Flags().Uint64Var(&limit, "gas", offlineGas, "the most gas to use")
-	cmd.Flags().BoolVar(&trace, "trace", false, traceUsage)
+	flags.bindRun(cmd, offlineGas, "the most gas to use")
 	return cmd
 }
 
@@ -146,17 +132,16 @@ func vilBindDialect(cmd *cobra.Command, dialect *vil.Dialect) {
 	cmd.Flags().TextVar(dialect, "dialect", vil.Spec, "the dialect's `name`: spec, or stylus to match the original on Arbitrum")
 }
 
-func (c *cli) printVILTrace(steps []vil.Step) {
-	if len(steps) > 0 {
-		c.notef("%5s %6s %9s  %-28s %s", "line", "offset", "gas", "instruction", "stack")
-	}
-	for _, step := range steps {
-		line := ""
-		if step.Line > 0 {
-			line = fmt.Sprint(step.Line)
-		}
-		text := strings.Repeat("  ", step.Depth) + step.Text
-		c.notef("%5s %6d %9d  %-28s %s", line, step.Offset, step.GasUsed, text, strings.Join(step.Stack, " "))
+func vilTrace() *traceLog[vil.Step] {
+	return &traceLog[vil.Step]{
+		header: fmt.Sprintf("%5s %6s %9s  %-28s", "line", "offset", "gas", "instruction"),
+		row: func(s vil.Step) (string, []string) {
+			line := ""
+			if s.Line > 0 {
+				line = fmt.Sprint(s.Line)
+			}
+			return fmt.Sprintf("%5s %6d %9d  %-28s", line, s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text), s.Stack
+		},
 	}
 }
 

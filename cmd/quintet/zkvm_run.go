@@ -9,13 +9,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
 type zkvmRunFlags struct {
+	runFlags
 	chainID          string
 	minTime, maxTime uint64
-	trace, noProof   bool
+	noProof          bool
 }
 
 type zkvmRunResult struct {
@@ -28,9 +30,6 @@ type zkvmRunResult struct {
 	GasUsed     uint64           `json:"gas_used"`
 	Trace       []zkvm.Step      `json:"trace,omitempty"`
 }
-
-// zkvmMaxTraced bounds a trace: its steps and the stack items that they show.
-const zkvmMaxTraced = 1_000_000
 
 func (c *cli) zkvmRunCommand() *cobra.Command {
 	var flags zkvmRunFlags
@@ -49,11 +48,9 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 			if input.tx != nil && (cmd.Flags().Changed("mintime") || cmd.Flags().Changed("maxtime")) {
 				return fmt.Errorf("%.80s is a transaction, whose time bounds are fixed", args[0])
 			}
-			result, err := zkvmRun(input, flags)
-			if flags.trace && (err != nil || !c.json) {
-				c.printZkVMTrace(result.Trace)
-			}
-			if err != nil {
+			trace := zkvmTrace()
+			result, err := zkvmRun(input, flags, trace.tracer(flags.runFlags))
+			if result.Trace = trace.finish(c, err); err != nil {
 				return fmt.Errorf("%.80s: %w", args[0], zkvmExplain(input, err))
 			}
 			return c.print(result, result.write)
@@ -62,21 +59,14 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.chainID, "chain-id", "", "the chain that the transaction is for")
 	cmd.Flags().Uint64Var(&flags.minTime, "mintime", 0, "earliest time, in Unix seconds")
 	cmd.Flags().Uint64Var(&flags.maxTime, "maxtime", 0, "latest time, in Unix seconds (default: no expiry)")
-	cmd.Flags().BoolVar(&flags.trace, "trace", false, traceUsage)
+	flags.bindRun(cmd, zkvm.MaxGas, "the most gas to use, up to a transaction's cap")
 	cmd.Flags().BoolVar(&flags.noProof, "no-proof", false, "only run: check no constraint, signature or point")
 	return cmd
 }
 
-func zkvmRun(input zkvmInput, flags zkvmRunFlags) (out zkvmRunResult, err error) {
+func zkvmRun(input zkvmInput, flags zkvmRunFlags, tracer zkvm.Tracer) (out zkvmRunResult, err error) {
 	plain := zkvm.Options{ChainID: flags.chainID}
-	traced, shown := plain, 0
-	if flags.trace {
-		traced.Tracer = func(step zkvm.Step) {
-			if shown += 1 + len(step.Stack); shown <= zkvmMaxTraced {
-				out.Trace = append(out.Trace, step)
-			}
-		}
-	}
+	traced := zkvm.Options{ChainID: flags.chainID, Meter: gas.NewMeter(min(flags.gas, zkvm.MaxGas)), Tracer: tracer}
 	b := input.Builder()
 	b.MinTime, b.MaxTime = flags.minTime, flags.maxTime
 
@@ -92,9 +82,6 @@ func zkvmRun(input zkvmInput, flags zkvmRunFlags) (out zkvmRunResult, err error)
 	}
 	if err == nil && !flags.noProof {
 		_, err = zkvm.Verify(tx.Bytes(), plain)
-	}
-	if err == nil && shown > zkvmMaxTraced {
-		err = fmt.Errorf("the trace stops at its limit of %d steps and stack items; run without --trace", zkvmMaxTraced)
 	}
 	if err != nil {
 		return out, err
@@ -135,11 +122,12 @@ func (r zkvmRunResult) write(w io.Writer) {
 	fmt.Fprintf(w, "txid    %s\n%s: %d bytes, %d multipliers, %d gas\n", r.TxID, verdict, r.Size, r.Multipliers, r.GasUsed)
 }
 
-func (c *cli) printZkVMTrace(steps []zkvm.Step) {
-	c.notef("%6s %9s  %-28s %s", "offset", "gas", "instruction", "stack, top last")
-	for _, s := range steps {
-		line := fmt.Sprintf("%6d %9d  %-28s %s", s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text, strings.Join(s.Stack, " "))
-		c.notef("%s", strings.TrimRight(line, " "))
+func zkvmTrace() *traceLog[zkvm.Step] {
+	return &traceLog[zkvm.Step]{
+		header: fmt.Sprintf("%6s %9s  %-28s", "offset", "gas", "instruction"),
+		row: func(s zkvm.Step) (string, []string) {
+			return fmt.Sprintf("%6d %9d  %-28s", s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text), s.Stack
+		},
 	}
 }
 
