@@ -15,8 +15,10 @@ test: ## Run every quick test, with real nodes
 	go test ./...
 
 lint: bin/golangci-lint ## Lint all code, tests too
-	bin/golangci-lint run
-	go vet ./...
+	set -e; for module in . bench/cedar internal/curve/gen; do \
+		(cd $$module && "$(CURDIR)/bin/golangci-lint" run && go vet ./...); \
+	done
+	bin/golangci-lint run --build-tags purego ./internal/curve/... ./internal/transcript
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
