@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"filippo.io/edwards25519"
 	"github.com/gtank/ristretto255"
 
 	"github.com/quintet-chain/quintet/internal/curve/simd"
@@ -147,6 +148,52 @@ func TestPointArithmeticMatchesOracle(t *testing.T) {
 		}
 		for _, b := range wides {
 			check("derive", PointFromWide(b), want.FromUniformBytes(b[:]))
+		}
+	})
+}
+
+// The map divides by (r + d)(rd + 1), where r = i·t², and four inputs t make that zero.
+func TestDeriveWhereTheMapDividesByZero(t *testing.T) {
+	inverse := func(n *big.Int) *big.Int { return new(big.Int).ModInverse(n, bigPrime) }
+	minusD := new(big.Int).Mul(big.NewInt(121665), inverse(big.NewInt(121666)))
+	i := new(big.Int).ModSqrt(new(big.Int).Sub(bigPrime, power(0)), bigPrime)
+	if i.Bit(0) == 1 {
+		i.Sub(bigPrime, i)
+	}
+	inputs := []*big.Int{new(big.Int), bigPrime, new(big.Int).Add(bigPrime, power(0))}
+	for _, r := range []*big.Int{minusD, inverse(minusD)} {
+		root := new(big.Int).ModSqrt(new(big.Int).Mul(r, inverse(i)), bigPrime)
+		inputs = append(inputs, root, new(big.Int).Sub(bigPrime, root))
+	}
+	onEveryPath(t, func(t *testing.T, s *sampler) {
+		for _, input := range inputs {
+			for _, at := range []int{0, 32} {
+				b, half := s.wide(), littleEndian(input)
+				copy(b[at:], half[:])
+				if got, want := PointFromWide(b).Compress(), encoded(ristretto255.NewElement().FromUniformBytes(b[:])); got != want {
+					t.Errorf("%x: got %x, want %x", b, got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestAllFourRepresentativesAreOneElement(t *testing.T) {
+	orderFour, err := new(edwards25519.Point).SetBytes(make([]byte, 32)) // y = 0
+	if err != nil {
+		t.Fatal(err)
+	}
+	onEveryPath(t, func(t *testing.T, s *sampler) {
+		encodings, _ := s.points(10)
+		for _, want := range append(encodings, Compressed{}) {
+			first, _ := want.Decompress()
+			p := first
+			for turn := range 4 {
+				p = p.Add(Point{*orderFour, true})
+				if got := p.Compress(); got != want || !p.Equal(first) || !p.Sub(first).IsIdentity() {
+					t.Errorf("%x after %d turns encodes as %x", want, turn+1, got)
+				}
+			}
 		}
 	})
 }

@@ -3,6 +3,7 @@ package simd
 import (
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -11,8 +12,9 @@ const limbBound = 1<<51 + 1<<18
 var prime = new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 255), big.NewInt(19))
 
 // sample mixes random limbs with those at the ends of their range and around p.
+// 2^51 - 1 times 2^51 + 1 fills both halves of an IFMA product.
 func sample(random *rand.Rand) (v Field) {
-	edges := []uint64{0, 1, 18, 19, 1<<26 - 1, 1 << 26, limbMask - 19, limbMask - 18, limbMask - 17, limbMask, limbMask + 1, limbBound - 1}
+	edges := []uint64{0, 1, 18, 19, 1<<26 - 1, 1 << 26, limbMask - 19, limbMask - 18, limbMask - 17, limbMask, limbMask + 1, limbMask + 2, limbBound - 1}
 	edge := func() uint64 { return edges[random.IntN(len(edges))] }
 	for lane := range Lanes {
 		kind, same := random.IntN(4), edge()
@@ -67,6 +69,29 @@ func TestFieldMatchesBigIntegers(t *testing.T) {
 							t.Fatalf("%s of %x and %x: got %x, want %x", op.name, a.big(t, lane), b.big(t, lane), got, want)
 						}
 					}
+				}
+			}
+		})
+	}
+}
+
+// Whether an element reaches p can hang on a carry through all five limbs.
+func TestReduceOnEveryCarryChain(t *testing.T) {
+	low := []uint64{0, limbMask - 19, limbMask - 18, limbMask, limbMask + 1, limbBound - 1}
+	high := []uint64{0, limbMask - 1, limbMask, limbMask + 1, limbBound - 1}
+	for _, path := range Available() {
+		t.Run(path.String(), func(t *testing.T) {
+			defer Use(path)()
+			for i := range len(low) * 5 * 5 * 5 * 5 {
+				e := element{low[i/625], high[i/125%5], high[i/25%5], high[i/5%5], high[i%5]}
+				a, lane := broadcast(e), i%Lanes
+				var v Field
+				v.reduce(&a)
+				// The encoding also shows a limb that was left above 51 bits.
+				got, want := v.bytes(lane), [32]byte{}
+				slices.Reverse(new(big.Int).Mod(a.big(t, lane), prime).FillBytes(want[:]))
+				if got != want {
+					t.Fatalf("%x: got %x, want %x", e, got, want)
 				}
 			}
 		})
