@@ -10,8 +10,12 @@ import (
 // The functions here work on len(dst) elements. dst may be one of the operands,
 // but must not overlap one otherwise.
 
-// vectorized returns how many of n elements the assembly takes.
-func vectorized(n int) int {
+// vectorized returns how many of n elements the assembly takes. It checks the
+// shortest operand for every path, as slicing would reach into spare capacity.
+func vectorized(n, shortest int) int {
+	if shortest < n {
+		panic("curve: an operand is shorter than the destination")
+	}
 	if simd.Active() != simd.IFMA {
 		return 0
 	}
@@ -20,7 +24,7 @@ func vectorized(n int) int {
 
 // MulVec sets dst[i] = a[i] · b[i].
 func MulVec(dst, a, b []Scalar) {
-	n := vectorized(len(dst))
+	n := vectorized(len(dst), min(len(a), len(b)))
 	if n > 0 {
 		mulVecIFMA(dst[:n], a[:n], b[:n])
 	}
@@ -31,7 +35,7 @@ func MulVec(dst, a, b []Scalar) {
 
 // Scale sets dst[i] = a[i] · k.
 func Scale(dst, a []Scalar, k Scalar) {
-	n := vectorized(len(dst))
+	n := vectorized(len(dst), len(a))
 	if n > 0 {
 		scaleIFMA(dst[:n], a[:n], &k)
 	}
@@ -42,7 +46,7 @@ func Scale(dst, a []Scalar, k Scalar) {
 
 // AddScaled adds a[i] · k to dst[i].
 func AddScaled(dst, a []Scalar, k Scalar) {
-	n := vectorized(len(dst))
+	n := vectorized(len(dst), len(a))
 	if n > 0 {
 		addScaledIFMA(dst[:n], a[:n], &k)
 	}

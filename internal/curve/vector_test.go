@@ -77,3 +77,27 @@ func TestVectorsWriteOnlyTheirDestination(t *testing.T) {
 		}
 	})
 }
+
+// A path that read on into spare capacity would compute where the others stop.
+func TestVectorsRefuseShortOperands(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, s *sampler) {
+		dst, full := s.scalars(16), s.scalars(16)
+		short := full[:15]
+		for name, call := range map[string]func(){
+			"MulVec's a":   func() { MulVec(dst, short, full) },
+			"MulVec's b":   func() { MulVec(dst, full, short) },
+			"Scale":        func() { Scale(dst, short, one) },
+			"AddScaled":    func() { AddScaled(dst, short, one) },
+			"InnerProduct": func() { InnerProduct(full, short) },
+		} {
+			t.Run(name, func(t *testing.T) {
+				defer func() {
+					if recover() == nil {
+						t.Error("a short operand was accepted")
+					}
+				}()
+				call()
+			})
+		}
+	})
+}
