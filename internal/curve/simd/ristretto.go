@@ -1,6 +1,6 @@
 package simd
 
-// The functions here follow RFC 9496, section 4.3. Each handles 1 to Batch values.
+// The functions here follow RFC 9496, section 4.3. Each handles up to Batch values.
 
 // Points holds up to Batch points.
 type Points [chains]Point

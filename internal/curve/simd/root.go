@@ -7,8 +7,8 @@ const chains = 4
 // Batch is the most values that one call encodes, decodes or normalises.
 const Batch = chains * Lanes
 
-// block holds up to Batch elements. Its methods take how many are in use, at
-// least one, and leave the rest undefined.
+// block holds up to Batch elements. Its methods take how many are in use, and
+// leave the rest undefined.
 type block [chains]Field
 
 // Groups returns how many Fields or Points hold n values.
@@ -17,6 +17,9 @@ func Groups(n int) int { return (n + Lanes - 1) / Lanes }
 // squareMul sets v = a^(2^times) · b. v must differ from b.
 func (v *block) squareMul(a *block, times int, b *block, n int) {
 	groups := Groups(n)
+	if groups == 0 {
+		return // the assembly would count down from 2^64
+	}
 	for range times {
 		switch active {
 		case IFMA:
