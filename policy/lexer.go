@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -94,14 +95,18 @@ func (l *lexer) skipWhile(keep func(rune) bool) {
 func (l *lexer) skipSpace() {
 	start := l.offset
 	for {
-		l.skipWhile(func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' })
+		l.skipWhile(func(r rune) bool { return unicode.IsSpace(r) && !isDoubtfulBreak(r) || r == '\ufeff' })
 		if !strings.HasPrefix(l.text[l.offset:], "#") {
 			break
 		}
-		l.skipWhile(func(r rune) bool { return r != '\n' && r != '\r' })
+		l.skipWhile(func(r rune) bool { return r != '\n' && r != '\r' && !isDoubtfulBreak(r) })
 	}
 	l.line += strings.Count(l.text[start:l.offset], "\n")
 }
+
+// isDoubtfulBreak reports whether only some editors start a new line at r. It is
+// refused, as a condition after it could look live and yet be in a comment.
+func isDoubtfulBreak(r rune) bool { return strings.ContainsRune("\v\u0085\u2028\u2029", r) }
 
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
@@ -157,10 +162,16 @@ func (l *lexer) skipSymbol() error {
 		}
 	}
 	r, _ := utf8.DecodeRuneInString(rest)
+	if isDoubtfulBreak(r) {
+		return l.errorf(l.offset, "unexpected %q; use an ordinary line break", r)
+	}
 	return l.errorf(l.offset, "unexpected character %q", r)
 }
 
 var escapes = map[byte]byte{'n': '\n', 'r': '\r', 't': '\t'}
+
+// Read as any other escape, "Jos\u00e9" would be a name that excludes nobody.
+var codePointEscape = regexp.MustCompile(`^\\u[[:xdigit:]]{4}`)
 
 func (l *lexer) stringToken(t token) (token, error) {
 	var text []byte
@@ -172,6 +183,8 @@ func (l *lexer) stringToken(t token) (token, error) {
 				c = control
 			}
 			text, escaped = append(text, c), false
+		case c == '\\' && codePointEscape.MatchString(l.text[i:min(i+6, len(l.text))]):
+			return t, l.errorf(i, `strings have no \u escapes; write the character itself`)
 		case c == '\\':
 			escaped = true
 		case c != '"':

@@ -221,6 +221,9 @@ func (p *parser) path() string {
 		case p.accept("."):
 			segments = append(segments, p.segment(wordToken))
 		case p.accept("["):
+			if t := p.peek(0); t.kind == numberToken && !isIndex(t.text) {
+				p.failf(ErrSyntax, t, "%s is not an index; items count 0, 1, 2, and any other name needs quotes", clip(t.text))
+			}
 			segments = append(segments, p.segment(numberToken, stringToken))
 			p.expect("]")
 		default:
@@ -229,6 +232,12 @@ func (p *parser) path() string {
 			return path
 		}
 	}
+}
+
+// isIndex reports whether a number is spelt as contexts spell an item's place.
+// Any other spelling names no item, which has would not report.
+func isIndex(text string) bool {
+	return strings.TrimFunc(text, isDigit) == "" && (text == "0" || text[0] != '0')
 }
 
 func (p *parser) segment(kinds ...tokenKind) string {
