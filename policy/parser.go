@@ -136,7 +136,8 @@ func (p *parser) body(out *policySyntax) {
 		}
 	}
 	if p.accept("denies") {
-		if p.accept("with") || len(out.requires) > 0 {
+		if len(out.requires) > 0 || p.peek(0).is("with") || p.peek(0).is("reason") || p.peek(0).kind == stringToken {
+			p.expect("with")
 			p.expect("reason")
 			out.Reason = p.string()
 		}
