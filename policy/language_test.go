@@ -239,7 +239,8 @@ func TestLimits(t *testing.T) {
 
 func TestParameters(t *testing.T) {
 	for value, want := range map[string]Value{
-		"-5": Int(-5), "true": Bool(true), "bob": String("bob"), `"5"`: String("5"), "": String(""),
+		"-5": Int(-5), "1_000": Int(1000), "_1": String("_1"), "10k": String("10k"),
+		"true": Bool(true), "bob": String("bob"), `"5"`: String("5"), "": String(""),
 		"2030-01-31": String("2030-01-31"), "1 or true": String("1 or true"), `a" or "b`: String(`a" or "b`),
 	} {
 		set, err := Compile("requires x == $v", CompileOptions{Params: map[string]string{"v": value}})

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -60,9 +59,9 @@ func parameterTokens(value string) ([]token, bool) {
 		return tokens, err == nil && closing == len(tokens)-1
 	}
 	if len(tokens) == 1 && tokens[0].raw == value {
-		_, err := strconv.ParseInt(value, 10, 64)
-		tooLarge := err != nil && strings.Trim(value, "-0123456789") == "" // for the parser to refuse
-		if t := tokens[0]; err == nil || tooLarge || t.kind == stringToken || t.is("true") || t.is("false") {
+		t := tokens[0]
+		isInteger := t.kind == numberToken && strings.Trim(value, "-_0123456789") == "" // the parser checks its range
+		if isInteger || t.kind == stringToken || t.is("true") || t.is("false") {
 			return tokens, true
 		}
 	}
