@@ -131,23 +131,27 @@ func (p *parser) definition() error {
 	if name == "" || !isLetter(name[0]) {
 		return p.errorf(start, "expected a name after let")
 	}
-	if _, taken := p.names[name]; taken {
-		return p.errorf(start, "%s is already defined", name)
-	}
 	if p.skipSpace(); !p.accept('=') {
 		return p.errorf(p.offset, "expected = after the name")
 	}
 	p.skipSpace()
 	value, err := p.operand()
+	if err != nil {
+		return err
+	}
+	// Checked last, as a program in the operand can define names too.
+	if _, taken := p.names[name]; taken {
+		return p.errorf(start, "%s is already defined", name)
+	}
 	p.names[name] = value
-	return err
+	return nil
 }
 
 func (p *parser) instruction(word string, start int) (in zkvm.Instruction, err error) {
 	index := slices.Index(mnemonics, strings.ToLower(word))
 	switch {
 	case word == "":
-		return in, p.errorf(start, "expected an instruction")
+		return in, p.expected("an instruction")
 	case word == "ext":
 		return p.extension()
 	case index < 0:

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -55,7 +56,7 @@ func (p *parser) operand() (operand, error) {
 	}
 	switch word := p.word(); {
 	case word == "":
-		return operand{}, p.errorf(start, "expected an operand")
+		return operand{}, p.expected("an operand")
 	case strings.HasPrefix(word, "0x"):
 		data, err := hex.DecodeString(word[2:])
 		if err != nil {
@@ -83,6 +84,9 @@ func (p *parser) quoted() (operand, error) {
 	literal, err := strconv.QuotedPrefix(p.text[p.offset:])
 	if err != nil {
 		return operand{}, p.errorf(p.offset, "this string is not closed on its line, or has a bad escape")
+	}
+	if !utf8.ValidString(literal) { // Unquote would put U+FFFD for such bytes
+		return operand{}, p.errorf(p.offset, `this string is not UTF-8; write other bytes as \xff`)
 	}
 	p.offset += len(literal)
 	text, err := strconv.Unquote(literal)

@@ -39,11 +39,12 @@ func (s *scanner) skipSpace() {
 		r, size := utf8.DecodeRuneInString(s.text[s.offset:])
 		switch {
 		case r == '#':
-			comment, _, _ := strings.Cut(s.text[s.offset:], "\n")
-			size = len(comment)
+			if size = strings.IndexAny(s.text[s.offset:], "\r\n"); size < 0 {
+				size = len(s.text) - s.offset
+			}
 		case r == '\n':
 			s.line++
-		case !unicode.IsSpace(r):
+		case !unicode.IsSpace(r) && r != '\ufeff':
 			return
 		}
 		s.offset += size
@@ -61,6 +62,20 @@ func (s *scanner) word() string {
 
 func isLetter(c byte) bool { return c == '_' || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+
+// expected reports what should come next, with advice on the usual slips.
+func (s *scanner) expected(what string) error {
+	advice := ""
+	switch r, _ := utf8.DecodeRuneInString(s.text[s.offset:]); r {
+	case '\'', '‘', '“', '”':
+		advice = `; strings take straight double quotes (")`
+	case '/', ';':
+		advice = `; spaces separate instructions, and comments start with "#"`
+	case ' ', '\t':
+		advice = "; no space may follow a colon"
+	}
+	return s.errorf(s.offset, "expected %s%s", what, advice)
+}
 
 func (s *scanner) errorf(offset int, format string, args ...any) error {
 	return source.Errorf(zkvm.ErrSyntax, s.text, offset, format, args...)
