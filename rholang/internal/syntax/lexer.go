@@ -118,6 +118,23 @@ func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
 func isInWord(c byte) bool { return isLetter(c) || isDigit(c) || c == '\'' }
 
+// wordLength returns the length of the word that starts text, or 0. Its letters
+// are those of Latin-1, from À to ÿ without × and ÷, which need no Unicode table.
+func wordLength(text string) (length int) {
+	for length < len(text) {
+		if isInWord(text[length]) {
+			length++
+			continue
+		}
+		r, width := utf8.DecodeRuneInString(text[length:])
+		if r < 'À' || r > 'ÿ' || r == '×' || r == '÷' {
+			break
+		}
+		length += width
+	}
+	return length
+}
+
 func (l *lexer) takeWhile(accept func(byte) bool) string {
 	rest, length := l.rest(), 0
 	for length < len(rest) && accept(rest[length]) {
@@ -134,12 +151,6 @@ func (l *lexer) next() token {
 		return token{endToken, "", at}
 	case isDigit(rest[0]):
 		return token{number, l.takeWhile(isDigit), at}
-	case isInWord(rest[0]):
-		word := l.takeWhile(isInWord)
-		if isKeyword(word) {
-			return token{symbol, word, at}
-		}
-		return token{identifier, word, at}
 	case rest[0] == '"':
 		return token{stringToken, l.quoted(), at}
 	case rest[0] == '`':
@@ -148,6 +159,11 @@ func (l *lexer) next() token {
 			l.failAt(at, "this URI is never closed")
 		}
 		return token{uriToken, strings.Clone(l.take(length + 1)[1:length]), at}
+	}
+	if word := l.take(wordLength(rest)); isKeyword(word) {
+		return token{symbol, word, at}
+	} else if word != "" {
+		return token{identifier, word, at}
 	}
 	length := symbolLength(rest)
 	if length == 0 {
