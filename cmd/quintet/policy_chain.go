@@ -85,7 +85,7 @@ func (c *cli) resolvePolicyKey(field, text string) (string, error) {
 func (c *cli) warnOfPolicyFields(fields []string, wasBinary bool) {
 	for _, field := range fields {
 		if !guard.Provides(field) {
-			c.notef("warning: no vault or dataset has the field %s, so reading it will deny%s", field, suggestPolicyField(field, guard.Fields()))
+			c.notef("warning: no vault or dataset has the field %s, so reading it will deny, and has() of it is false%s", field, suggestPolicyField(field, guard.Fields()))
 		}
 	}
 	if wasBinary && slices.ContainsFunc(fields, guard.HoldsKey) {

@@ -64,7 +64,10 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) {
 			t.Errorf("%s lacks a summary, or an example of itself", cmd.CommandPath())
 		}
 		for line := range strings.Lines(strings.ReplaceAll(cmd.Example, "\\\n", "")) {
-			words := strings.Fields(strings.Replace(line, "gas estimate ", "", 1)) // which wraps another command
+			words := strings.Fields(line)
+			if wrapped := strings.Replace(line, "gas estimate ", "", 1); len(words) > 4 { // a command, not a file
+				words = strings.Fields(wrapped)
+			}
 			if len(words) < 2 || words[0] != "quintet" || strings.Count(line, "quintet ") > 1 {
 				continue
 			}

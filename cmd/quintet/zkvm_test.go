@@ -61,7 +61,7 @@ func TestZkVMVerifiesARawTransaction(t *testing.T) {
 func TestZkVMFailuresNameTheirCause(t *testing.T) {
 	source := zkvmFile(t, "scalar:1\nscalar:2\neq")
 	quintetFails(t, "line 3: eq at offset 66: scalars differ", "zkvm", "run", source)
-	quintetFails(t, "scalar:1 scalar:2", "zkvm", "run", source, "--trace")
+	quintetFails(t, "scalar:1  scalar:2", "zkvm", "run", source, "--trace")
 	quintetFails(t, "would overwrite the source", "zkvm", "asm", source, "-o", source)
 	quintetFails(t, "line 1, column 5", "zkvm", "run", zkvmFile(t, "dup dorp"))
 	quintetFails(t, "nonce signtx", "zkvm", "run", zkvmFile(t, ""))

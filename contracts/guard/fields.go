@@ -13,7 +13,7 @@ func Fields() []string {
 		"resource.type", "resource.name", "resource.owner", "action.type",
 
 		"resource.entry", "action.entry", "action.arg_count",
-		"action.args.0.kind", "action.args.0.length", "action.args.0.labels",
+		"action.args.0", "action.args.0.kind", "action.args.0.length", "action.args.0.labels",
 		"action.args.0.min", "action.args.0.max", "action.args.0.sum",
 
 		"resource.rows", "resource.k", "action.op", "action.field", "action.columns", "action.filter_columns",
@@ -21,12 +21,12 @@ func Fields() []string {
 	}
 }
 
-var argumentIndex = regexp.MustCompile(`^action\.args\.(0|[1-9][0-9]*)\.`)
+var argumentIndex = regexp.MustCompile(`^action\.args\.(0|[1-9][0-9]*)\b`)
 
 // Provides reports whether a policy that reads the field can find it on chain.
 func Provides(field string) bool {
 	known := Fields()
-	return slices.Contains(known, argumentIndex.ReplaceAllString(field, "action.args.0.")) || slices.Contains(known, "request."+field)
+	return slices.Contains(known, argumentIndex.ReplaceAllString(field, "action.args.0")) || slices.Contains(known, "request."+field)
 }
 
 // HoldsKey reports whether a field holds a key on chain. Strings that are

@@ -239,7 +239,7 @@ func TestANewerRecordIsRefusedByName(t *testing.T) {
 func TestProvides(t *testing.T) {
 	for field, want := range map[string]bool{
 		"action.round": true, "action.args.12.max": true, "caller": true,
-		"action.rounding": false, "action.args.01.max": false, "action.args.0": false,
+		"action.rounding": false, "action.args.01.max": false, "action.args.1": true, "action.args": false,
 	} {
 		if Provides(field) != want {
 			t.Errorf("Provides(%q) is not %v", field, want)

@@ -31,11 +31,13 @@ func describeCall(meter *gas.Meter, vault, entry string, args []vil.Value) (poli
 		"action.arg_count": policy.Int(int64(len(args))),
 	}
 	for i, arg := range args {
-		const fieldsPerArg = 5
+		const fieldsPerArg = 6
 		if err := meter.Charge(formatPrice, fieldsPerArg); err != nil {
 			return nil, err
 		}
-		path := "action.args." + strconv.Itoa(i) + "."
+		path := "action.args." + strconv.Itoa(i)
+		fields[path] = policy.Bool(true) // so that has sees the argument, as in a JSON context
+		path += "."
 		fields[path+"kind"], fields[path+"length"] = policy.String(arg.Kind().String()), policy.Int(int64(arg.Len()))
 		if arg.Kind() == vil.KindLabel || arg.Kind() == vil.KindLabels {
 			if err := meter.Charge(formatPrice, uint64(arg.Len())); err != nil {

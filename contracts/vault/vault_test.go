@@ -248,6 +248,7 @@ func TestAPolicySeesTheArguments(t *testing.T) {
 	c := newChain(t)
 	c.deploy(alice, "p", `requires resource.type == "vault" and resource.name == "v" and resource.entry == "e"
 		and action.type == "call" and action.entry == "e" and action.arg_count == 4
+		and has(action.args[3]) and not has(action.args[4])
 		and action.args.0.kind == "vector" and action.args.0.length == 2
 		and action.args.0.min == 1 and action.args.0.max == 3 and action.args.0.sum == 5
 		and "BTC" in action.args.1.labels and action.args.2.min == 0 and action.args.3.max == 9223372036854775807`)
