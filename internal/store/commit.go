@@ -32,6 +32,9 @@ func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) 
 	}
 	// This leaf gives every version a new root, which names that version.
 	batch.Set(changedAtLeaf, []byte(Number(uint64(height))))
+	if s.tree.Size() >= minPrefetchLeaves {
+		s.prefetch(batch)
+	}
 	var err error
 	batch.writes.Ascend(func(w write) bool {
 		err = staged.apply(w)
@@ -76,6 +79,7 @@ func (st *Staged) apply(w write) (err error) {
 func (st *Staged) Commit() error {
 	s, height := st.store, Number(uint64(st.Head.Height))
 	if st.Head.version != s.head.version {
+		s.nodes.begin(st.Head.version)
 		if _, _, err := s.tree.SaveVersion(); err != nil {
 			return fmt.Errorf("saving the tree: %w", err)
 		}
@@ -94,8 +98,5 @@ func (st *Staged) Commit() error {
 		return fmt.Errorf("writing block %d: %w", st.Head.Height, err)
 	}
 	s.head = st.Head
-	if err := s.prune(); err != nil || s.largeBytes < maxLargeBytes {
-		return err
-	}
-	return errors.Join(s.tree.Close(), s.loadTree())
+	return s.prune()
 }

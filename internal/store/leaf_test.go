@@ -22,20 +22,22 @@ func TestLeaf(t *testing.T) {
 	}
 }
 
-func TestNeighboursOfALongValueDoNotLoadIt(t *testing.T) {
-	dir := t.TempDir()
-	s := open(t, dir, 0)
+func TestALongValueStaysOutOfTheTree(t *testing.T) {
+	s := open(t, t.TempDir(), 0)
 	commit(t, s, 0, func(b *Batch) { b.Set("b", make([]byte, 4<<20)) })
-	must(t, s.Close())
-	s = open(t, dir, 0)
-	commit(t, s, 1, func(b *Batch) { b.Set("a", []byte("x")) })
 	view, err := s.View()
 	must(t, err)
 	defer view.Close()
 	proof, err := view.Prove("c")
-	if must(t, err); s.largeBytes > 0 || len(proof) > 1000 {
-		t.Errorf("the write loaded %d bytes of large nodes, and the proof has %d", s.largeBytes, len(proof))
+	if must(t, err); len(proof) > 1000 {
+		t.Errorf("the proof has %d bytes", len(proof))
 	}
+	view.scan(treeSpace, "", "", func(_ string, node []byte) bool {
+		if len(node) > 1000 {
+			t.Errorf("a node has %d bytes", len(node))
+		}
+		return true
+	})
 }
 
 func TestEveryReadableHeightKeepsItsLongValues(t *testing.T) {

@@ -37,15 +37,6 @@ const (
 	changedAtLeaf = "store/changed"
 )
 
-// IAVL's cache counts nodes, most of which take about 300 bytes. It also keeps
-// large leaves, overwritten ones included, so the tree is reopened whenever it
-// has met maxLargeBytes of them.
-const (
-	nodeCacheSize  = 400_000
-	largeNodeBytes = 1 << 10
-	maxLargeBytes  = 64 << 20
-)
-
 // Head describes the last committed block.
 type Head struct {
 	Height int64
@@ -93,10 +84,10 @@ type Store struct {
 	options Options
 
 	// Only the committing goroutine touches these.
-	tree       *iavl.MutableTree
-	pending    *heldWrites
-	head       Head
-	largeBytes int
+	tree    *iavl.MutableTree
+	pending *heldWrites
+	head    Head
+	nodes   *nodeCache
 
 	mu     sync.Mutex
 	closed bool
@@ -130,13 +121,9 @@ func (s *Store) load() error {
 		return err
 	}
 	s.pending = &heldWrites{db: s.db}
-	return s.loadTree()
-}
-
-func (s *Store) loadTree() error {
-	s.largeBytes = 0
-	s.tree = newTree(treeDB{reader: s.engine, writes: s.pending, largeBytes: &s.largeBytes}, nodeCacheSize)
-	_, err := s.tree.LoadVersion(s.head.version)
+	s.nodes = new(nodeCache)
+	s.tree = newTree(treeDB{reader: s.engine, writes: s.pending, cache: s.nodes}, 0)
+	_, err = s.tree.LoadVersion(s.head.version)
 	return err
 }
 

@@ -246,18 +246,3 @@ func TestOpenRefuses(t *testing.T) {
 		t.Errorf("a newer format: %v", err)
 	}
 }
-
-func TestOverwrittenValuesLeaveMemory(t *testing.T) {
-	s := open(t, t.TempDir(), 2)
-	first := s.tree
-	for height := range int64(maxLargeBytes>>22 + 2) {
-		commit(t, s, height, func(b *Batch) {
-			for slot := range 4 << 20 / maxLeafBytes {
-				b.Set(fmt.Sprint(slot), bytes.Repeat([]byte{byte(height)}, maxLeafBytes))
-			}
-		})
-	}
-	if s.tree == first || s.largeBytes >= maxLargeBytes {
-		t.Errorf("the tree still holds %d bytes of large nodes", s.largeBytes)
-	}
-}

@@ -62,24 +62,21 @@ type treeDB struct {
 	writes *heldWrites // nil in a view
 	// flushes lets WriteSync through, as the importer reads back what it wrote.
 	flushes bool
-	// largeBytes, if set, sums the large nodes that pass either way.
-	largeBytes *int
-}
-
-func (t treeDB) count(node []byte) {
-	if t.largeBytes != nil && len(node) > largeNodeBytes {
-		*t.largeBytes += len(node)
-	}
+	cache   *nodeCache // only the committing tree has one
 }
 
 func (t treeDB) Get(key []byte) ([]byte, error) {
-	node, err := get(t.reader, treeSpace+string(key))
-	t.count(node)
-	return node, err
+	if id, ok := parseNodeKey(key); ok && t.cache != nil {
+		if node := t.cache.get(id); node != nil {
+			return node, nil
+		}
+	}
+	return get(t.reader, treeSpace+string(key))
 }
 
+// Has is how IAVL asks which versions exist, and the cache may outlive one.
 func (t treeDB) Has(key []byte) (bool, error) {
-	value, err := t.Get(key)
+	value, err := get(t.reader, treeSpace+string(key))
 	return value != nil, err
 }
 
@@ -134,7 +131,9 @@ func (i *treeIterator) Next() {
 type treeBatch treeDB
 
 func (b treeBatch) Set(key, value []byte) error {
-	treeDB(b).count(value)
+	if id, ok := parseNodeKey(key); ok && b.cache != nil && value != nil {
+		b.cache.add(id, value)
+	}
 	b.writes.put(treeSpace+string(key), value)
 	return b.writes.err
 }
