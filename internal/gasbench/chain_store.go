@@ -57,61 +57,61 @@ func (s *state) ledgerCases() []Case {
 
 // storageCases commit blocks in which a contract repeats one kind of access.
 func (s *state) storageCases() (cases []Case) {
-	add := func(op string, size int, setup, access func(ctx *contracts.Context, i int) error) {
-		repeat := func(step func(*contracts.Context, int) error) (Workload, error) {
-			return s.calls(1, nil, func(ctx *contracts.Context, _ []byte) (_ []byte, err error) {
-				for i := 0; i < s.repeatsOf(size) && err == nil; i++ {
-					err = step(ctx, i)
-				}
-				return nil, err
-			})
-		}
-		cases = append(cases, Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
-			if setup != nil {
-				run, err := repeat(setup)
-				if err != nil {
-					return nil, err
-				}
-				if err := run(gas.NewMeter(gas.Unlimited)); err != nil {
-					return nil, err
-				}
+	repeat := func(size int, step func(*contracts.Context) error) (Workload, error) {
+		return s.calls(1, nil, func(ctx *contracts.Context, _ []byte) (_ []byte, err error) {
+			for i := 0; i < s.repeatsOf(size) && err == nil; i++ {
+				err = step(ctx)
 			}
-			return repeat(access)
-		}})
+			return nil, err
+		})
+	}
+	add := func(op string, size int, access func(*contracts.Context) error) {
+		cases = append(cases, Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) { return repeat(size, access) }})
 	}
 	get := func(ctx *contracts.Context, key string) error { _, err := ctx.Get(key); return err }
-	add("store.read", 0, nil, func(ctx *contracts.Context, _ int) error { return get(ctx, s.liveKey()) })
-	add("store.read", 0, nil, func(ctx *contracts.Context, _ int) error { return get(ctx, string(s.noise(contracts.MaxKeyBytes))) })
+	add("store.read", 0, func(ctx *contracts.Context) error { return get(ctx, s.liveKey()) })
+	add("store.read", 0, func(ctx *contracts.Context) error { return get(ctx, string(s.noise(contracts.MaxKeyBytes))) })
 	for _, entries := range []int{1, 50} {
-		add("store.scan", entries*valueBytes, nil, func(ctx *contracts.Context, _ int) error {
+		add("store.scan", entries*valueBytes, func(ctx *contracts.Context) error {
 			left := entries
 			return ctx.Scan("", s.liveKey(), func(string, []byte) (bool, error) { left--; return left > 0, nil })
 		})
 	}
-	add("store.delete", 0, nil, func(ctx *contracts.Context, _ int) error {
+	add("store.delete", 0, func(ctx *contracts.Context) error {
 		s.deleted++
 		return ctx.Delete(numberedKey(s.deleted - 1))
 	})
-	set := func(size int) func(*contracts.Context, int) error {
-		return func(ctx *contracts.Context, _ int) error { return ctx.Set(string(s.noise(32)), s.noise(size)) }
+	set := func(size int) func(*contracts.Context) error {
+		return func(ctx *contracts.Context) error { return ctx.Set(string(s.noise(32)), s.noise(size)) }
 	}
-	putBlob := func(size int) func(*contracts.Context, int) error {
-		return func(ctx *contracts.Context, _ int) error {
+	putBlob := func(size int) func(*contracts.Context) error {
+		return func(ctx *contracts.Context) error {
 			_, err := ctx.PutBlob(string(s.noise(32)), s.noise(size))
 			return err
 		}
 	}
-	add("store.write", 1, nil, set(1))
-	add("store.blob_write", 1, nil, putBlob(1))
-	for _, size := range []int{2 << 10, 1 << 20} {
-		key := func(i int) string { return fmt.Sprint("large/", size, "/", i) }
-		add("store.load", size,
-			func(ctx *contracts.Context, i int) error { return ctx.Set(key(i), s.noise(size)) },
-			func(ctx *contracts.Context, i int) error { return get(ctx, key(i)) })
-		add("store.write", size, nil, set(size))
+	add("store.write", 1, set(1))
+	add("store.blob_write", 1, putBlob(1))
+	// Loads go round the values of several blocks, so that no cache holds the next.
+	load := func(size, blocks int) Case {
+		turn := 0
+		next := func() string { turn++; return fmt.Sprint("large/", size, "/", turn%(blocks*s.repeatsOf(size))) }
+		return Case{Op: gas.Named("store.load"), Size: size, Prepare: func() (Workload, error) {
+			fill, err := repeat(size, func(ctx *contracts.Context) error { return ctx.Set(next(), s.noise(size)) })
+			for i := 0; i < blocks && err == nil; i++ {
+				err = fill(gas.NewMeter(gas.Unlimited))
+			}
+			if err != nil {
+				return nil, err
+			}
+			return repeat(size, func(ctx *contracts.Context) error { return get(ctx, next()) })
+		}}
 	}
-	add("store.blob_write", 1<<20, nil, putBlob(1<<20))
-	add("store.keep", 1<<20, nil, set(1<<20))
-	add("store.blob_keep", 1<<20, nil, putBlob(1<<20))
-	return cases
+	for _, size := range []int{2 << 10, 16 << 10, 1 << 20} {
+		add("store.write", size, set(size))
+	}
+	add("store.blob_write", 1<<20, putBlob(1<<20))
+	add("store.keep", 1<<20, set(1<<20))
+	add("store.blob_keep", 1<<20, putBlob(1<<20))
+	return append(cases, load(2<<10, 4), load(1<<20, 24))
 }
