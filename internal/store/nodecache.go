@@ -1,27 +1,7 @@
 package store
 
-import "encoding/binary"
-
 // nodeCacheBytes bounds the recent versions that stay in memory.
 const nodeCacheBytes = 128 << 20
-
-// nodeID is IAVL's name for a node: the version that wrote it, and its number in
-// that version, from 1 for the root.
-type nodeID struct{ version, nonce int64 }
-
-const iavlNodePrefix = 's'
-
-func (id nodeID) appendKey(key []byte) []byte {
-	key = binary.BigEndian.AppendUint64(append(key, iavlNodePrefix), uint64(id.version))
-	return binary.BigEndian.AppendUint32(key, uint32(id.nonce))
-}
-
-func parseNodeKey(key []byte) (id nodeID, ok bool) {
-	if len(key) != 1+8+4 || key[0] != iavlNodePrefix {
-		return id, false
-	}
-	return nodeID{int64(binary.BigEndian.Uint64(key[1:])), int64(binary.BigEndian.Uint32(key[9:]))}, true
-}
 
 // nodeCache holds encoded nodes, in place of IAVL's own cache, which has no bound
 // in bytes and gives the garbage collector several objects for each node. A

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
 	"runtime"
 	"slices"
 	"sort"
@@ -79,25 +78,4 @@ func (p *prefetcher) load(id nodeID) []byte {
 	node := bytes.Clone(p.nodes.Value())
 	p.fetched[id] = node
 	return node
-}
-
-// parseInnerNode reads IAVL's encoding: height, size, key, hash, a mode, and the
-// two children.
-func parseInnerNode(node []byte) (pivot []byte, left, right nodeID, ok bool) {
-	ok = true
-	number := func() int64 {
-		value, n := binary.Varint(node)
-		ok, node = ok && n > 0, node[max(n, 0):]
-		return value
-	}
-	field := func() (data []byte) {
-		size, n := binary.Uvarint(node)
-		if ok = ok && n > 0 && size <= uint64(len(node)-n); ok {
-			data, node = node[n:][:size], node[n:][size:]
-		}
-		return data
-	}
-	height, _, pivot, _, mode := number(), number(), field(), field(), number()
-	left, right = nodeID{number(), number()}, nodeID{number(), number()}
-	return pivot, left, right, ok && height > 0 && mode == 0
 }

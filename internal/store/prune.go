@@ -1,7 +1,7 @@
 package store
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 
 	dbm "github.com/cosmos/cosmos-db"
@@ -30,7 +30,7 @@ func (s *Store) prune() error {
 		// Blobs wait for the versions, so that what can be read is whole.
 		err = s.pruneBlobs(view, oldest)
 	}
-	if err := errors.Join(err, view.err); err != nil {
+	if err := cmp.Or(err, view.err); err != nil {
 		return fmt.Errorf("pruning: %w", err)
 	}
 	return nil
@@ -49,8 +49,12 @@ func (s *Store) pruneVersions(view *View, limit string) (oldest string, err erro
 	})
 	// The last of them may still be the state at the oldest kept height.
 	for _, w := range old[:max(len(old)-1, 0)] {
-		if err := s.tree.DeleteVersionsTo(int64(wire.NewReader(w.value).Uint64())); err != nil {
+		orphans, err := s.orphans(view, int64(wire.NewReader(w.value).Uint64()))
+		if err != nil {
 			return "", err
+		}
+		for _, id := range orphans {
+			s.pending.put(id.databaseKey(), nil)
 		}
 		s.pending.put(versionSpace+w.key, nil)
 		if err := s.pending.flush(dbm.Batch.Write); err != nil {
