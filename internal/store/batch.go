@@ -75,6 +75,13 @@ func (b *Batch) valueOf(key string, leaf []byte) []byte {
 	return w.value
 }
 
+// names reports whether a blob that the batch has written is still its key's.
+func (b *Batch) names(blob string) bool {
+	key := keyOfBlob(blob)
+	last, _ := b.writes.Get(write{key: leafSpace + key})
+	return blobOf(key, last.value) == blob
+}
+
 // Set stores a value, which must not be empty: ICS-23 cannot prove one that is.
 func (b *Batch) Set(key string, value []byte) {
 	if len(value) == 0 {

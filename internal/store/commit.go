@@ -50,13 +50,6 @@ func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) 
 
 // apply changes the tree. Keys arrive in sorted order, which fixes its shape.
 func (st *Staged) apply(w write) (err error) {
-	if blob, ok := strings.CutPrefix(w.key, blobSpace); ok {
-		key := keyOfBlob(blob)
-		if last, _ := st.batch.writes.Get(write{key: leafSpace + key}); blobOf(key, last.value) != blob {
-			st.dropped = append(st.dropped, blob)
-		}
-		return nil
-	}
 	key, ok := strings.CutPrefix(w.key, leafSpace)
 	if !ok {
 		return nil
@@ -86,7 +79,9 @@ func (st *Staged) Commit() error {
 		s.pending.put(versionSpace+height, []byte(Number(uint64(st.Head.version))))
 	}
 	st.batch.writes.Ascend(func(w write) bool {
-		s.pending.put(w.key, w.value)
+		if blob, ok := strings.CutPrefix(w.key, blobSpace); !ok || st.batch.names(blob) {
+			s.pending.put(w.key, w.value)
+		}
 		return true
 	})
 	for _, blob := range st.dropped {

@@ -68,3 +68,26 @@ func TestEveryReadableHeightKeepsItsLongValues(t *testing.T) {
 		t.Errorf("%d long values remain", blobs)
 	}
 }
+
+func TestOnlyABlocksLastLongValueReachesTheDisk(t *testing.T) {
+	s := open(t, t.TempDir(), 0)
+	value := func(n int) []byte { return append(make([]byte, maxLeafBytes), byte(n)) }
+	commit(t, s, 0, func(b *Batch) { b.Set("slot", value(0)) })
+	commit(t, s, 1, func(b *Batch) {
+		for n := range 100 {
+			b.Set("slot", value(n))
+			b.Set("fleeting", value(n))
+		}
+		b.Delete("fleeting")
+	})
+	if blobs := countKeys(t, s, blobSpace); blobs != 2 {
+		t.Errorf("%d long values are stored", blobs)
+	}
+	for height, want := range [][]byte{value(0), value(99)} {
+		view, err := s.ViewAt(int64(height))
+		if must(t, err); !bytes.Equal(view.Get("slot"), want) {
+			t.Errorf("the value of height %d is lost: %v", height, view.Err())
+		}
+		view.Close()
+	}
+}
