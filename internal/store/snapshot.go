@@ -64,7 +64,7 @@ func (v *View) exportNode(out io.Writer, node *iavl.ExportNode) error {
 	if err := writeRecord(out, w); err != nil || blob == "" {
 		return err
 	}
-	return writeRecord(out, v.read(blobSpace+blob))
+	return writeRecord(out, v.readBlob(blob))
 }
 
 func writeRecord(out io.Writer, body []byte) error {

@@ -79,6 +79,17 @@ func TestEveryChangedByteOfASnapshotIsRefused(t *testing.T) {
 	}
 }
 
+func TestNoSnapshotIsMadeWithoutALongValue(t *testing.T) {
+	s, _, _ := exported(t, 3)
+	must(t, s.db.Delete([]byte(blobSpace+blobOf("k1", Leaf([]byte(hashedMark))))))
+	view, err := s.View()
+	must(t, err)
+	defer view.Close()
+	if view.Export(t.Context(), new(bytes.Buffer)) == nil {
+		t.Error("it made a snapshot that every peer would refuse")
+	}
+}
+
 func FuzzRestore(f *testing.F) {
 	_, head, stream := exported(f, 5)
 	s := open(f, f.TempDir(), 0)

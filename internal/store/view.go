@@ -125,9 +125,14 @@ func (v *View) valueOf(key string, leaf []byte) []byte {
 	if !isHashed(leaf) {
 		return leaf
 	}
-	value := v.read(blobSpace + blobOf(key, leaf))
+	return v.readBlob(blobOf(key, leaf))
+}
+
+// readBlob reads a blob that the tree names, so its absence is a fault.
+func (v *View) readBlob(blob string) []byte {
+	value := v.read(blobSpace + blob)
 	if value == nil {
-		v.note(fmt.Errorf("the value of %q is missing", key))
+		v.note(fmt.Errorf("the value of %q is missing", keyOfBlob(blob)))
 	}
 	return value
 }
