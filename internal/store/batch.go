@@ -66,6 +66,21 @@ func (b *Batch) Get(key string) []byte {
 	return b.base.Get(key)
 }
 
+// GetPaid is like [Batch.Get], but calls pay with the value's length, zero if it
+// is absent, and reads a long value only if that succeeds.
+func (b *Batch) GetPaid(key string, pay func(length int) error) ([]byte, error) {
+	var value []byte
+	if w, ok := b.writes.Get(write{key: leafSpace + key}); ok {
+		value = b.valueOf(key, w.value)
+	} else if value = b.base.leaf(key); isHashed(value) {
+		return b.base.readPaid(blobOf(key, value), pay)
+	}
+	if err := pay(len(value)); err != nil {
+		return nil, err
+	}
+	return value, nil
+}
+
 // valueOf returns the value behind a leaf that the batch has written.
 func (b *Batch) valueOf(key string, leaf []byte) []byte {
 	if !isHashed(leaf) {

@@ -79,8 +79,10 @@ func (st *Staged) Commit() error {
 		s.pending.put(versionSpace+height, []byte(Number(uint64(st.Head.version))))
 	}
 	st.batch.writes.Ascend(func(w write) bool {
-		if blob, ok := strings.CutPrefix(w.key, blobSpace); !ok || st.batch.names(blob) {
+		if blob, ok := strings.CutPrefix(w.key, blobSpace); !ok {
 			s.pending.put(w.key, w.value)
+		} else if st.batch.names(blob) {
+			s.pending.putBlob(blob, w.value)
 		}
 		return true
 	})

@@ -91,3 +91,22 @@ func TestOnlyABlocksLastLongValueReachesTheDisk(t *testing.T) {
 		view.Close()
 	}
 }
+
+func TestALongValueIsNotReadUnpaid(t *testing.T) {
+	s, long := open(t, t.TempDir(), 0), make([]byte, 1<<20)
+	commit(t, s, 0, func(b *Batch) { b.Set("slot", long) })
+	must(t, s.db.Delete([]byte(blobSpace+blobOf("slot", Leaf(long))))) // so that a read shows
+	view, err := s.View()
+	must(t, err)
+	defer view.Close()
+	refused := errors.New("out of gas")
+	if _, err := view.Begin().GetPaid("slot", func(int) error { return refused }); !errors.Is(err, refused) {
+		t.Errorf("a refused payment gave %v", err)
+	}
+	if !view.Has("slot") || view.Has("other") || view.Err() != nil {
+		t.Errorf("Has is wrong, or the value was read: %v", view.Err())
+	}
+	if view.Get("slot"); view.Err() == nil {
+		t.Error("a lost value went unnoticed")
+	}
+}

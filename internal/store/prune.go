@@ -75,7 +75,7 @@ func (s *Store) pruneBlobs(view *View, limit string) error {
 		// The same bytes may have come back under the same key, and gone again.
 		if string(view.read(droppedSpace+blob)) == height {
 			if key := keyOfBlob(blob); blobOf(key, view.leaf(key)) != blob && view.err == nil {
-				s.pending.put(blobSpace+blob, nil)
+				s.pending.putBlob(blob, nil)
 			}
 			s.pending.put(droppedSpace+blob, nil)
 		}

@@ -223,7 +223,7 @@ func (r *restorer) addLeaf(key, leaf []byte) error {
 			return fmt.Errorf("blob %q does not have its hash", key)
 		}
 		r.held += len(content)
-		if r.writes.put(blobSpace+blob, content); isHashed(leaf) {
+		if r.writes.putBlob(blob, content); isHashed(leaf) {
 			value = content
 		}
 	}

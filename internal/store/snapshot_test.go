@@ -48,6 +48,7 @@ func TestARestoredStoreGoesOnAlike(t *testing.T) {
 	}
 	for height := int64(3); height < 12; height++ {
 		change := func(b *Batch) {
+			paysForItsLength(t, b, "k1", hashedMark)
 			b.Delete(fmt.Sprint("k", height*7))
 			b.Set(fmt.Sprint("k", height*11, "x"), b.Base().Blob("blob"))
 		}

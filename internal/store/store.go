@@ -30,6 +30,7 @@ const (
 	leafSpace     = "s" // tree key → leaf
 	indexSpace    = "i" // index key → value
 	blobSpace     = "b" // tree key, hash → blob
+	lengthSpace   = "l" // tree key, hash → the blob's length
 	versionSpace  = "v" // height → the tree version saved at it
 	discardSpace  = "x" // height, tree key, hash → nothing: a blob that was dropped
 	droppedSpace  = "d" // tree key, hash → the last height at which it was

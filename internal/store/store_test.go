@@ -62,12 +62,26 @@ func agree(t *testing.T, got scanner, model map[string]string, random *rand.Rand
 			want = append(want, key+"="+model[key])
 		}
 	}
+	if view, ok := got.(*View); ok {
+		paysForItsLength(t, view.Begin(), from, model[from])
+	} else {
+		paysForItsLength(t, got.(*Batch), from, model[from])
+	}
 	got.Scan(prefix, from, func(key string, value []byte) bool {
 		seen = append(seen, key+"="+string(value))
 		return len(seen) < limit
 	})
 	if !slices.Equal(seen, want) || string(got.Get(from)) != model[from] {
 		t.Fatalf("scan of %s from %s gave %v, want %v; get gave %q, want %q", prefix, from, seen, want, got.Get(from), model[from])
+	}
+}
+
+func paysForItsLength(t *testing.T, b *Batch, key, want string) {
+	t.Helper()
+	var paid []int
+	got, err := b.GetPaid(key, func(length int) error { paid = append(paid, length); return nil })
+	if must(t, errors.Join(err, b.Base().Err())); string(got) != want || !slices.Equal(paid, []int{len(want)}) {
+		t.Fatalf("%s gave %d bytes for a payment of %v, want %d", key, len(got), paid, len(want))
 	}
 }
 
@@ -166,7 +180,7 @@ func TestAgainstAMap(t *testing.T) {
 	if pruned, whole := countKeys(t, s, treeSpace), countKeys(t, twin, treeSpace); pruned*4 > whole {
 		t.Errorf("pruning left %d of %d nodes", pruned, whole)
 	}
-	if pruned, whole := countKeys(t, s, blobSpace), countKeys(t, twin, blobSpace); pruned*2 > whole {
+	if pruned, whole := countKeys(t, s, blobSpace), countKeys(t, twin, blobSpace); pruned*2 > whole || countKeys(t, s, lengthSpace) != pruned {
 		t.Errorf("pruning left %d of %d long values", pruned, whole)
 	}
 }

@@ -35,6 +35,16 @@ func (h *heldWrites) put(key string, value []byte) {
 	}
 }
 
+// putBlob is put for a blob and its length.
+func (h *heldWrites) putBlob(blob string, content []byte) {
+	var length []byte
+	if content != nil {
+		length = []byte(Number(uint64(len(content))))
+	}
+	h.put(blobSpace+blob, content)
+	h.put(lengthSpace+blob, length)
+}
+
 func (h *heldWrites) flush(write func(dbm.Batch) error) error {
 	if h.err != nil {
 		return h.err

@@ -121,6 +121,9 @@ func (v *View) read(key string) []byte {
 // Get returns the value of a tree key, or nil.
 func (v *View) Get(key string) []byte { return v.valueOf(key, v.leaf(key)) }
 
+// Has reports whether a tree key has a value, and reads no long one.
+func (v *View) Has(key string) bool { return v.leaf(key) != nil }
+
 func (v *View) valueOf(key string, leaf []byte) []byte {
 	if !isHashed(leaf) {
 		return leaf
@@ -135,6 +138,17 @@ func (v *View) readBlob(blob string) []byte {
 		v.note(fmt.Errorf("the value of %q is missing", keyOfBlob(blob)))
 	}
 	return value
+}
+
+func (v *View) readPaid(blob string, pay func(length int) error) ([]byte, error) {
+	length := v.read(lengthSpace + blob)
+	if length == nil {
+		v.note(fmt.Errorf("the length of %q is missing", keyOfBlob(blob)))
+	}
+	if err := pay(int(wire.NewReader(length).Uint64())); err != nil {
+		return nil, err
+	}
+	return v.readBlob(blob), nil
 }
 
 func (v *View) leaf(key string) []byte {
