@@ -34,16 +34,8 @@ func (c *Context) Get(key string) ([]byte, error) {
 	if err := c.run.Meter.Charge(priceRead, 0); err != nil {
 		return nil, err
 	}
-	return c.load(c.run.State.Get(c.key(key)))
-}
-
-// load charges for a value's size, which is known only once it is found, and
-// hands out a copy.
-func (c *Context) load(value []byte) ([]byte, error) {
-	if err := c.run.Meter.Charge(priceLoad, uint64(len(value))); err != nil {
-		return nil, err
-	}
-	return bytes.Clone(value), nil
+	value, err := c.run.State.GetPaid(c.key(key), func(length int) error { return c.run.Meter.Charge(priceLoad, uint64(length)) })
+	return bytes.Clone(value), err
 }
 
 // Set stores a value, which must not be empty. Its bytes cost extra for lasting,

@@ -78,4 +78,4 @@ func ScanOutputs(view *store.View, after uint64, visit func(Output) (more bool))
 }
 
 // IsUnspent reports whether the output exists in the view.
-func IsUnspent(view *store.View, id ID) bool { return view.Get(outputKey(id)) != nil }
+func IsUnspent(view *store.View, id ID) bool { return view.Has(outputKey(id)) }
