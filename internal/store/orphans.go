@@ -13,9 +13,9 @@ func (s *Store) orphans(view *View, version int64) (orphans []nodeID, err error)
 	if err != nil {
 		return nil, err
 	}
-	for todo := []nodeID{{version, 1}}; len(todo) > 0; {
-		id := todo[len(todo)-1]
-		if todo = todo[:len(todo)-1]; shared[id] {
+	for stack := []nodeID{{version, 1}}; len(stack) > 0; {
+		id := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; shared[id] {
 			continue
 		}
 		node := s.nodes.getRecent(id)
@@ -23,7 +23,7 @@ func (s *Store) orphans(view *View, version int64) (orphans []nodeID, err error)
 			node = view.read(id.databaseKey())
 		}
 		if _, left, right, inner := parseInnerNode(node); inner {
-			todo = append(todo, right, left)
+			stack = append(stack, right, left)
 		} else if !isLeafNode(node) {
 			return nil, cmp.Or(view.err, errDamagedVersion(id.version))
 		}
