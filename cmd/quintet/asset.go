@@ -140,7 +140,7 @@ func (c *cli) assetRetireCommand() *cobra.Command {
 func (c *cli) assetMergeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "merge ASSET", Short: "Join a key's many small outputs into one", Args: argCount(1, 1),
-		Long:    "Join a key's many small outputs into one. A send does this by itself when it\nmust; --out, --dry-run and drafts cannot.",
+		Long:    "Join a key's many small outputs into one. A send does this by itself when it\nmust, but not with --out or --dry-run, nor in a draft.",
 		Example: "  quintet asset merge coin --from alice",
 	}
 	var from string

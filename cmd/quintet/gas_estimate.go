@@ -16,7 +16,8 @@ func (c *cli) gasEstimateCommand() *cobra.Command {
 		Use: "estimate COMMAND... | FILE", Short: "Say what the chain would charge for a command or a raw transaction",
 		Long: "Simulate any command that submits a transaction, or a raw transaction in a file, and submit\n" +
 			"nothing. On the same state, the chain then charges exactly this gas, job gas and fee.\n" +
-			"Only 'dataset publish', which is many transactions, is approximate.",
+			"Only 'dataset publish', which is many transactions, is approximate;\n" +
+			"for 'asset merge' this is the first of its transactions.",
 		Example: "  quintet gas estimate send alice bob 250\n" +
 			"  quintet gas estimate job open people --from alice --buyer bob --op count --where 'age >= 40'\n" +
 			"  quintet gas estimate pay.tx",

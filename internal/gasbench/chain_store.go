@@ -92,7 +92,8 @@ func (s *state) storageCases() (cases []Case) {
 	}
 	add("store.write", 1, set(1))
 	add("store.blob_write", 1, putBlob(1))
-	// Loads go round the values of several blocks, so that no cache holds the next.
+	// Loads go round the values of several blocks: the small ones outgrow the
+	// memtable, and the large ones the block cache too.
 	load := func(size, blocks int) Case {
 		turn := 0
 		next := func() string { turn++; return fmt.Sprint("large/", size, "/", turn%(blocks*s.repeatsOf(size))) }
