@@ -71,9 +71,10 @@ func (c *cli) filterRunCommand() *cobra.Command {
 func filterTrace() *traceLog[filtervm.Step] {
 	return &traceLog[filtervm.Step]{
 		header: fmt.Sprintf("%6s %9s  %-16s %-20s %-12s bool", "offset", "gas", "instruction", "values", "constants"),
-		row: func(s filtervm.Step) (string, []string) {
-			return fmt.Sprintf("%6d %9d  %-16s %-20s %-12s", s.Offset, s.GasUsed, s.Text, strings.Join(s.Values, " "), strings.Join(s.Consts, " ")), s.Stack
+		columns: func(s filtervm.Step) string {
+			return fmt.Sprintf("%6d %9d  %-16s %-20s %-12s", s.Offset, s.GasUsed, s.Text, strings.Join(s.Values, " "), strings.Join(s.Consts, " "))
 		},
+		stack: func(s filtervm.Step) []string { return s.Stack },
 	}
 }
 

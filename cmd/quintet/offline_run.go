@@ -27,8 +27,9 @@ func (f *runFlags) bindRun(cmd *cobra.Command, defaultGas uint64, gasUsage strin
 // traceLog collects a VM's steps, up to maxTraced.
 type traceLog[Step any] struct {
 	header string
-	// row returns a step's columns, and the stack that follows them.
-	row func(Step) (columns string, stack []string)
+	// A step's row is its columns, then its stack.
+	columns func(Step) string
+	stack   func(Step) []string
 
 	steps       []Step
 	taken, size int
@@ -40,11 +41,8 @@ func (t *traceLog[Step]) tracer(flags runFlags) func(Step) {
 		return nil
 	}
 	return func(step Step) {
-		if t.taken++; t.size > maxTraced {
-			return
-		}
-		_, stack := t.row(step)
-		if t.size += 1 + len(stack); t.size <= maxTraced {
+		t.taken++
+		if t.size += 1 + len(t.stack(step)); t.size <= maxTraced {
 			t.steps = append(t.steps, step)
 		}
 	}
@@ -64,7 +62,6 @@ func (t *traceLog[Step]) finish(c *cli, failure error) []Step {
 func (t *traceLog[Step]) print(c *cli) {
 	c.notef("%s stack, top last", t.header)
 	for _, step := range t.steps {
-		columns, stack := t.row(step)
-		c.notef("%s", strings.TrimRight(columns+" "+strings.Join(stack, "  "), " "))
+		c.notef("%s", strings.TrimRight(t.columns(step)+" "+strings.Join(t.stack(step), "  "), " "))
 	}
 }

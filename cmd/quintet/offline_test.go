@@ -68,7 +68,7 @@ func TestEveryVMTracesAndStopsAlike(t *testing.T) {
 }
 
 func TestATraceStopsAtItsLimit(t *testing.T) {
-	trace := traceLog[int]{row: func(depth int) (string, []string) { return "", make([]string, depth) }}
+	trace := traceLog[int]{stack: func(depth int) []string { return make([]string, depth) }}
 	record := trace.tracer(runFlags{trace: true})
 	for _, depth := range []int{maxTraced - 2, 0, 0, 0} {
 		record(depth)

@@ -109,9 +109,10 @@ func (c *cli) evalPolicies(path string, flags policyEvalFlags) (*policyDecision,
 func policyTrace() *traceLog[policy.Step] {
 	return &traceLog[policy.Step]{
 		header: fmt.Sprintf("%6s %9s  %-44s", "offset", "gas", "instruction"),
-		row: func(s policy.Step) (string, []string) {
-			return fmt.Sprintf("%6d %9d  %-44s", s.Offset, s.GasUsed, s.Text), s.Stack
+		columns: func(s policy.Step) string {
+			return fmt.Sprintf("%6d %9d  %-44s", s.Offset, s.GasUsed, s.Text)
 		},
+		stack: func(s policy.Step) []string { return s.Stack },
 	}
 }
 

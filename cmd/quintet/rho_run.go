@@ -115,8 +115,9 @@ func (c *cli) writeRhoOutput(w io.Writer, output rho.Output) {
 func rhoTrace() *traceLog[rholang.Step] {
 	return &traceLog[rholang.Step]{
 		header: fmt.Sprintf("%6s %5s %6s %9s  %-32s", "thread", "line", "offset", "gas", "instruction"),
-		row: func(s rholang.Step) (string, []string) {
-			return fmt.Sprintf("%6d %5d %6d %9d  %-32s", s.Thread, s.Line, s.Offset, s.GasUsed, s.Text), s.Stack
+		columns: func(s rholang.Step) string {
+			return fmt.Sprintf("%6d %5d %6d %9d  %-32s", s.Thread, s.Line, s.Offset, s.GasUsed, s.Text)
 		},
+		stack: func(s rholang.Step) []string { return s.Stack },
 	}
 }

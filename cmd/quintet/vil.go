@@ -135,13 +135,14 @@ func vilBindDialect(cmd *cobra.Command, dialect *vil.Dialect) {
 func vilTrace() *traceLog[vil.Step] {
 	return &traceLog[vil.Step]{
 		header: fmt.Sprintf("%5s %6s %9s  %-28s", "line", "offset", "gas", "instruction"),
-		row: func(s vil.Step) (string, []string) {
+		columns: func(s vil.Step) string {
 			line := ""
 			if s.Line > 0 {
 				line = fmt.Sprint(s.Line)
 			}
-			return fmt.Sprintf("%5s %6d %9d  %-28s", line, s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text), s.Stack
+			return fmt.Sprintf("%5s %6d %9d  %-28s", line, s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text)
 		},
+		stack: func(s vil.Step) []string { return s.Stack },
 	}
 }
 

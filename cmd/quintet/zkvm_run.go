@@ -125,9 +125,10 @@ func (r zkvmRunResult) write(w io.Writer) {
 func zkvmTrace() *traceLog[zkvm.Step] {
 	return &traceLog[zkvm.Step]{
 		header: fmt.Sprintf("%6s %9s  %-28s", "offset", "gas", "instruction"),
-		row: func(s zkvm.Step) (string, []string) {
-			return fmt.Sprintf("%6d %9d  %-28s", s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text), s.Stack
+		columns: func(s zkvm.Step) string {
+			return fmt.Sprintf("%6d %9d  %-28s", s.Offset, s.GasUsed, strings.Repeat("  ", s.Depth)+s.Text)
 		},
+		stack: func(s zkvm.Step) []string { return s.Stack },
 	}
 }
 
