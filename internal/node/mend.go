@@ -4,40 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	cmtdb "github.com/cometbft/cometbft-db"
-	cmtconfig "github.com/cometbft/cometbft/config"
 	cmtstate "github.com/cometbft/cometbft/state"
 	cmtstore "github.com/cometbft/cometbft/store"
 )
-
-// databases opens each of CometBFT's databases once, so that the node can mend
-// them first, and close those that CometBFT leaves open.
-type databases struct {
-	config *cmtconfig.Config
-	open   map[string]cmtdb.DB
-}
-
-func (d *databases) provide(ctx *cmtconfig.DBContext) (cmtdb.DB, error) {
-	if db := d.open[ctx.ID]; db != nil {
-		return db, nil
-	}
-	db, err := cmtconfig.DefaultDBProvider(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("opening %s.db in %s: %w", ctx.ID, d.config.DBDir(), err)
-	}
-	d.open[ctx.ID] = db
-	return db, nil
-}
-
-func (d *databases) named(id string) (cmtdb.DB, error) {
-	return d.provide(&cmtconfig.DBContext{ID: id, Config: d.config})
-}
-
-func (d *databases) close() {
-	for _, db := range d.open {
-		_ = db.Close() // CometBFT has closed most, and what matters was synced
-	}
-}
 
 // mend repairs what CometBFT's own recovery from a crash leaves broken, and
 // returns the height of the last stored block.

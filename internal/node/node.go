@@ -239,6 +239,10 @@ func (n *Node) shutDown() error {
 	var errs []error
 	n.working.Wait()
 	if comet := n.comet.Load(); comet != nil && comet.IsRunning() {
+		// Block sync goes first, or it could start consensus after that had stopped.
+		if blockSync, found := comet.Switch().Reactor("BLOCKSYNC"); found {
+			errs = append(errs, blockSync.Stop())
+		}
 		errs = append(errs, comet.Stop())
 		comet.Wait()
 		errs = append(errs, comet.ProxyApp().Stop())
