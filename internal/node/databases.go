@@ -3,7 +3,7 @@ package node
 import (
 	"fmt"
 	"runtime"
-	"sync/atomic"
+	"sync"
 
 	cmtdb "github.com/cometbft/cometbft-db"
 	cmtconfig "github.com/cometbft/cometbft/config"
@@ -38,30 +38,36 @@ func (d *databases) close() {
 	}
 }
 
-// guardedDB ends the goroutines that outlive a node. CometBFT closes its
-// databases without waiting for gossip or state sync, which panic when their
-// next read or batch fails, and take the whole process with them.
+// guardedDB can be closed while it is in use. CometBFT closes its databases
+// without waiting for gossip, state sync or the indexer. The first two panic
+// when a read or a batch fails, and LevelDB may panic or hang in mid-call.
 type guardedDB struct {
 	cmtdb.DB
-	closed atomic.Bool
+	inUse  sync.RWMutex
+	closed bool
 }
 
 func (db *guardedDB) Close() error {
-	db.closed.Store(true)
+	db.inUse.Lock()
+	defer db.inUse.Unlock()
+	db.closed = true
 	return db.DB.Close()
 }
 
-// exitIfClosed gives a late caller no answer, as any but the error would be false.
-func (db *guardedDB) exitIfClosed(err error) error {
-	if err != nil && db.closed.Load() {
+// hold keeps the database open until release. A goroutine that has outlived
+// its node ends here: an error would panic it, and any other answer is false.
+func (db *guardedDB) hold() (release func()) {
+	db.inUse.RLock()
+	if db.closed {
+		db.inUse.RUnlock()
 		runtime.Goexit()
 	}
-	return err
+	return db.inUse.RUnlock
 }
 
 func (db *guardedDB) Get(key []byte) ([]byte, error) {
-	value, err := db.DB.Get(key)
-	return value, db.exitIfClosed(err)
+	defer db.hold()()
+	return db.DB.Get(key)
 }
 
 func (db *guardedDB) NewBatch() cmtdb.Batch { return guardedBatch{db.DB.NewBatch(), db} }
@@ -71,4 +77,7 @@ type guardedBatch struct {
 	db *guardedDB
 }
 
-func (b guardedBatch) WriteSync() error { return b.db.exitIfClosed(b.Batch.WriteSync()) }
+func (b guardedBatch) WriteSync() error {
+	defer b.db.hold()()
+	return b.Batch.WriteSync()
+}
