@@ -2,7 +2,12 @@ package abci_test
 
 import (
 	"bytes"
+	"context"
+	"crypto/sha256"
 	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -18,6 +23,7 @@ import (
 	"github.com/quintet-chain/quintet/internal/apptest"
 	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/internal/hosttest"
+	"github.com/quintet-chain/quintet/internal/snapshots"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
@@ -198,6 +204,20 @@ func TestManyTinyTransactionsFitTheByteLimit(t *testing.T) {
 	block := c.propose(raw, txs...)
 	if err := types.ToTxs(block).Validate(raw); err != nil || len(block) < 1950 || !c.accepts(block...) {
 		t.Errorf("a block of %d: %v", len(block), err)
+	}
+}
+
+func TestAClosedAdapterStartsNoDownload(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "deleted")
+	joiner := abci.New(nil, abci.Options{SnapshotDir: dir})
+	joiner.Close()
+	manifest := make(snapshots.Manifest, sha256.Size)
+	offer := &abcitypes.Snapshot{Height: 2, Format: 1, Chunks: 1, Hash: manifest.Hash(), Metadata: manifest}
+	if _, err := joiner.OfferSnapshot(t.Context(), &abcitypes.RequestOfferSnapshot{Snapshot: offer}); !errors.Is(err, context.Canceled) {
+		t.Errorf("the offer gave %v", err)
+	}
+	if _, err := os.Stat(dir); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("the offer made %s again", dir)
 	}
 }
 

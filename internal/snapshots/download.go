@@ -21,6 +21,9 @@ type Download struct {
 
 // Receive starts a download, in place of any earlier one.
 func (s *Shelf) Receive(manifest Manifest) (*Download, error) {
+	if err := s.ctx.Err(); err != nil {
+		return nil, err // state sync outlives its node, whose folder may be another's by now
+	}
 	file, err := create(s.dir, downloadFile)
 	if err != nil {
 		return nil, err
