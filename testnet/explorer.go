@@ -1,8 +1,6 @@
 package testnet
 
 import (
-	"fmt"
-	"net"
 	"net/http"
 	"time"
 
@@ -17,19 +15,19 @@ func (n *Network) serveExplorer() error {
 	if err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", n.web)
-	if err != nil {
-		return fmt.Errorf("the explorer: %w", err)
-	}
 	site := &http.Server{Handler: handler, ReadTimeout: time.Minute, WriteTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10}
 	n.site = site
-	go func() { _ = site.Serve(listener) }() // until closeExplorer
+	go func() { _ = site.Serve(n.web) }() // until closeExplorer
 	return nil
 }
 
 func (n *Network) closeExplorer() error {
-	if n.site == nil {
-		return nil
+	var err error
+	if n.site != nil {
+		err = n.site.Close()
 	}
-	return n.site.Close()
+	if n.web != nil {
+		_ = n.web.Close() // the site has closed it, if it had begun to serve
+	}
+	return err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -12,15 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/internal/funding"
 	"github.com/quintet-chain/quintet/internal/node"
 )
-
-// A validator takes three ports in a row: RPC, P2P and metrics. The last of the
-// hundred is the explorer's.
-const (
-	portsPerNode = 3
-	portSpan     = 100
-)
-
-func loopback(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
 
 // prepare generates the homes if there are none, and gives them their ports.
 func (n *Network) prepare() error {
@@ -32,47 +22,18 @@ func (n *Network) prepare() error {
 	case len(existing) > 0 && len(existing) != size:
 		return fmt.Errorf("the testnet in %s has %d validators, not %d; resume it as it is, or choose another home", n.config.Home, len(existing), size)
 	}
-	base, err := choosePorts(n.config.BasePort, size)
+	base, web, err := choosePorts(n.config.BasePort, size)
 	if err != nil {
 		return err
 	}
+	n.web = web
 	if len(existing) == 0 {
 		if err := n.generate(size); err != nil {
 			return err
 		}
 	}
-	n.nodes, n.web = make([]*validator, size), loopback(base+portSpan-1)
+	n.nodes = make([]*validator, size)
 	return n.assignPorts(base)
-}
-
-func choosePorts(base, size int) (int, error) {
-	if base < 0 || base+portSpan > 1<<16 {
-		return 0, fmt.Errorf("the base port must be from 1 to %d, not %d", 1<<16-portSpan, base)
-	}
-	if base != 0 {
-		if err := checkPorts(base, size); err != nil {
-			return 0, fmt.Errorf("%w; stop what uses it, or choose another --base-port", err)
-		}
-		return base, nil
-	}
-	var err error
-	for range 50 {
-		// Below the range from which the system takes ports for outgoing calls.
-		base = 10_000 + rand.IntN(16_000)
-		if err = checkPorts(base, size); err == nil {
-			break
-		}
-	}
-	return base, err
-}
-
-func checkPorts(base, size int) error {
-	for port := base; port < base+size*portsPerNode; port++ {
-		if err := node.CheckFree(loopback(port)); err != nil {
-			return err
-		}
-	}
-	return node.CheckFree(loopback(base + portSpan - 1))
 }
 
 // generate works in a scratch folder, so an interruption leaves no half network.
@@ -99,31 +60,4 @@ func (n *Network) generate(size int) error {
 	}
 	_ = os.Remove(nodesDir(n.config.Home)) // succeeds only for an empty folder
 	return os.Rename(scratch, nodesDir(n.config.Home))
-}
-
-// assignPorts rewrites the addresses in each config and keeps its other settings.
-func (n *Network) assignPorts(base int) error {
-	var peers []string
-	for i := range n.nodes {
-		identity, err := node.ReadIdentity(n.NodeHome(i))
-		if err != nil {
-			return err
-		}
-		n.ChainID = identity.ChainID
-		peers = append(peers, identity.NodeID+"@"+loopback(base+i*portsPerNode+1))
-	}
-	for i := range n.nodes {
-		config, err := node.ReadConfig(n.NodeHome(i))
-		if err != nil {
-			return err
-		}
-		first := base + i*portsPerNode
-		config.RPC, config.P2P, config.Metrics = loopback(first), loopback(first+1), loopback(first+2)
-		config.Peers = append(append([]string{}, peers[:i]...), peers[i+1:]...)
-		if err := config.Write(n.NodeHome(i)); err != nil {
-			return err
-		}
-		n.RPC = append(n.RPC, config.RPCURL())
-	}
-	return nil
 }

@@ -39,7 +39,7 @@ func ReadInfo(home string) (Info, error) {
 func (n *Network) Info() Info {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	info := Info{ChainID: n.ChainID, RPC: n.RPC, PIDs: make([]int, len(n.nodes)), Explorer: "http://" + n.web}
+	info := Info{ChainID: n.ChainID, RPC: n.RPC, PIDs: make([]int, len(n.nodes)), Explorer: "http://" + n.web.Addr().String()}
 	for i, v := range n.nodes {
 		if v.running() {
 			info.PIDs[i] = v.pid

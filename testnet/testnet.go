@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -48,7 +49,7 @@ type Network struct {
 	lock   *flock.Flock
 	mu     sync.Mutex
 	nodes  []*validator // nil where one is stopped
-	web    string       // the explorer's address
+	web    net.Listener // the explorer's
 	site   *http.Server
 }
 

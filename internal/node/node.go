@@ -101,11 +101,20 @@ func watchAdapter(ctx context.Context, n *Node) error {
 	}
 }
 
-// CheckFree says plainly if an address cannot be listened on.
-func CheckFree(address string) error {
+// Listen says plainly if an address cannot be listened on.
+func Listen(address string) (net.Listener, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return fmt.Errorf("cannot listen on %s: %w", address, errors.Unwrap(err))
+		return nil, fmt.Errorf("cannot listen on %s: %w", address, errors.Unwrap(err))
+	}
+	return listener, nil
+}
+
+// CheckFree tries an address and lets it go again.
+func CheckFree(address string) error {
+	listener, err := Listen(address)
+	if err != nil {
+		return err
 	}
 	return listener.Close()
 }
