@@ -27,6 +27,7 @@ func (l cometLogger) Warn(message string, keyvals ...any) { l.logger.Warn(messag
 // losing data.
 var fatalLines = map[string]string{
 	"CONSENSUS FAILURE":                "consensus stopped",
+	"Periodic WAL flush failed":        "writing the consensus log failed",
 	"State sync failed":                "state sync failed",
 	"Failed to bootstrap node":         "state sync failed",
 	"Failed to store last seen commit": "state sync failed",

@@ -8,6 +8,8 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -15,6 +17,7 @@ import (
 
 	"github.com/cometbft/cometbft/consensus"
 	cmtlog "github.com/cometbft/cometbft/libs/log"
+	"github.com/cometbft/cometbft/types"
 
 	"github.com/quintet-chain/quintet/app/api"
 )
@@ -125,5 +128,32 @@ func TestStoppingAtTheEndOfBlockSyncLeavesNoConsensusRunning(t *testing.T) {
 				t.Errorf("stopping gave %v, and consensus runs: %t", err, running)
 			}
 		})
+	}
+}
+
+func TestANodeThatCannotWriteItsConsensusLogStops(t *testing.T) {
+	n := startFirst(t, 2, loopbackConfig()) // it will wait for its peer's vote, so no commit comes to fail
+	env, err := n.comet.Load().ConfigureRPC()
+	must(t, err)
+	state, deadline := env.ConsensusState.(*consensus.State), time.Now().Add(time.Minute)
+	for state.GetRoundState().Votes.Prevotes(0).BitArray().IsEmpty() {
+		if time.Sleep(10 * time.Millisecond); time.Now().After(deadline) {
+			t.Fatal("it never voted")
+		}
+	}
+	// CometBFT opens the file anew every second, and may make it again in between.
+	log := filepath.Join(n.Home, "data", "cs.wal", "wal")
+	for os.Mkdir(log, 0o700) != nil {
+		must(t, os.Remove(log))
+	}
+	stray := types.NewPartSetFromData([]byte("something to log"), types.BlockPartSizeBytes).GetPart(0)
+	for n.ctx.Err() == nil {
+		must(t, state.AddProposalBlockPart(99, 0, stray, "peer"))
+		if time.Sleep(100 * time.Millisecond); time.Now().After(deadline) {
+			t.Fatal("it runs on, unable to vote")
+		}
+	}
+	if err := n.Stop(); err == nil || !strings.Contains(err.Error(), log) {
+		t.Errorf("it stopped with %v", err)
 	}
 }
