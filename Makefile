@@ -15,16 +15,16 @@ test: ## Run every quick test, with real nodes
 	go test ./...
 
 lint: bin/golangci-lint ## Lint all code, tests too
-	set -e; for module in . bench/cedar internal/curve/gen; do \
+	set -e; for module in . bench/cedar internal/crypto/curve/gen; do \
 		(cd $$module && "$(CURDIR)/bin/golangci-lint" run && go vet ./...); \
 	done
-	bin/golangci-lint run --build-tags purego ./internal/curve/... ./internal/transcript
+	bin/golangci-lint run --build-tags purego ./internal/crypto/curve/... ./internal/crypto/transcript
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
 update: ## Refresh the generated docs and the lists of what is promised
-	QUINTET_UPDATE=1 go test ./cmd/quintet ./internal/compat -run 'LosesNothing|KeptAndDocumented'
+	QUINTET_UPDATE=1 go test ./cli ./internal/testkit/compat -run 'LosesNothing|KeptAndDocumented'
 
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'

@@ -18,7 +18,7 @@ import (
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/snapshots"
+	"github.com/quintet-chain/quintet/internal/node/statesync"
 )
 
 // AppVersion is the protocol version in block headers.
@@ -45,8 +45,8 @@ type Adapter struct {
 
 	app       *app.App
 	options   Options
-	pool      *pool
-	snapshots *snapshots.Shelf
+	pool      *mempool
+	snapshots *statesync.Store
 	incoming  *incomingSnapshot
 	height    int64 // of the block that waits for Commit
 	failed    chan error
@@ -59,8 +59,8 @@ func New(machine *app.App, options Options) *Adapter {
 		options.Logger = slog.New(slog.DiscardHandler)
 	}
 	return &Adapter{
-		app: machine, options: options, pool: newPool(), failed: make(chan error, 1), checking: make(chan struct{}, 1),
-		snapshots: snapshots.NewShelf(options.SnapshotDir, options.Logger),
+		app: machine, options: options, pool: newMempool(), failed: make(chan error, 1), checking: make(chan struct{}, 1),
+		snapshots: statesync.NewStore(options.SnapshotDir, options.Logger),
 	}
 }
 

@@ -20,10 +20,10 @@ import (
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/apptest"
 	"github.com/quintet-chain/quintet/internal/fault"
-	"github.com/quintet-chain/quintet/internal/hosttest"
-	"github.com/quintet-chain/quintet/internal/snapshots"
+	"github.com/quintet-chain/quintet/internal/node/statesync"
+	"github.com/quintet-chain/quintet/internal/testkit/apptest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
@@ -211,7 +211,7 @@ func TestAClosedAdapterStartsNoDownload(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "deleted")
 	joiner := abci.New(nil, abci.Options{SnapshotDir: dir})
 	joiner.Close()
-	manifest := make(snapshots.Manifest, sha256.Size)
+	manifest := make(statesync.Manifest, sha256.Size)
 	offer := &abcitypes.Snapshot{Height: 2, Format: 1, Chunks: 1, Hash: manifest.Hash(), Metadata: manifest}
 	if _, err := joiner.OfferSnapshot(t.Context(), &abcitypes.RequestOfferSnapshot{Snapshot: offer}); !errors.Is(err, context.Canceled) {
 		t.Errorf("the offer gave %v", err)

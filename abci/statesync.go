@@ -7,7 +7,7 @@ import (
 
 	abcitypes "github.com/cometbft/cometbft/abci/types"
 
-	"github.com/quintet-chain/quintet/internal/snapshots"
+	"github.com/quintet-chain/quintet/internal/node/statesync"
 	"github.com/quintet-chain/quintet/internal/store"
 )
 
@@ -15,7 +15,7 @@ import (
 const snapshotFormat = 1
 
 type incomingSnapshot struct {
-	*snapshots.Download
+	*statesync.Download
 	height  int64
 	appHash []byte // verified by the light client
 }
@@ -45,7 +45,7 @@ func (a *Adapter) OfferSnapshot(_ context.Context, req *abcitypes.RequestOfferSn
 	if offer.GetFormat() != snapshotFormat {
 		return &abcitypes.ResponseOfferSnapshot{Result: abcitypes.ResponseOfferSnapshot_REJECT_FORMAT}, nil
 	}
-	manifest := snapshots.Manifest(offer.Metadata)
+	manifest := statesync.Manifest(offer.Metadata)
 	if !manifest.Describes(offer.Chunks, offer.Hash) {
 		return &abcitypes.ResponseOfferSnapshot{Result: abcitypes.ResponseOfferSnapshot_REJECT}, nil
 	}
@@ -70,7 +70,7 @@ func (a *Adapter) ApplySnapshotChunk(_ context.Context, req *abcitypes.RequestAp
 	}
 	response := &abcitypes.ResponseApplySnapshotChunk{Result: abcitypes.ResponseApplySnapshotChunk_ACCEPT}
 	switch {
-	case errors.Is(err, snapshots.ErrBadChunk):
+	case errors.Is(err, statesync.ErrBadChunk):
 		response.Result = abcitypes.ResponseApplySnapshotChunk_RETRY
 		response.RefetchChunks, response.RejectSenders = []uint32{req.Index}, []string{req.Sender}
 	case errors.Is(err, store.ErrBadSnapshot):

@@ -17,6 +17,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/bytelru"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -37,9 +38,9 @@ type App struct {
 	store     *store.Store
 	available []contracts.Contract
 	blocks    func(height int64) (Block, error)
-	chain     atomic.Pointer[chain] // nil before genesis
-	verified  *verifiedCache
-	lanes     lanes
+	chain     atomic.Pointer[chain]                  // nil before genesis
+	verified  *bytelru.Cache[[32]byte, *transaction] // by the hash of the full bytes: the txid leaves out proof and signature
+	queries   queryLimit
 	counters  counters
 	executed  *executedBlock // waits for Commit
 }
@@ -64,7 +65,7 @@ func Open(dir string, options Options) (*App, error) {
 	}
 	a := &App{
 		store: db, available: append(builtinContracts(), options.Contracts...),
-		blocks: options.Blocks, verified: newVerifiedCache(), lanes: newLanes(),
+		blocks: options.Blocks, verified: bytelru.New[[32]byte, *transaction](maxCacheBytes), queries: newQueryLimit(),
 	}
 	if err := a.loadChain(); err != nil {
 		return nil, errors.Join(err, db.Close())

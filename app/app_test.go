@@ -12,9 +12,9 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/apptest"
 	"github.com/quintet-chain/quintet/internal/fault"
-	"github.com/quintet-chain/quintet/internal/hosttest"
+	"github.com/quintet-chain/quintet/internal/testkit/apptest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )

@@ -70,7 +70,7 @@ func (a *App) Commit() error {
 	if err := a.executed.staged.Commit(); err != nil {
 		return err
 	}
-	a.verified.forget(a.executed.txs...)
+	a.forget(a.executed.txs...)
 	for _, result := range a.executed.results {
 		a.counters.committed.Add(1)
 		a.counters.gasUsed.Add(result.GasUsed)

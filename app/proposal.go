@@ -34,7 +34,7 @@ func (a *App) Admit(raws [][]byte) ([]Admission, error) {
 			t, err := run.check(tx)
 			if err != nil {
 				admissions[i].Err = err
-				a.verified.forget(tx) // or those who own nothing could flush the cache
+				a.forget(tx) // or those who own nothing could flush the cache
 				continue
 			}
 			admissions[i] = Admission{

@@ -36,7 +36,7 @@ type Answer struct {
 
 // Query answers for free, within bounds of gas and concurrency.
 func (a *App) Query(ctx context.Context, q Query) (answer Answer, err error) {
-	leave, err := a.lanes.enter(ctx, q.Path)
+	leave, err := a.queries.enter(ctx, q.Path)
 	if err != nil {
 		return Answer{}, err
 	}

@@ -41,7 +41,7 @@ func (a *App) trace(fixed *chain, request api.TraceRequest) (api.Result, error) 
 	}
 	run := fixed.begin(view, block.Height, block.Time)
 	txs := a.verify(fixed, block.Txs[:request.Index+1], unbounded)
-	defer a.verified.forget(txs...)
+	defer a.forget(txs...)
 	for _, tx := range txs[:request.Index] {
 		run.execute(tx, nil)
 	}

@@ -21,6 +21,8 @@ const (
 	// minShare is the fewest transactions worth another core: a batch shares
 	// most of its work, and splitting it repeats that part.
 	minShare = 16
+	// maxCacheBytes is well above what a full mempool and a block hold together.
+	maxCacheBytes = 96 << 20
 )
 
 // effort bounds one round of verification. Transactions that it does not reach
@@ -50,7 +52,7 @@ func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
 	var fresh []int
 	for i, raw := range raws {
 		hashes[i] = sha256.Sum256(raw)
-		if v.txs[i] = a.verified.get(hashes[i]); v.txs[i] == nil {
+		if v.txs[i], _ = a.verified.Get(hashes[i]); v.txs[i] == nil {
 			fresh = append(fresh, i)
 		}
 	}
@@ -65,11 +67,18 @@ func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
 	a.counters.verifying.Add(int64(time.Since(start)))
 	for _, i := range fresh {
 		if v.txs[i].hash = hashes[i]; v.txs[i].err == nil {
-			a.verified.add(v.txs[i])
+			a.verified.Add(hashes[i], v.txs[i], v.txs[i].weight())
 			a.counters.verified.Add(1)
 		}
 	}
 	return v.txs
+}
+
+// forget drops transactions that are unlikely to be verified again.
+func (a *App) forget(txs ...*transaction) {
+	for _, tx := range txs {
+		a.verified.Remove(tx.hash)
+	}
 }
 
 func (v *verification) work(indexes []int) {

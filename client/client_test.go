@@ -19,7 +19,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/fault"
-	"github.com/quintet-chain/quintet/internal/testnettest"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/testnet"
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm"

@@ -11,7 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/vault"
 	vilexamples "github.com/quintet-chain/quintet/examples/vil"
-	"github.com/quintet-chain/quintet/internal/testnettest"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/testnet"
 	"github.com/quintet-chain/quintet/vil"
 	"github.com/quintet-chain/quintet/wallet"

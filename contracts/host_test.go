@@ -9,7 +9,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/hosttest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 )
 
 var alice = hosttest.Key("alice")

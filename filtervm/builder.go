@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // signal is a number that the circuit has for every row, usually 0 or 1. Its

@@ -3,7 +3,7 @@ package filtervm
 import (
 	"math/bits"
 
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // bitRange is the number in a column's bits from low up to, but without, high.

@@ -20,6 +20,9 @@ var (
 	ErrStackNotEmpty          = fault.New(307, "FilterVMStackNotEmpty", "stack not empty")
 )
 
+// ErrTruncated is [ErrInsufficientBytecode], under the name that VIL uses.
+var ErrTruncated = ErrInsufficientBytecode
+
 // Faults in a job's parameters.
 var (
 	ErrUnknownAggregate      = fault.New(320, "UnknownAggregate", "unknown operation")
@@ -59,7 +62,7 @@ type Error struct {
 	Err    error
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("%s at byte %d: %v", e.Op, e.Offset, e.Err) }
+func (e *Error) Error() string { return fmt.Sprintf("%s at offset %d: %v", e.Op, e.Offset, e.Err) }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 func TestJobFaultsComeInAFixedOrder(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // modelKeeps interprets valid bytecode on one clear row. It shares nothing

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // PlanVersion is the newest planner. Each version turns a job into the same

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // checkBudgets holds a plan to what the profiles' noise and memory rest on.

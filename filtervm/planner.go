@@ -2,7 +2,7 @@ package filtervm
 
 import (
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 var (

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // Table is clear data that can be read more than once, a batch at a time.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 func skipUnlessLong(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
 // hiddenSteps keeps the field that embeds it unexported.

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/quintet-chain/quintet/internal/golden"
+	"github.com/quintet-chain/quintet/internal/testkit/golden"
 )
 
 func TestDocsListTheSchedule(t *testing.T) {

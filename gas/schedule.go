@@ -1,7 +1,7 @@
 package gas
 
 // rows is the default schedule: name, base price, price per unit, the unit, and
-// what the price pays for. Each needs a case in internal/gasbench. A chain keeps
+// what the price pays for. Each needs a case in internal/gastool/bench. A chain keeps
 // the prices of its genesis, so a change here reaches new chains only.
 //
 // Work that mostly allocates is priced above its benchmark: in a full block the

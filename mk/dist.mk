@@ -8,7 +8,7 @@ dist: ## Build the release archives, and check that Windows compiles
 	set -e; for platform in $(PLATFORMS); do \
 		name=quintet-$(VERSION)-$${platform%/*}-$${platform#*/}; \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
-			go build -trimpath -ldflags '-s -w -X main.release=$(VERSION)' -o dist/$$name/quintet ./cmd/quintet; \
+			go build -trimpath -ldflags '-s -w -X github.com/quintet-chain/quintet/cli.release=$(VERSION)' -o dist/$$name/quintet ./cmd/quintet; \
 		cp -R LICENSE README.md docs dist/$$name; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
 		rm -r dist/$$name; \

@@ -8,10 +8,10 @@ gas: build ## Check the examples' gas, and write gas-report/ from a throwaway te
 	QUINTET_NODE= bin/quintet gas report --quick --scenarios $(GAS_SCENARIOS) --out gas-report
 
 gas-search: ## Breed programs that are slow for their gas, in each VM (GAS_SEED=1)
-	go test ./internal/gasbench -run '^$$' -bench Search -benchtime 1x -seed $(GAS_SEED)
+	go test ./internal/gastool/bench -run '^$$' -bench Search -benchtime 1x -seed $(GAS_SEED)
 
 gas-blocks: ## Time blocks that are full of each VM's worst, on one core
-	go test ./internal/gasbench -run '^$$' -bench Blocks -benchtime 1x
+	go test ./internal/gastool/bench -run '^$$' -bench Blocks -benchtime 1x
 
 gas-update: build ## After a price changes, rewrite the schedule in docs/gas.md and the examples' snapshot
 	QUINTET_UPDATE=1 go test ./gas -run TestDocsListTheSchedule

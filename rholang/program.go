@@ -48,11 +48,11 @@ func IsBytecode(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) 
 func Decode(data []byte, meter *gas.Meter) (program *Program, err error) {
 	err = fail.Catch(func() {
 		if !IsBytecode(data) {
-			fail.Now(ErrBytecode, "it does not start with %q", magic)
+			fail.Withf(ErrBytecode, "it does not start with %q", magic)
 		}
 		r := &term.Reader{Budget: budget.New(meter), Data: data[len(magic):]}
 		if version := r.Uint(); version > formatVersion {
-			fail.Now(ErrVersion, "the program has version %d, and this release reads up to %d; upgrade quintet", version, formatVersion)
+			fail.Withf(ErrVersion, "the program has version %d, and this release reads up to %d; upgrade quintet", version, formatVersion)
 		} else if version == 0 {
 			r.Fail("there is no version 0")
 		}

@@ -71,7 +71,7 @@ func (s *Space) Read(name string, meter *gas.Meter) (messages []Message, err err
 	err = fail.Catch(func() {
 		channel := normalize.Term(b, name, syntax.ParseName(b, name))
 		if channel.Free() > 0 {
-			fail.Now(ErrVariable, "only a deploy has a deployId and a deployerId")
+			fail.Withf(ErrVariable, "only a deploy has a deployId and a deployerId")
 		}
 		found, err := vm.Read(b, term.Canonical(b, channel, nil), s.space)
 		fail.If(err)

@@ -5,12 +5,12 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/internal/explorer"
-	"github.com/quintet-chain/quintet/internal/funding"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 )
 
 func (n *Network) serveExplorer() error {
 	handler, err := explorer.New(explorer.Config{
-		ChainID: n.ChainID, RPC: n.RPC, Home: n.config.Home, Faucet: funding.NewFaucet(n.config.Home),
+		ChainID: n.ChainID, RPC: n.RPC, Home: n.config.Home, Faucet: faucet.NewFaucet(n.config.Home),
 	})
 	if err != nil {
 		return err

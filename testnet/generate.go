@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/quintet-chain/quintet/internal/funding"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/node"
 )
 
@@ -38,10 +38,11 @@ func (n *Network) prepare() error {
 
 // generate works in a scratch folder, so an interruption leaves no half network.
 func (n *Network) generate(size int) error {
-	genesis, err := funding.Genesis(n.config.Home, funding.TestKeys)
+	genesis, err := faucet.Genesis(n.config.Home, faucet.TestKeys)
 	if err == nil {
-		err = funding.FundFaucet(n.config.Home, &genesis)
+		err = faucet.FundFaucet(n.config.Home, &genesis)
 	}
+	node.Host(&genesis, n.config.Contracts)
 	if err == nil && n.config.Genesis != nil {
 		err = n.config.Genesis(&genesis)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/node"
 )
 
@@ -34,6 +35,9 @@ type Config struct {
 	// Command is the argv of a quintet binary, which runs each validator as a
 	// child process. If it is nil they run in this process.
 	Command []string
+	// Contracts are hosted by a new network, beside the built-in ones. A Command
+	// must have them too.
+	Contracts []contracts.Contract
 	// Genesis, if set, may change the genesis of a new network.
 	Genesis func(*api.Genesis) error
 	// OnExit, if set, is told when a validator stops unasked. The rest run on.

@@ -67,7 +67,7 @@ func (n *Network) launch(index int) error {
 }
 
 func (n *Network) startInProcess(v *validator, index int, log io.Writer) (wait func() error, err error) {
-	running, err := node.Start(n.NodeHome(index), log)
+	running, err := node.Start(n.NodeHome(index), log, n.config.Contracts...)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,9 @@ var (
 	ErrLimit          = fault.New(212, "VILLimit", "limit exceeded")
 )
 
+// ErrUnknownOpcode is [ErrOpcode], under the name that the other VMs use.
+var ErrUnknownOpcode = ErrOpcode
+
 // The ways in which text or bytes fail to be a program or a value.
 var (
 	ErrSyntax = fault.New(220, "VILSyntax", "syntax error")

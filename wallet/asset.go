@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/zkvm"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/internal/testnettest"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/testnet"
 	"github.com/quintet-chain/quintet/wallet"
 )

@@ -8,8 +8,8 @@ import (
 	"github.com/cosmos/go-bip39"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 

@@ -5,8 +5,8 @@ import (
 	"encoding/binary"
 
 	"github.com/quintet-chain/quintet/app/api"
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )

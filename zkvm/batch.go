@@ -1,6 +1,6 @@
 package zkvm
 
-import "github.com/quintet-chain/quintet/internal/curve"
+import "github.com/quintet-chain/quintet/internal/crypto/curve"
 
 // VerifyBatch settles the checks of many transactions with one multiscalar
 // multiplication, on one core. Each error is exactly what [Checks.Verify] would

@@ -1,8 +1,8 @@
 package zkvm
 
 import (
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 // Opening is the secret behind a Pedersen commitment.

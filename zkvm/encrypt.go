@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 const encryptionProofBytes = 128

@@ -4,7 +4,7 @@ import (
 	"crypto/sha256"
 	"math/bits"
 
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 // Entry is one effect of a transaction: an [*Input], [*Output], [*Nonce],

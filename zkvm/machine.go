@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
 

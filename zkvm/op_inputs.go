@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/cloak"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 // Output is a contract at rest: a payload under a predicate commitment. As a

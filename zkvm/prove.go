@@ -5,7 +5,7 @@ import (
 	"maps"
 	"math"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/internal/schnorr"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )

@@ -5,8 +5,8 @@ import (
 	"encoding/hex"
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 // Scalar is an integer modulo the order of ristretto255, little-endian. The VM

@@ -3,7 +3,7 @@ package zkvm
 import (
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/internal/schnorr"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )

@@ -17,7 +17,7 @@ var (
 	ErrCallerDidNotSign = fault.New(26, "CallerDidNotSign", "the caller did not sign the transaction")
 	ErrBlockFull        = fault.New(27, "BlockFull", "the block has no room for the transaction")
 	ErrTicketUsed       = fault.New(28, "TicketUsed", "the block already has that free call")
-	ErrHeldByPool       = fault.New(30, "HeldByPool", "double spend: a pooled transaction already holds that input, nonce or ticket")
+	ErrHeldByPool       = fault.New(30, "HeldByPool", "double spend: a mempool transaction already spends that input, nonce or ticket")
 	ErrBusy             = fault.New(31, "Busy", "the node is busy; try again")
 	ErrUnknownQuery     = fault.New(32, "UnknownQuery", "no such query path")
 	ErrBadQuery         = fault.New(33, "BadQuery", "malformed query")

@@ -5,7 +5,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -59,10 +59,10 @@ type Upload struct {
 
 // Call returns the contract call.
 func (a Upload) Call() contracts.Call {
-	return call("upload", append(custody.NewRecord(a.Dataset, uint64(a.Chunk)), a.Data...))
+	return call("upload", append(record.New(a.Dataset, uint64(a.Chunk)), a.Data...))
 }
 
-func (a *Upload) decode(r *wire.Reader) { *a = Upload{r.Uint(), custody.ReadIndex(r), r.Rest()} }
+func (a *Upload) decode(r *wire.Reader) { *a = Upload{r.Uint(), record.ReadIndex(r), r.Rest()} }
 
 // Seal completes the caller's dataset with the deal of its key.
 type Seal struct {
@@ -73,7 +73,7 @@ type Seal struct {
 
 // Call returns the contract call.
 func (a Seal) Call() contracts.Call {
-	w := custody.NewRecord(a.Dataset)
+	w := record.New(a.Dataset)
 	w.Fixed(a.Digest[:])
 	w.Fixed(a.Deal)
 	return call("seal", w)
@@ -93,7 +93,7 @@ func (a Request) Call() (contracts.Call, error) { return a.call("request", nil) 
 
 func (a Request) call(method string, buyer []byte) (contracts.Call, error) {
 	spec, err := a.Job.MarshalBinary()
-	w := custody.NewRecord(a.Dataset)
+	w := record.New(a.Dataset)
 	w.Fixed(a.SealingKey[:])
 	w.Bytes(spec)
 	w.Fixed(buyer)

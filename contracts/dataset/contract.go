@@ -13,11 +13,11 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 )
 
 // Name is what calls and queries address.
-const Name = custody.Contract
+const Name = record.Contract
 
 var (
 	priceDecode = gas.Named("dataset.decode")

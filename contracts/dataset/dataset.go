@@ -7,8 +7,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -49,7 +49,7 @@ type Dataset struct {
 }
 
 func (d *Dataset) encode() []byte {
-	w := custody.NewRecord(uint64(d.Rows), d.K, d.CooldownSeconds, uint64(d.RowBits), uint64(d.Bytes), uint64(d.Uploaded))
+	w := record.New(uint64(d.Rows), d.K, d.CooldownSeconds, uint64(d.RowBits), uint64(d.Bytes), uint64(d.Uploaded))
 	for _, text := range []string{d.Name, d.Profile, string(d.Status), d.Policy} {
 		w.Text(text)
 	}

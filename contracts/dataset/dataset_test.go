@@ -13,10 +13,10 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/datasettest"
-	"github.com/quintet-chain/quintet/internal/fhe"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 )
 
 func columns(n, width int) (s filtervm.Schema) {
@@ -55,7 +55,7 @@ func TestCreateRefusals(t *testing.T) {
 
 func TestLayoutCutsEveryPartIntoChunks(t *testing.T) {
 	for _, profile := range fhe.Profiles() {
-		layout := must(custody.NewLayout(profile.Name, profile.Slots()+1, schema))
+		layout := must(record.NewLayout(profile.Name, profile.Slots()+1, schema))
 		var want, got []int
 		var total int64
 		for _, size := range append([]int{profile.EvaluationKeySize(), threshold.CorrectionSize(profile)}, slices.Repeat([]int{profile.CiphertextSize()}, 6)...) {
@@ -75,7 +75,7 @@ func TestLayoutCutsEveryPartIntoChunks(t *testing.T) {
 func TestUploadInAnyOrderThenSeal(t *testing.T) {
 	c, d := newChain(t, datasettest.Params(4)), datasettest.Describe("people", schema)
 	c.expect(nil, alice, d.Call())
-	layout := must(custody.NewLayout(d.Profile, d.Rows, d.Schema))
+	layout := must(record.NewLayout(d.Profile, d.Rows, d.Schema))
 	hashes := make([][32]byte, layout.Chunks())
 	upload := func(chunk int, fill byte) contracts.Call {
 		data := bytes.Repeat([]byte{fill}, layout.ChunkBytes(chunk))
@@ -118,14 +118,14 @@ func TestUploadInAnyOrderThenSeal(t *testing.T) {
 	if got := query[dataset.Dataset](c, dataset.QueryDataset, dataset.Query{Name: "people"}); !reflect.DeepEqual(got, want) {
 		t.Errorf("show: %+v, want %+v", got, want)
 	}
-	key := must(c.readPart(layout, 1, custody.EvaluationKeyPart))
+	key := must(c.readPart(layout, 1, record.EvaluationKeyPart))
 	last := must(c.readPart(layout, 1, layout.CiphertextPart(0, 1, 0)))
 	if len(key) != fhe.Standard.EvaluationKeySize() || key[2*dataset.MaxChunkBytes] != 2 || int(last[0]) != layout.Chunks()-1 {
 		t.Error("the parts are not their chunks in order")
 	}
 }
 
-func (c chain) readPart(layout custody.Layout, id uint64, part int) (data []byte, err error) {
+func (c chain) readPart(layout record.Layout, id uint64, part int) (data []byte, err error) {
 	err = c.Read(dataset.Name, func(ctx *contracts.Context) (err error) { data, err = layout.ReadPart(ctx, id, part); return err })
 	return data, err
 }
@@ -144,10 +144,10 @@ func TestDeleteFreesTheNameButNotTheID(t *testing.T) {
 	c.expect(dataset.ErrDatasetNotFound, bob, must(dataset.Request{Dataset: 1, Job: count}.Call()))
 	c.EndBlock(1)
 	c.expectState(job, dataset.Cancelled)
-	if _, err := c.readPart(must(custody.NewLayout(d.Profile, d.Rows, d.Schema)), 1, custody.CorrectionPart); !errors.Is(err, contracts.ErrNotFound) {
+	if _, err := c.readPart(must(record.NewLayout(d.Profile, d.Rows, d.Schema)), 1, record.CorrectionPart); !errors.Is(err, contracts.ErrNotFound) {
 		t.Errorf("a deleted blob: %v", err)
 	}
-	if _, err := c.readPart(must(custody.NewLayout(d.Profile, d.Rows, d.Schema)), copied, custody.CorrectionPart); err != nil {
+	if _, err := c.readPart(must(record.NewLayout(d.Profile, d.Rows, d.Schema)), copied, record.CorrectionPart); err != nil {
 		t.Errorf("the copy's blob: %v", err)
 	}
 }

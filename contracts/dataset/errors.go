@@ -1,14 +1,14 @@
 package dataset
 
 import (
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
 
 // Faults in publishing and managing a dataset.
 var (
 	ErrNoCustodians    = fault.New(400, "NoCustodians", "this chain has no custodians, so it takes no datasets")
-	ErrDatasetNotFound = custody.ErrDatasetNotFound
+	ErrDatasetNotFound = record.ErrDatasetNotFound
 	ErrDatasetExists   = fault.New(402, "DatasetAlreadyExists", "a dataset has that name already")
 	ErrNotOwner        = fault.New(403, "NotDatasetOwner", "only the dataset's owner may do that")
 	ErrInvalidDataset  = fault.New(404, "InvalidDataset", "invalid dataset")
@@ -16,7 +16,7 @@ var (
 	ErrIncomplete      = fault.New(406, "DatasetIncomplete", "the dataset is not completely uploaded")
 	ErrSealed          = fault.New(407, "DatasetSealed", "the dataset is complete and cannot change")
 	ErrInvalidDeal     = fault.New(408, "InvalidDeal", "invalid key deal")
-	ErrVersion         = custody.ErrVersion
+	ErrVersion         = record.ErrVersion
 )
 
 // Faults in opening a job or reporting on it. A fault in the job itself is one

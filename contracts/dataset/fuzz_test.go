@@ -5,9 +5,9 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/datasettest"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 )
 
 // FuzzCall checks that every refusal has a code; the host turns a panic into none.
@@ -40,12 +40,12 @@ func FuzzReader(f *testing.F) {
 	for _, key := range []string{"params", "queue", "dataset/1", "schema/1", "job/1", "deal/1"} {
 		f.Add(must(c.reader()(key)))
 	}
-	f.Fuzz(func(t *testing.T, record []byte) {
-		r := dataset.Reader(func(string) ([]byte, error) { return record, nil })
+	f.Fuzz(func(t *testing.T, stored []byte) {
+		r := dataset.Reader(func(string) ([]byte, error) { return stored, nil })
 		_, _ = r.Params()
 		_, _ = r.Queue()
 		_, _ = r.DatasetByID(1)
-		_, _, _ = custody.Deal(r, 1)
+		_, _, _ = record.Deal(r, 1)
 		if job, err := r.Job(1); err == nil && job.Step() > job.Steps() {
 			t.Errorf("step %d of %d", job.Step(), job.Steps())
 		}

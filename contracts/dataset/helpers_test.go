@@ -9,8 +9,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/datasettest"
-	"github.com/quintet-chain/quintet/internal/hosttest"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 )
 
 var (

@@ -10,8 +10,8 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -103,7 +103,7 @@ func (j *Job) senders(step int) members {
 // failureReason says why the custodians gave up.
 func (j *Job) failureReason() string {
 	var causes []string
-	for cause := range custody.Failure(bits.Len64(j.causes)) {
+	for cause := range record.Failure(bits.Len64(j.causes)) {
 		if j.causes>>cause&1 == 1 {
 			causes = append(causes, cause.String())
 		}
@@ -136,7 +136,7 @@ func (r Reader) Answer(chainID string, j *Job, open func(info, sealed []byte) ([
 			continue
 		}
 		var err error
-		if sealed[custodian], err = custody.Sealed(r, j.ID, len(j.exchanges), custodian); err != nil {
+		if sealed[custodian], err = record.Sealed(r, j.ID, len(j.exchanges), custodian); err != nil {
 			return nil, err
 		}
 	}
@@ -148,7 +148,7 @@ func (s state) saveJob(j *Job) error {
 	if err != nil {
 		return err
 	}
-	w := custody.NewRecord(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
+	w := record.New(j.DatasetID, uint64(j.PlanVersion), j.Gas, uint64(j.Opened), uint64(j.Ended), j.Deadline,
 		uint64(j.custodians), uint64(j.answered), uint64(j.suppressed), uint64(j.failed), j.causes, uint64(len(j.exchanges)))
 	for _, e := range j.exchanges {
 		w.Uint(uint64(e.samples))

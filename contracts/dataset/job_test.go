@@ -12,9 +12,9 @@ import (
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/datasettest"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/policy"
 )
 
@@ -103,16 +103,16 @@ func TestExpiryFreesTheQueue(t *testing.T) {
 	c.open(count)
 }
 
-func shares(job uint64, step, samples int) custody.Report {
-	return custody.Report{Job: job, Step: step, Sealed: make([]byte, threshold.SharesSize(4, samples))}
+func shares(job uint64, step, samples int) record.Report {
+	return record.Report{Job: job, Step: step, Sealed: make([]byte, threshold.SharesSize(4, samples))}
 }
 
-func answer(job uint64, step int) custody.Report {
-	return custody.Report{Job: job, Step: step, Sealed: make([]byte, threshold.AnswerSize)}
+func answer(job uint64, step int) record.Report {
+	return record.Report{Job: job, Step: step, Sealed: make([]byte, threshold.AnswerSize)}
 }
 
 // report sends a report as the chain would: sponsored, within its allowance.
-func (c chain) report(want error, custodian int, report custody.Report) string {
+func (c chain) report(want error, custodian int, report record.Report) string {
 	c.t.Helper()
 	call := report.Call()
 	call.Caller = datasettest.Custodian(custodian)
@@ -134,15 +134,15 @@ func TestReports(t *testing.T) {
 	c.report(dataset.ErrNotCustodian, 4, shares(id, 0, 1))
 	c.report(dataset.ErrJobNotFound, 0, shares(id+1, 0, 1))
 	failedAnswer := answer(id, 2)
-	failedAnswer.Failure = custody.BadDeal
-	for _, bad := range []custody.Report{
+	failedAnswer.Failure = record.BadDeal
+	for _, bad := range []record.Report{
 		shares(id, 0, 2), shares(id, 2, 1), answer(id, 1), answer(id, 3), answer(id, -1), failedAnswer,
-		{Job: id}, {Job: id, Failure: custody.BadDeal}, {Job: id, Step: 2, Failure: 99},
+		{Job: id}, {Job: id, Failure: record.BadDeal}, {Job: id, Step: 2, Failure: 99},
 	} {
 		c.report(dataset.ErrUnexpectedReport, 0, bad)
 	}
 	var tickets []string
-	for step, report := range []custody.Report{shares(id, 0, 1), shares(id, 1, 2), answer(id, 2)} {
+	for step, report := range []record.Report{shares(id, 0, 1), shares(id, 1, 2), answer(id, 2)} {
 		for custodian := range 3 {
 			if job := c.expectState(id, dataset.Running); job.Step() != step || job.Steps() != 3 {
 				t.Fatalf("step %d of %d, want %d of 3", job.Step(), job.Steps(), step)
@@ -158,7 +158,7 @@ func TestReports(t *testing.T) {
 	if slices.Sort(tickets); len(slices.Compact(tickets)) != 9 {
 		t.Errorf("tickets repeat: %v", tickets)
 	}
-	if r := c.reader(); must(custody.Sealed(r, id, 0, 0)) != nil || must(custody.Sealed(r, id, 2, 0)) == nil || len(must(r.Queue())) != 0 {
+	if r := c.reader(); must(record.Sealed(r, id, 0, 0)) != nil || must(record.Sealed(r, id, 2, 0)) == nil || len(must(r.Queue())) != 0 {
 		t.Error("an ended job must leave the queue, drop its shares and keep its answers")
 	}
 	if _, err := c.Sponsor(dataset.Delete{Dataset: "people"}.Call()); !errors.Is(err, contracts.ErrNotSponsored) {
@@ -168,13 +168,13 @@ func TestReports(t *testing.T) {
 
 func TestOneCustodianOfFourEndsNoJob(t *testing.T) {
 	c := withPeople(t, datasettest.Params(4), 0)
-	for failure, state := range map[custody.Failure]dataset.State{0: dataset.Suppressed, custody.BadDeal: dataset.Expired} {
+	for failure, state := range map[record.Failure]dataset.State{0: dataset.Suppressed, record.BadDeal: dataset.Expired} {
 		id := c.open(count)
 		c.EndBlock(1)
-		c.report(nil, 3, custody.Report{Job: id, Step: 1, Failure: failure})
+		c.report(nil, 3, record.Report{Job: id, Step: 1, Failure: failure})
 		c.report(dataset.ErrUnexpectedReport, 3, answer(id, 1))
 		c.expectState(id, dataset.Running)
-		c.report(nil, 0, custody.Report{Job: id, Step: 1, Failure: failure})
+		c.report(nil, 0, record.Report{Job: id, Step: 1, Failure: failure})
 		c.expectState(id, state)
 	}
 }
@@ -183,9 +183,9 @@ func TestALiarCannotHideWhyAJobFailed(t *testing.T) {
 	c := withPeople(t, datasettest.Params(4), 0)
 	id := c.open(count)
 	c.EndBlock(1)
-	c.report(nil, 0, custody.Report{Job: id, Step: 1, Failure: custody.BadDeal})
-	c.report(nil, 3, custody.Report{Job: id, Step: 1, Failure: custody.BadSealingKey})
-	want := "2 of 4 custodians cannot run it: " + custody.BadDeal.String() + "; or " + custody.BadSealingKey.String()
+	c.report(nil, 0, record.Report{Job: id, Step: 1, Failure: record.BadDeal})
+	c.report(nil, 3, record.Report{Job: id, Step: 1, Failure: record.BadSealingKey})
+	want := "2 of 4 custodians cannot run it: " + record.BadDeal.String() + "; or " + record.BadSealingKey.String()
 	if job := c.expectState(id, dataset.Expired); job.Reason != want {
 		t.Errorf("the reason is %q", job.Reason)
 	}

@@ -1,13 +1,13 @@
 package dataset
 
-import "github.com/quintet-chain/quintet/internal/custody"
+import "github.com/quintet-chain/quintet/internal/custody/record"
 
 // Layout is how a dataset's keys and ciphertexts are cut into chunks for upload.
-type Layout struct{ parts custody.Layout }
+type Layout struct{ parts record.Layout }
 
 // Layout returns the layout of a valid description.
 func (d Description) Layout() (Layout, error) {
-	parts, err := custody.NewLayout(d.Profile, d.Rows, d.Schema)
+	parts, err := record.NewLayout(d.Profile, d.Rows, d.Schema)
 	return Layout{parts}, err
 }
 

@@ -1,15 +1,15 @@
 package dataset
 
 import (
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 )
 
 // Limits of the contract. Those of the queue are in [Params].
 const (
 	MaxCustodians      = threshold.MaxCustodians
 	MaxColumns         = 1024
-	MaxChunkBytes      = custody.MaxChunkBytes
+	MaxChunkBytes      = record.MaxChunkBytes
 	MaxChunks          = 20_000 // so that one block can delete a dataset
 	MaxCooldownSeconds = 100 * 365 * 24 * 3600
 	MaxJobBytes        = 16 << 10

@@ -9,9 +9,9 @@ import (
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/fhe"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 	"github.com/quintet-chain/quintet/policy"
 )
@@ -67,7 +67,7 @@ func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job,
 	}
 	j := &Job{}
 	var spec []byte
-	err := custody.DecodeRecord(args, func(r *wire.Reader) {
+	err := record.Decode(args, func(r *wire.Reader) {
 		j.DatasetID, j.SealingKey, spec = r.Uint(), r.Array32(), r.Bytes()
 		readBuyer(j, r)
 	})

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -77,7 +77,7 @@ func (contract) Genesis(ctx *contracts.Context, parameters json.RawMessage) erro
 }
 
 func (p Params) encode() []byte {
-	w := custody.NewRecord(uint64(p.MaxQueueJobs), p.MaxQueueGas, p.GraceSeconds, uint64(len(p.Custodians)))
+	w := record.New(uint64(p.MaxQueueJobs), p.MaxQueueGas, p.GraceSeconds, uint64(len(p.Custodians)))
 	for _, c := range p.Custodians {
 		w.Fixed(c.SealingKey[:])
 		w.Fixed(c.SigningKey[:])

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -37,7 +37,7 @@ func (r Reader) queue() (q queue, err error) {
 }
 
 func (s state) saveQueue(q queue) error {
-	return s.ctx.Set(queueKey, custody.NewRecord(append([]uint64{q.tick, q.gas, uint64(len(q.jobs))}, q.jobs...)...))
+	return s.ctx.Set(queueKey, record.New(append([]uint64{q.tick, q.gas, uint64(len(q.jobs))}, q.jobs...)...))
 }
 
 func (s state) enqueue(j *Job, params Params) error {
@@ -116,7 +116,7 @@ func (s state) end(j *Job, state State, reason string) error {
 	j.State, j.Reason, j.Ended = state, reason, s.ctx.Height()
 	for step := range j.exchanges {
 		for _, custodian := range j.Reported(step) {
-			if err := s.ctx.Delete(custody.ReportKey(j.ID, step, custodian)); err != nil {
+			if err := s.ctx.Delete(record.ReportKey(j.ID, step, custodian)); err != nil {
 				return err
 			}
 		}

@@ -6,12 +6,12 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 )
 
 // admit checks that the job awaits this report from the caller.
-func (s state) admit(args []byte) (a custody.Report, j *Job, custodian int, err error) {
+func (s state) admit(args []byte) (a record.Report, j *Job, custodian int, err error) {
 	params, err := s.Params()
 	if err != nil {
 		return a, nil, 0, err
@@ -20,7 +20,7 @@ func (s state) admit(args []byte) (a custody.Report, j *Job, custodian int, err 
 	if custodian < 0 {
 		return a, nil, 0, ErrNotCustodian
 	}
-	if err := custody.DecodeRecord(args, a.Decode); err != nil {
+	if err := record.Decode(args, a.Decode); err != nil {
 		return a, nil, 0, err
 	}
 	if j, err = s.Job(a.Job); err != nil {
@@ -39,11 +39,11 @@ func (s state) admit(args []byte) (a custody.Report, j *Job, custodian int, err 
 	return a, j, custodian, err
 }
 
-func (j *Job) fits(a custody.Report) bool {
+func (j *Job) fits(a record.Report) bool {
 	if a.Step < len(j.exchanges) {
 		return a.Failure == 0 && len(a.Sealed) == threshold.SharesSize(j.custodians, j.exchanges[a.Step].samples)
 	}
-	return len(a.Sealed) == 0 && a.Failure <= custody.BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
+	return len(a.Sealed) == 0 && a.Failure <= record.BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
 }
 
 func (s state) report(args []byte) ([]byte, error) {
@@ -62,7 +62,7 @@ func (s state) report(args []byte) ([]byte, error) {
 		j.answered |= sender
 	}
 	if len(a.Sealed) > 0 {
-		if err := s.ctx.Set(custody.ReportKey(j.ID, a.Step, custodian), append(custody.NewRecord(), a.Sealed...)); err != nil {
+		if err := s.ctx.Set(record.ReportKey(j.ID, a.Step, custodian), append(record.New(), a.Sealed...)); err != nil {
 			return nil, err
 		}
 	}
@@ -89,5 +89,5 @@ func (contract) Sponsor(ctx *contracts.Context, method string, args []byte) (con
 	for _, price := range reportPrices {
 		allowance += meter.Cost(price, uint64(len(args)+MaxJobBytes+1024))
 	}
-	return contracts.Sponsorship{Ticket: custody.ReportKey(j.ID, a.Step, custodian), Gas: allowance}, nil
+	return contracts.Sponsorship{Ticket: record.ReportKey(j.ID, a.Step, custodian), Gas: allowance}, nil
 }

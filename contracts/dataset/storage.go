@@ -5,7 +5,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -25,11 +25,11 @@ func cooldownKey(id uint64, buyer contracts.Key) string {
 	return fmt.Sprintf("cooldown/%d/%s", id, buyer)
 }
 
-func encodeNumber(n uint64) []byte { return custody.NewRecord(n) }
+func encodeNumber(n uint64) []byte { return record.New(n) }
 
 // ReturnedID reads the id that creating a dataset or opening a job returns.
 func ReturnedID(returned []byte) (id uint64, err error) {
-	err = custody.DecodeRecord(returned, func(r *wire.Reader) { id = r.Uint() })
+	err = record.Decode(returned, func(r *wire.Reader) { id = r.Uint() })
 	return id, err
 }
 
@@ -40,7 +40,7 @@ type Reader func(key string) ([]byte, error)
 
 // load decodes a record, and returns absent if there is none.
 func (r Reader) load(key string, absent error, decode func(*wire.Reader)) error {
-	return custody.Load(r, key, absent, decode)
+	return record.Load(r, key, absent, decode)
 }
 
 func (r Reader) number(key string) (n uint64, err error) {
@@ -118,7 +118,7 @@ func (r Reader) Queue() ([]uint64, error) {
 }
 
 func encodeSchema(schema filtervm.Schema) []byte {
-	w := custody.NewRecord(uint64(len(schema)))
+	w := record.New(uint64(len(schema)))
 	for _, c := range schema {
 		w.Text(c.Name)
 		w.Fixed([]byte{byte(c.Kind), byte(c.Width), byte(c.Decimals)})

@@ -4,26 +4,26 @@ import (
 	"crypto/sha256"
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 )
 
 // uploading returns the caller's dataset if it still takes chunks.
-func (s state) uploading(id uint64) (*Dataset, custody.Layout, error) {
+func (s state) uploading(id uint64) (*Dataset, record.Layout, error) {
 	d, err := s.owned(s.header(id))
 	if err != nil {
-		return nil, custody.Layout{}, err
+		return nil, record.Layout{}, err
 	}
 	if d.Status != Uploading {
-		return nil, custody.Layout{}, fmt.Errorf("%w: %q", ErrSealed, d.Name)
+		return nil, record.Layout{}, fmt.Errorf("%w: %q", ErrSealed, d.Name)
 	}
-	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	return d, layout, err
 }
 
 func (s state) upload(args []byte) ([]byte, error) {
 	var a Upload
-	if err := custody.DecodeRecord(args, a.decode); err != nil {
+	if err := record.Decode(args, a.decode); err != nil {
 		return nil, err
 	}
 	d, layout, err := s.uploading(a.Dataset)
@@ -36,11 +36,11 @@ func (s state) upload(args []byte) ([]byte, error) {
 	if want := layout.ChunkBytes(a.Chunk); len(a.Data) != want {
 		return nil, fmt.Errorf("%w: chunk %d has %d bytes, not %d", ErrInvalidChunk, a.Chunk, len(a.Data), want)
 	}
-	_, replaces, err := s.ctx.BlobHash(custody.ChunkKey(d.ID, a.Chunk))
+	_, replaces, err := s.ctx.BlobHash(record.ChunkKey(d.ID, a.Chunk))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.ctx.PutBlob(custody.ChunkKey(d.ID, a.Chunk), a.Data); err != nil || replaces {
+	if _, err := s.ctx.PutBlob(record.ChunkKey(d.ID, a.Chunk), a.Data); err != nil || replaces {
 		return nil, err
 	}
 	d.Uploaded += int64(len(a.Data))
@@ -49,7 +49,7 @@ func (s state) upload(args []byte) ([]byte, error) {
 
 func (s state) seal(args []byte) ([]byte, error) {
 	var a Seal
-	if err := custody.DecodeRecord(args, a.decode); err != nil {
+	if err := record.Decode(args, a.decode); err != nil {
 		return nil, err
 	}
 	d, layout, err := s.uploading(a.Dataset)
@@ -62,10 +62,10 @@ func (s state) seal(args []byte) ([]byte, error) {
 	if err := s.checkDeal(d, layout, a); err != nil {
 		return nil, err
 	}
-	record := custody.NewRecord()
-	record.Fixed(a.Digest[:])
-	record.Fixed(a.Deal)
-	if err := s.ctx.Set(custody.DealKey(d.ID), record); err != nil {
+	deal := record.New()
+	deal.Fixed(a.Digest[:])
+	deal.Fixed(a.Deal)
+	if err := s.ctx.Set(record.DealKey(d.ID), deal); err != nil {
 		return nil, err
 	}
 	d.Status = Ready
@@ -80,7 +80,7 @@ func incomplete(d *Dataset) error {
 }
 
 // checkDeal checks what can be seen from outside; each custodian checks the rest.
-func (s state) checkDeal(d *Dataset, layout custody.Layout, a Seal) error {
+func (s state) checkDeal(d *Dataset, layout record.Layout, a Seal) error {
 	params, err := s.Params()
 	if err != nil {
 		return err
@@ -93,7 +93,7 @@ func (s state) checkDeal(d *Dataset, layout custody.Layout, a Seal) error {
 	}
 	hashes := make([][32]byte, layout.Chunks())
 	for chunk := range hashes {
-		if hashes[chunk], _, err = s.ctx.BlobHash(custody.ChunkKey(d.ID, chunk)); err != nil {
+		if hashes[chunk], _, err = s.ctx.BlobHash(record.ChunkKey(d.ID, chunk)); err != nil {
 			return err
 		}
 	}
@@ -105,7 +105,7 @@ func (s state) checkDeal(d *Dataset, layout custody.Layout, a Seal) error {
 
 // Digest covers a description and the SHA-256 hash of each chunk, in order.
 func (d Description) Digest(chunks [][32]byte) [32]byte {
-	content := custody.NewRecord(uint64(d.Rows), d.K, d.CooldownSeconds)
+	content := record.New(uint64(d.Rows), d.K, d.CooldownSeconds)
 	content.Text(d.Profile)
 	content.Bytes(encodeSchema(d.Schema))
 	for _, hash := range chunks {
@@ -115,16 +115,16 @@ func (d Description) Digest(chunks [][32]byte) [32]byte {
 }
 
 func (s state) deleteContent(d *Dataset) error {
-	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	if err != nil {
 		return err
 	}
 	for chunk := range layout.Chunks() {
-		if err := s.ctx.DeleteBlob(custody.ChunkKey(d.ID, chunk)); err != nil {
+		if err := s.ctx.DeleteBlob(record.ChunkKey(d.ID, chunk)); err != nil {
 			return err
 		}
 	}
-	return s.ctx.Delete(custody.DealKey(d.ID))
+	return s.ctx.Delete(record.DealKey(d.ID))
 }
 
 // Progress is the answer to [QueryProgress].
@@ -134,12 +134,12 @@ type Progress struct {
 
 func (s state) progress(d *Dataset) (Progress, error) {
 	p := Progress{Missing: []int{}}
-	layout, err := custody.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
 	if err != nil {
 		return p, err
 	}
 	for chunk := range layout.Chunks() {
-		if _, stored, err := s.ctx.BlobHash(custody.ChunkKey(d.ID, chunk)); err != nil {
+		if _, stored, err := s.ctx.BlobHash(record.ChunkKey(d.ID, chunk)); err != nil {
 			return p, err
 		} else if !stored {
 			p.Missing = append(p.Missing, chunk)

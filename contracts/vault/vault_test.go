@@ -14,7 +14,7 @@ import (
 	vilexamples "github.com/quintet-chain/quintet/examples/vil"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/fault"
-	"github.com/quintet-chain/quintet/internal/hosttest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/vil"
 )

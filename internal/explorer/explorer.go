@@ -14,7 +14,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/internal/funding"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 )
 
 // Config names the testnet to show.
@@ -22,7 +22,7 @@ type Config struct {
 	ChainID string
 	RPC     []string // one URL for each validator
 	Home    string   // its keyring lends names to keys
-	Faucet  *funding.Faucet
+	Faucet  *faucet.Faucet
 }
 
 type explorer struct {
@@ -77,7 +77,7 @@ func (e *explorer) routes() http.Handler {
 	}
 	mux.HandleFunc("GET /faucet", e.faucetForm)
 	mux.HandleFunc("POST /faucet", e.faucetSubmit)
-	mux.HandleFunc(funding.FaucetPath, e.faucetAPI)
+	mux.HandleFunc(faucet.Path, e.faucetAPI)
 	mux.HandleFunc("GET /static/{file}", func(w http.ResponseWriter, r *http.Request) {
 		http.ServeFileFS(w, r, static, "static/"+r.PathValue("file"))
 	})

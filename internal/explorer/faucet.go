@@ -9,18 +9,18 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/quintet-chain/quintet/internal/funding"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 )
 
 type faucetView struct {
 	Amount, PerMinute int
 	To                string
-	Grant             *funding.Grant
+	Grant             *faucet.Grant
 	Refusal           error
 }
 
 func (e *explorer) renderFaucet(w http.ResponseWriter, view faucetView, code int) {
-	view.Amount, view.PerMinute = funding.GrantCoins, funding.GrantsPerMinute
+	view.Amount, view.PerMinute = faucet.GrantCoins, faucet.GrantsPerMinute
 	e.render(w, page{Title: "Faucet", Section: "faucet", template: "faucet", data: view, code: code})
 }
 
@@ -29,7 +29,7 @@ func (e *explorer) faucetForm(w http.ResponseWriter, _ *http.Request) {
 }
 
 func (e *explorer) faucetSubmit(w http.ResponseWriter, r *http.Request) {
-	r.Body = http.MaxBytesReader(w, r.Body, funding.MaxMessageBytes)
+	r.Body = http.MaxBytesReader(w, r.Body, faucet.MaxMessageBytes)
 	view, code := faucetView{Refusal: r.ParseForm()}, http.StatusBadRequest
 	if view.Refusal == nil {
 		view.To = r.PostForm.Get("to")
@@ -42,15 +42,15 @@ func (e *explorer) faucetAPI(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
 	refuse := func(code int, err error) {
 		w.WriteHeader(code)
-		_ = json.NewEncoder(w).Encode(funding.Refusal{Error: clipTo(err.Error(), queryBytes)}) // the caller may have left
+		_ = json.NewEncoder(w).Encode(faucet.Refusal{Error: clipTo(err.Error(), queryBytes)}) // the caller may have left
 	}
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", http.MethodPost)
 		refuse(http.StatusMethodNotAllowed, errors.New("the faucet takes only POST"))
 		return
 	}
-	var request funding.Request
-	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, funding.MaxMessageBytes)).Decode(&request); err != nil {
+	var request faucet.Request
+	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, faucet.MaxMessageBytes)).Decode(&request); err != nil {
 		refuse(http.StatusBadRequest, fmt.Errorf(`the body must be {"to": "ADDRESS"}: %w`, err))
 		return
 	}
@@ -63,7 +63,7 @@ func (e *explorer) faucetAPI(w http.ResponseWriter, r *http.Request) {
 }
 
 // grant pays an address or a key's name, and returns the HTTP status to answer with.
-func (e *explorer) grant(w http.ResponseWriter, r *http.Request, to string) (*funding.Grant, int, error) {
+func (e *explorer) grant(w http.ResponseWriter, r *http.Request, to string) (*faucet.Grant, int, error) {
 	address, err := e.names.address(strings.TrimSpace(to))
 	if err != nil {
 		return nil, http.StatusBadRequest, err
@@ -75,7 +75,7 @@ func (e *explorer) grant(w http.ResponseWriter, r *http.Request, to string) (*fu
 		return nil, http.StatusServiceUnavailable, err
 	}
 	grant, err := e.Faucet.Pay(ctx, v.node, address)
-	if limited, ok := errors.AsType[*funding.RateError](err); ok {
+	if limited, ok := errors.AsType[*faucet.RateError](err); ok {
 		w.Header().Set("Retry-After", strconv.Itoa(limited.Seconds))
 		return nil, http.StatusTooManyRequests, err
 	} else if err != nil {

@@ -4,12 +4,12 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/quintet-chain/quintet/internal/funding"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
 func testFaucet(s site) {
-	const api, post = funding.FaucetPath, http.MethodPost
+	const api, post = faucet.Path, http.MethodPost
 	newcomer := wallet.New(wallet.NewKey(), s.alice.Client())
 	address := newcomer.Key().Address().String()
 	asJSON := `{"to": "` + address + `"}`
@@ -27,7 +27,7 @@ func testFaucet(s site) {
 	}
 	s.expect(form(address, "Host", "rebound.example", "Sec-Fetch-Site", "same-origin"), http.StatusMisdirectedRequest)
 	s.expect(s.request(post, api, "to="+address), http.StatusBadRequest, "the body must be")
-	s.expect(form(strings.Repeat("x", funding.MaxMessageBytes)), http.StatusBadRequest, "too large")
+	s.expect(form(strings.Repeat("x", faucet.MaxMessageBytes)), http.StatusBadRequest, "too large")
 	s.expect(form("nobody"), http.StatusBadRequest, "neither an address nor")
 	s.expect(form(address[:len(address)-1]), http.StatusBadRequest, "address")
 
@@ -35,7 +35,7 @@ func testFaucet(s site) {
 	if again := s.expect(s.request(post, api, asJSON), http.StatusTooManyRequests, "once a minute"); again.header.Get("Retry-After") == "" {
 		s.Error("a refusal does not say when to retry")
 	}
-	if coins := must(newcomer.Balances(s.Context()))[wallet.Coin]; coins.Uint64() != funding.GrantCoins {
+	if coins := must(newcomer.Balances(s.Context()))[wallet.Coin]; coins.Uint64() != faucet.GrantCoins {
 		s.Errorf("one grant and many refusals left %v coin", coins)
 	}
 	s.expect(s.request(post, api, `{"to": "bob"}`), http.StatusOK, `"amount":"10000000"`)

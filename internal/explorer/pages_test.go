@@ -14,7 +14,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/datasettest"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/vil"
 	"github.com/quintet-chain/quintet/wallet"

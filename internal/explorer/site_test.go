@@ -12,8 +12,8 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/explorer"
-	"github.com/quintet-chain/quintet/internal/funding"
-	"github.com/quintet-chain/quintet/internal/testnettest"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -54,7 +54,7 @@ func TestExplorer(t *testing.T) {
 // with returns another explorer of the same chain, which knows these validators.
 func (s site) with(rpc ...string) site {
 	home := s.network.Home
-	server := httptest.NewServer(must(explorer.New(explorer.Config{ChainID: s.network.ChainID, RPC: rpc, Home: home, Faucet: funding.NewFaucet(home)})))
+	server := httptest.NewServer(must(explorer.New(explorer.Config{ChainID: s.network.ChainID, RPC: rpc, Home: home, Faucet: faucet.NewFaucet(home)})))
 	s.Cleanup(server.Close)
 	s.url = server.URL
 	return s

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/internal/testnettest"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/testnet"
 )
 

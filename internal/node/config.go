@@ -18,6 +18,7 @@ import (
 
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
@@ -147,7 +148,7 @@ func (c Config) Write(home string) error {
 	if err := encoder.Encode(c); err != nil {
 		return err
 	}
-	return writeFile(configFile(home), text.Bytes())
+	return privatefile.Replace(configFile(home), text.Bytes())
 }
 
 // RPCURL returns the URL at which this machine reaches the node's RPC.

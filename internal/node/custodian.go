@@ -9,8 +9,9 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
-	"github.com/quintet-chain/quintet/internal/custodian"
-	"github.com/quintet-chain/quintet/internal/custody"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/worker"
+	"github.com/quintet-chain/quintet/internal/privatefile"
 )
 
 // CustodianKeyFile returns the path of a home's custodian key. A node without
@@ -20,12 +21,12 @@ func CustodianKeyFile(home string) string {
 }
 
 func createCustodianKey(home string) (json.RawMessage, error) {
-	key := custodian.NewKey()
+	key := worker.NewKey()
 	file, err := key.Encode()
 	if err != nil {
 		return nil, err
 	}
-	if err := writeFile(CustodianKeyFile(home), file); err != nil {
+	if err := privatefile.Replace(CustodianKeyFile(home), file); err != nil {
 		return nil, err
 	}
 	public, err := key.Public()
@@ -48,26 +49,26 @@ func datasetGenesis(public []json.RawMessage) (string, json.RawMessage, error) {
 }
 
 func runCustodian(ctx context.Context, n *Node) error {
-	key, err := custodian.LoadKey(CustodianKeyFile(n.Home))
+	key, err := worker.LoadKey(CustodianKeyFile(n.Home))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	return custodian.Run(ctx, custodian.Config{Key: key, Chain: custodianChain{n, key}, Log: n.Logger})
+	return worker.Run(ctx, worker.Config{Key: key, Chain: custodianChain{n, key}, Log: n.Logger})
 }
 
 // custodianChain is the node as its custodian sees it.
 type custodianChain struct {
 	*Node
-	key custodian.Key
+	key worker.Key
 }
 
 func (c custodianChain) Read(work func(*contracts.Context) error) error {
 	return c.App.Read(dataset.Name, work)
 }
 
-func (c custodianChain) Submit(ctx context.Context, report custody.Report) error {
+func (c custodianChain) Submit(ctx context.Context, report record.Report) error {
 	var now uint64
 	if err := c.Read(func(state *contracts.Context) error { now = state.Time(); return nil }); err != nil {
 		return err

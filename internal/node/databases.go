@@ -9,7 +9,7 @@ import (
 	cmtconfig "github.com/cometbft/cometbft/config"
 )
 
-// databases opens each of CometBFT's databases once, so that the node can mend
+// databases opens each of CometBFT's databases once, so that the node can repair
 // them first, and close those that CometBFT leaves open.
 type databases struct {
 	config *cmtconfig.Config

@@ -30,10 +30,10 @@ const (
 // indexed too. The indexer works in order, but goes on after a write that failed.
 const soundBlocks = 8
 
-// mendIndex adds the blocks up to last that the index lacks. CometBFT indexes a
+// repairIndex adds the blocks up to last that the index lacks. CometBFT indexes a
 // block after committing it and never looks back, so a crash in between would
 // hide its transactions for ever, and tempt their senders to pay again.
-func mendIndex(db cmtdb.DB, blocks *cmtstore.BlockStore, states cmtstate.Store, last int64) error {
+func repairIndex(db cmtdb.DB, blocks *cmtstore.BlockStore, states cmtstate.Store, last int64) error {
 	index := newChainIndex(db)
 	var missing []int64
 	for height, sound := last, 0; height >= blocks.Base() && sound < soundBlocks; height-- {

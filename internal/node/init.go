@@ -14,13 +14,14 @@ import (
 	cmtconfig "github.com/cometbft/cometbft/config"
 	"github.com/cometbft/cometbft/crypto/ed25519"
 	cmtjson "github.com/cometbft/cometbft/libs/json"
-	"github.com/cometbft/cometbft/libs/tempfile"
 	"github.com/cometbft/cometbft/p2p"
 	"github.com/cometbft/cometbft/privval"
 	"github.com/cometbft/cometbft/types"
 
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/privatefile"
 )
 
 // MaxValidators bounds a generated network.
@@ -76,6 +77,13 @@ func InitNetwork(chainID string, state api.Genesis, members []Member) error {
 	return nil
 }
 
+// Host adds contracts to those that a new chain hosts.
+func Host(genesis *api.Genesis, extra []contracts.Contract) {
+	for _, contract := range extra {
+		genesis.Params.Contracts = append(genesis.Params.Contracts, contract.Name())
+	}
+}
+
 // headerRoom is a block's space for its header, commit and evidence, and for
 // the framing of its transactions.
 const headerRoom = 2 << 20
@@ -121,7 +129,7 @@ func InitFollower(home string, genesis []byte, config Config) error {
 
 // writeHome writes the config last, as it marks a home that is complete.
 func writeHome(home string, genesis []byte, config Config) error {
-	if err := writeFile(GenesisFile(home), genesis); err != nil {
+	if err := privatefile.Replace(GenesisFile(home), genesis); err != nil {
 		return err
 	}
 	return config.Write(home)
@@ -147,17 +155,10 @@ func createKeys(home string) (validator privval.FilePVKey, nodeID string, err er
 	if err := errors.Join(keyErr, stateErr); err != nil {
 		return validator, "", err
 	}
-	if err := errors.Join(writeFile(paths.PrivValidatorKeyFile(), key), writeFile(paths.PrivValidatorStateFile(), state)); err != nil {
+	if err := errors.Join(privatefile.Replace(paths.PrivValidatorKeyFile(), key), privatefile.Replace(paths.PrivValidatorStateFile(), state)); err != nil {
 		return validator, "", err
 	}
 	return signer.Key, string(nodeKey.ID()), nodeKey.SaveAs(paths.NodeKeyFile())
-}
-
-func writeFile(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	return tempfile.WriteFileAtomic(path, data, 0o600)
 }
 
 func parseGenesis(data []byte) (*types.GenesisDoc, *api.Genesis, error) {

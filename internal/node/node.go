@@ -28,6 +28,7 @@ import (
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
 
@@ -54,8 +55,9 @@ type Node struct {
 // errStopped is the cause when nothing went wrong.
 var errStopped = errors.New("stopped")
 
-// Start starts the node in a home and logs to log.
-func Start(home string, log io.Writer) (*Node, error) {
+// Start starts the node in a home and logs to log. It can host the extra
+// contracts beside the built-in ones.
+func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, error) {
 	config, err := ReadConfig(home)
 	if err != nil {
 		return nil, err
@@ -69,7 +71,7 @@ func Start(home string, log io.Writer) (*Node, error) {
 	}
 	n := &Node{Home: home, ChainID: doc.ChainID, Config: config}
 	n.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: config.LogLevel}))
-	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Blocks: n.block}); err != nil {
+	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Contracts: extra, Blocks: n.block}); err != nil {
 		return nil, err
 	}
 	n.ctx, n.halt = context.WithCancelCause(context.Background())
@@ -144,12 +146,12 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err err
 		return err
 	}
 	n.databases = databases{config: config, open: map[string]cmtdb.DB{}}
-	height, err := n.databases.mend()
+	height, err := n.databases.repairAfterCrash()
 	if err != nil {
 		return err
 	}
-	if err := mendLog(config.Consensus.WalFile(), height); err != nil {
-		return fmt.Errorf("mending the consensus log: %w", err)
+	if err := repairWAL(config.Consensus.WalFile(), height); err != nil {
+		return fmt.Errorf("repairing the consensus WAL: %w", err)
 	}
 	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, trustGuard{node: n},
 		func() (*types.GenesisDoc, error) { return doc, nil }, n.databases.provide,

@@ -21,7 +21,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
-	"github.com/quintet-chain/quintet/internal/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 	"github.com/quintet-chain/quintet/wallet"
 )
 

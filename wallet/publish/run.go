@@ -9,8 +9,8 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
-	"github.com/quintet-chain/quintet/internal/custody"
-	"github.com/quintet-chain/quintet/internal/threshold"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 )
 
 // Result is a finished publication.
@@ -90,7 +90,7 @@ func (u *Upload) sendChunks(ctx context.Context, dealer *threshold.Dealer, resul
 
 // eachPart makes the parts one by one, in the layout's order.
 func (u *Upload) eachPart(dealer *threshold.Dealer, visit func(part []byte) error) error {
-	for _, part := range [][]byte{custody.EvaluationKeyPart: dealer.Key.EvaluationKey(), custody.CorrectionPart: dealer.Correction()} {
+	for _, part := range [][]byte{record.EvaluationKeyPart: dealer.Key.EvaluationKey(), record.CorrectionPart: dealer.Correction()} {
 		if err := visit(part); err != nil {
 			return err
 		}

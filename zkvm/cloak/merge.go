@@ -1,7 +1,7 @@
 package cloak
 
 import (
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
 

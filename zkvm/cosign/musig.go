@@ -3,8 +3,8 @@ package cosign
 import (
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 	"github.com/quintet-chain/quintet/zkvm"
 	"github.com/quintet-chain/quintet/zkvm/internal/schnorr"
 )

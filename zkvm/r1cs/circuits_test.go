@@ -3,7 +3,7 @@ package r1cs_test
 import (
 	"testing"
 
-	"github.com/quintet-chain/quintet/internal/curve/simd"
+	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
 	"github.com/quintet-chain/quintet/zkvm/cloak"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )

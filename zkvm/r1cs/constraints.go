@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 )
 
 // constraints stores a sparse matrix in flat slices that are reused from one

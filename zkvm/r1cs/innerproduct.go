@@ -1,6 +1,6 @@
 package r1cs
 
-import "github.com/quintet-chain/quintet/internal/curve"
+import "github.com/quintet-chain/quintet/internal/crypto/curve"
 
 // innerProduct proves knowledge of l and r, with their inner product, in
 // logarithmic space.

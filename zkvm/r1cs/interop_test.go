@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
 

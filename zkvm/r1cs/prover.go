@@ -3,8 +3,8 @@ package r1cs
 import (
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 // Prover makes one proof for the constraints given to its System.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/quintet-chain/quintet/internal/curve/simd"
+	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
 

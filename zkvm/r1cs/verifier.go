@@ -3,7 +3,7 @@ package r1cs
 import (
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 )
 
 // Verifier checks one proof against the constraints given to its System.

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/app/api"
-	"github.com/quintet-chain/quintet/internal/apptest"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm"

@@ -85,7 +85,7 @@ func (b *Budget) Allocate(cells int) {
 
 func (b *Budget) checkHeld() {
 	if b.Held+b.scratch > MaxMemory {
-		fail.Now(fail.ErrMemory, "the deploy holds more than %d cells in values, messages, receives and threads", MaxMemory)
+		fail.Withf(fail.ErrMemory, "the deploy holds more than %d cells in values, messages, receives and threads", MaxMemory)
 	}
 }
 

@@ -69,7 +69,7 @@ func (u *unit) land(labels ...label) {
 func (u *unit) bind(variables int) int {
 	u.bound += variables
 	if u.highest = max(u.highest, u.bound); u.bound > term.MaxVariables {
-		fail.Now(fail.ErrTooLarge, "more than %d variables are in scope", term.MaxVariables)
+		fail.Withf(fail.ErrTooLarge, "more than %d variables are in scope", term.MaxVariables)
 	}
 	return u.bound - variables - u.base
 }

@@ -42,8 +42,8 @@ func If(err error) {
 	}
 }
 
-// Now stops the deploy with a sentinel and its detail.
-func Now(kind error, format string, args ...any) {
+// Withf stops the deploy with a sentinel and its detail.
+func Withf(kind error, format string, args ...any) {
 	With(fmt.Errorf("%w: %s", kind, fmt.Sprintf(format, args...)))
 }
 

@@ -85,7 +85,7 @@ func toMap(b *budget.Budget, t *term.Term) *term.Term {
 	kids := make([]*term.Term, 0, 2*len(t.Kids))
 	for _, pair := range t.Kids {
 		if pair.Kind != term.Tuple || len(pair.Kids) != 2 {
-			fail.Now(fail.ErrType, "toMap needs pairs, not %s", pair)
+			fail.Withf(fail.ErrType, "toMap needs pairs, not %s", pair)
 		}
 		kids = append(kids, pair.Kids...)
 	}
@@ -94,7 +94,7 @@ func toMap(b *budget.Budget, t *term.Term) *term.Term {
 
 func nth(b *budget.Budget, t *term.Term, index int64) *term.Term {
 	if length := max(len(t.Kids), len(t.Text)); index < 0 || index >= int64(length) {
-		fail.Now(fail.ErrIndex, "nth(%d) of a %s of length %d", index, t.Kind, length)
+		fail.Withf(fail.ErrIndex, "nth(%d) of a %s of length %d", index, t.Kind, length)
 	}
 	if t.Kind == term.Bytes {
 		return term.OfInt(b, int64(t.Text[index]))
@@ -113,7 +113,7 @@ func slice(b *budget.Budget, t *term.Term, from, until int64) *term.Term {
 		return sliceString(b, t.Text, from, until)
 	case term.Bytes:
 		if from < 0 || from > until || until > int64(len(t.Text)) {
-			fail.Now(fail.ErrIndex, "slice(%d, %d) of a ByteArray of length %d", from, until, len(t.Text))
+			fail.Withf(fail.ErrIndex, "slice(%d, %d) of a ByteArray of length %d", from, until, len(t.Text))
 		}
 		return copyText(b, term.Bytes, t.Text[from:until])
 	}

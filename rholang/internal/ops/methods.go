@@ -82,10 +82,10 @@ func Call(b *budget.Budget, name string, target *term.Term, args []*term.Term) *
 	m, known := methods[name]
 	if !known || !m.appliesTo(target) {
 		offered := slices.DeleteFunc(slices.Sorted(maps.Keys(methods)), func(name string) bool { return !methods[name].appliesTo(target) })
-		fail.Now(fail.ErrMethod, "%s has no method %q%s", TypeName(target), name, source.Suggest(name, offered))
+		fail.Withf(fail.ErrMethod, "%s has no method %q%s", TypeName(target), name, source.Suggest(name, offered))
 	}
 	if len(args) != m.arity {
-		fail.Now(fail.ErrArgument, "%s takes %d arguments, not %d", name, m.arity, len(args))
+		fail.Withf(fail.ErrArgument, "%s takes %d arguments, not %d", name, m.arity, len(args))
 	}
 	return m.apply(call{b, name, target, args})
 }
@@ -94,7 +94,7 @@ func (m method) appliesTo(t *term.Term) bool { return m.on == nil || slices.Cont
 
 func (c call) arg(index int, kind term.Kind) *term.Term {
 	if c.args[index].Kind != kind {
-		fail.Now(fail.ErrType, "%s needs a value of type %s, not %s", c.name, kind, TypeName(c.args[index]))
+		fail.Withf(fail.ErrType, "%s needs a value of type %s, not %s", c.name, kind, TypeName(c.args[index]))
 	}
 	return c.args[index]
 }

@@ -29,7 +29,7 @@ func Unary(b *budget.Budget, op term.Kind, x *term.Term) *term.Term {
 		term.Reserve(b, 0)
 		return term.Raw(term.BigInt, -x.Num, x.Text, nil)
 	}
-	fail.Now(fail.ErrType, "cannot compute %s%s", op, TypeName(x))
+	fail.Withf(fail.ErrType, "cannot compute %s%s", op, TypeName(x))
 	return nil
 }
 
@@ -61,7 +61,7 @@ func Binary(b *budget.Budget, op term.Kind, x, y *term.Term) *term.Term {
 		if op == term.Add && x.Kind == term.String {
 			hint = "; ++ joins strings"
 		}
-		fail.Now(fail.ErrType, "cannot compute %s %s %s%s", TypeName(x), op, TypeName(y), hint)
+		fail.Withf(fail.ErrType, "cannot compute %s %s %s%s", TypeName(x), op, TypeName(y), hint)
 	}
 	return result
 }
@@ -114,14 +114,14 @@ func arithmetic(op term.Kind, x, y int64) (result int64) {
 		result = x * y
 		overflows = x != 0 && (result/x != y || x == -1 && y == math.MinInt64)
 	case y == 0:
-		fail.Now(fail.ErrDivisionByZero, "%d %s 0", x, op)
+		fail.Withf(fail.ErrDivisionByZero, "%d %s 0", x, op)
 	case op == term.Div:
 		result, overflows = x/y, x == math.MinInt64 && y == -1
 	default:
 		result = x % y
 	}
 	if overflows {
-		fail.Now(fail.ErrOverflow, "%d %s %d does not fit in 64 bits; BigInt holds more", x, op, y)
+		fail.Withf(fail.ErrOverflow, "%d %s %d does not fit in 64 bits; BigInt holds more", x, op, y)
 	}
 	return result
 }
@@ -137,7 +137,7 @@ func bigArithmetic(b *budget.Budget, op term.Kind, x, y *term.Term) *term.Term {
 	case op == term.Mul:
 		result.Mul(x.Big(), y.Big())
 	case y.Num == 0:
-		fail.Now(fail.ErrDivisionByZero, "%s %s BigInt(0)", x, op)
+		fail.Withf(fail.ErrDivisionByZero, "%s %s BigInt(0)", x, op)
 	case op == term.Div:
 		result.Quo(x.Big(), y.Big())
 	default:

@@ -51,7 +51,7 @@ func hexToBytes(b *budget.Budget, t *term.Term) *term.Term {
 	term.ReserveText(b, len(t.Text)/2)
 	decoded, err := hex.DecodeString(t.Text)
 	if err != nil {
-		fail.Now(fail.ErrArgument, "%s is not an even number of hex digits", t)
+		fail.Withf(fail.ErrArgument, "%s is not an even number of hex digits", t)
 	}
 	return term.OfText(b, term.Bytes, string(decoded))
 }
@@ -83,10 +83,10 @@ func toInt(b *budget.Budget, t *term.Term) *term.Term {
 			return term.OfInt(b, n)
 		}
 		if !errors.Is(err, strconv.ErrRange) {
-			fail.Now(fail.ErrArgument, "%s is not a decimal integer", t)
+			fail.Withf(fail.ErrArgument, "%s is not a decimal integer", t)
 		}
 	}
-	fail.Now(fail.ErrOverflow, "%s does not fit in 64 bits", t)
+	fail.Withf(fail.ErrOverflow, "%s does not fit in 64 bits", t)
 	return nil
 }
 
@@ -97,13 +97,13 @@ func toBigInt(b *budget.Budget, t *term.Term) *term.Term {
 	case t.Kind == term.Int:
 		return term.OfBig(b, big.NewInt(t.Num))
 	case len(t.Text) > term.MaxBigIntBits/3:
-		fail.Now(fail.ErrOverflow, "a BigInt has at most %d bits", term.MaxBigIntBits)
+		fail.Withf(fail.ErrOverflow, "a BigInt has at most %d bits", term.MaxBigIntBits)
 	}
 	b.Charge(budget.Convert, len(t.Text))
 	b.Charge(budget.BigInt, term.BigIntWork(len(t.Text)/2, len(t.Text)/2))
 	n, ok := new(big.Int).SetString(t.Text, 10)
 	if !ok {
-		fail.Now(fail.ErrArgument, "%s is not a decimal integer", t)
+		fail.Withf(fail.ErrArgument, "%s is not a decimal integer", t)
 	}
 	return term.OfBig(b, n)
 }
@@ -113,7 +113,7 @@ func interpolate(b *budget.Budget, text string, values *term.Term) *term.Term {
 	b.Charge(budget.Search, len(values.Kids))
 	for i := 0; i < len(values.Kids); i += 2 {
 		if key, value := values.Kids[i], values.Kids[i+1]; key.Kind != term.String || value.Kind < term.Bool || value.Kind > term.URI {
-			fail.Now(fail.ErrType, "%%%% needs String keys, and String, Int, BigInt, Bool or Uri values, not %s: %s", key, value)
+			fail.Withf(fail.ErrType, "%%%% needs String keys, and String, Int, BigInt, Bool or Uri values, not %s: %s", key, value)
 		}
 	}
 	b.Charge(budget.Convert, len(text))

@@ -51,7 +51,7 @@ func (l *list) load(c *Caller, e *entry) {
 		r = l.space.read(c, l.keyAt(e.stored.position))
 	}
 	if r == nil {
-		fail.Now(fail.ErrCorrupt, "entry %d of a channel is missing", e.stored.position)
+		fail.Withf(fail.ErrCorrupt, "entry %d of a channel is missing", e.stored.position)
 	}
 	next := r.Uint()
 	if next <= e.stored.position || next > l.end {

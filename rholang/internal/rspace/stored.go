@@ -64,7 +64,7 @@ func (s *Stored) Begin(c *Caller) uint64 {
 	s.deploy, s.groups, s.working, s.lists = 1, 0, map[string]*channel{}, map[*channel]*[2]list{}
 	if r := s.read(c, []byte(rootKey)); r != nil {
 		if version := r.Uint(); version > formatVersion {
-			fail.Now(fail.ErrVersion, "the tuple space has version %d, and this release reads up to %d; upgrade quintet", version, formatVersion)
+			fail.Withf(fail.ErrVersion, "the tuple space has version %d, and this release reads up to %d; upgrade quintet", version, formatVersion)
 		}
 		s.deploy += r.Uint()
 		r.End()

@@ -55,7 +55,7 @@ func ParseName(b *budget.Budget, text string) *Node {
 
 func parse(b *budget.Budget, text string, rule func(*parser) *Node) *Node {
 	if len(text) > MaxSourceBytes {
-		fail.Now(fail.ErrTooLarge, "a program of %d bytes exceeds the limit of %d", len(text), MaxSourceBytes)
+		fail.Withf(fail.ErrTooLarge, "a program of %d bytes exceeds the limit of %d", len(text), MaxSourceBytes)
 	}
 	b.Charge(budget.Parse, len(text))
 	for offset := 0; offset < len(text); {

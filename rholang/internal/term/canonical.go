@@ -38,7 +38,7 @@ func OfParts(b *budget.Budget, parts []*Term) *Term {
 
 func flatten(b *budget.Budget, kids []*Term) []*Term {
 	if size := SizeOf(kids); size > MaxSize {
-		fail.Now(fail.ErrTooLarge, "a process of %d cells exceeds the limit of %d", size, MaxSize)
+		fail.Withf(fail.ErrTooLarge, "a process of %d cells exceeds the limit of %d", size, MaxSize)
 	}
 	b.Charge(budget.Search, len(kids))
 	parts := make([]*Term, 0, len(kids))

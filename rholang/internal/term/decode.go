@@ -27,7 +27,7 @@ func (r *Reader) Fail(format string, args ...any) {
 	if r.Trusted {
 		kind = fail.ErrCorrupt
 	}
-	fail.Now(kind, "byte %d: %s", r.offset, fmt.Sprintf(format, args...))
+	fail.Withf(kind, "byte %d: %s", r.offset, fmt.Sprintf(format, args...))
 }
 
 // End rejects bytes that are left over.

@@ -142,10 +142,10 @@ func (t *Term) boundIn(index int) int {
 // Check holds a term to the limits.
 func Check(t *Term) *Term {
 	if t.size > MaxSize {
-		fail.Now(fail.ErrTooLarge, "a value of %d cells exceeds the limit of %d", t.size, MaxSize)
+		fail.Withf(fail.ErrTooLarge, "a value of %d cells exceeds the limit of %d", t.size, MaxSize)
 	}
 	if t.depth > MaxDepth {
-		fail.Now(fail.ErrTooDeep, "a value has more than %d levels", MaxDepth)
+		fail.Withf(fail.ErrTooDeep, "a value has more than %d levels", MaxDepth)
 	}
 	return t
 }
@@ -159,7 +159,7 @@ func Reserve(b *budget.Budget, kids int) {
 // ReserveText pays for that many bytes of text, before they are written.
 func ReserveText(b *budget.Budget, bytes int) {
 	if bytes >= MaxSize*CellBytes {
-		fail.Now(fail.ErrTooLarge, "%d bytes of text exceed the limit of %d", bytes, MaxSize*CellBytes-1)
+		fail.Withf(fail.ErrTooLarge, "%d bytes of text exceed the limit of %d", bytes, MaxSize*CellBytes-1)
 	}
 	b.Charge(budget.Text, bytes/8)
 	b.Allocate(bytes / CellBytes)
@@ -197,7 +197,7 @@ func OfInt(b *budget.Budget, n int64) *Term {
 // OfBig returns a BigInt.
 func OfBig(b *budget.Budget, n *big.Int) *Term {
 	if n.BitLen() > MaxBigIntBits {
-		fail.Now(fail.ErrOverflow, "a BigInt has at most %d bits", MaxBigIntBits)
+		fail.Withf(fail.ErrOverflow, "a BigInt has at most %d bits", MaxBigIntBits)
 	}
 	Reserve(b, 0)
 	ReserveText(b, (n.BitLen()+7)/8)

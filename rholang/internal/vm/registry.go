@@ -61,7 +61,7 @@ func (w *worker) insertArbitrary(args []*term.Term) []*term.Term {
 func (w *worker) insertSigned(args []*term.Term) []*term.Term {
 	pair, uri := args[0], w.registryURI(args[1])
 	if len(pair.Kids) != 2 || pair.Kids[0].Kind != term.Int {
-		fail.Now(fail.ErrType, "insertSigned needs (nonce, value) with an Int nonce, not %s", pair)
+		fail.Withf(fail.ErrType, "insertSigned needs (nonce, value) with an Int nonce, not %s", pair)
 	}
 	if old := w.lookup(reply(uri))[0]; old.Kind == term.Tuple {
 		if old.Kids[0].Num >= pair.Kids[0].Num {

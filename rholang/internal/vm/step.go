@@ -109,7 +109,7 @@ func (w *worker) jumps(op bytecode.Opcode) bool {
 	}
 	condition := pop(&w.values)
 	if condition.Kind != term.Bool {
-		fail.Now(fail.ErrType, "a condition must be a Bool, not %s", ops.TypeName(condition))
+		fail.Withf(fail.ErrType, "a condition must be a Bool, not %s", ops.TypeName(condition))
 	}
 	return (condition.Num != 0) == (op == bytecode.BranchTrue)
 }
@@ -129,7 +129,7 @@ func (w *worker) stepPattern(block *bytecode.Block, in *bytecode.Instruction) {
 		w.push(term.OfBool(test.Match(pop(&w.patterns), pop(&w.values))))
 	case bytecode.ExtractBindings:
 		if !w.matched || int(in.B) != len(w.cases.Bindings) {
-			fail.Now(fail.ErrBytecode, "no match has just bound %d variables", in.B)
+			fail.Withf(fail.ErrBytecode, "no match has just bound %d variables", in.B)
 		}
 		b.Charge(budget.Variables, int(in.B))
 		copy(w.locals[in.A:], w.cases.Bindings)
@@ -152,7 +152,7 @@ func (w *worker) stepProcess(block *bytecode.Block, in *bytecode.Instruction) {
 	case bytecode.Select:
 		choices := popSome(&w.continuations, a)
 		if slices.ContainsFunc(choices, func(r *rspace.Receiver) bool { return r.Binds == nil }) {
-			fail.Now(fail.ErrBytecode, "a continuation has had no CHOICE")
+			fail.Withf(fail.ErrBytecode, "a continuation has had no CHOICE")
 		}
 		w.Space.Consume(w.caller, true, choices...)
 
@@ -161,7 +161,7 @@ func (w *worker) stepProcess(block *bytecode.Block, in *bytecode.Instruction) {
 	case bytecode.ContinuationResume:
 		k := pop(&w.continuations).Continuation
 		if k.Block.Params != a {
-			fail.Now(fail.ErrBytecode, "the continuation takes %d values, not %d", k.Block.Params, a)
+			fail.Withf(fail.ErrBytecode, "the continuation takes %d values, not %d", k.Block.Params, a)
 		}
 		w.start(k, w.take(a))
 	case bytecode.SpawnAsync:
@@ -186,7 +186,7 @@ func (w *worker) attachBinds(in *bytecode.Instruction) {
 	for i, name := range channels {
 		channel := w.openBundle(name, term.CanReceive)
 		if channel.Kind == term.System {
-			fail.Now(fail.ErrForbidden, "only the system receives on `%s`", channel.Text)
+			fail.Withf(fail.ErrForbidden, "only the system receives on `%s`", channel.Text)
 		}
 		r.Binds[i] = rspace.Bind{Channel: channel, Pattern: patterns[i]}
 	}
@@ -207,9 +207,9 @@ func (w *worker) openBundle(name *term.Term, right int64) *term.Term {
 		return name
 	case name.Num&right != 0:
 	case right == term.CanSend:
-		fail.Now(fail.ErrForbidden, "%s does not allow sending", name)
+		fail.Withf(fail.ErrForbidden, "%s does not allow sending", name)
 	default:
-		fail.Now(fail.ErrForbidden, "%s does not allow receiving", name)
+		fail.Withf(fail.ErrForbidden, "%s does not allow receiving", name)
 	}
 	return name.Kids[0]
 }
@@ -217,7 +217,7 @@ func (w *worker) openBundle(name *term.Term, right int64) *term.Term {
 func (w *worker) endBundle() {
 	content, rights := w.take(1), pop(&w.values)
 	if rights.Kind != term.Int || uint64(rights.Num) > term.CanSend|term.CanReceive {
-		fail.Now(fail.ErrBytecode, "no bundle has begun")
+		fail.Withf(fail.ErrBytecode, "no bundle has begun")
 	}
 	w.push(term.Make(w.budget, term.Bundle, rights.Num, "", content))
 }

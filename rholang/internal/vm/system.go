@@ -72,7 +72,7 @@ func (w *worker) builtin(uri string) builtin {
 		known := slices.AppendSeq(slices.Collect(maps.Keys(builtins)), maps.Keys(w.Services))
 		known = append(known, "rho:rchain:deployId", "rho:rchain:deployerId")
 		slices.Sort(known)
-		fail.Now(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), source.Suggest(uri, known))
+		fail.Withf(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), source.Suggest(uri, known))
 	}
 	return builtin{
 		takes: slices.Repeat(takes(anyValue), service.Arity),
@@ -106,7 +106,7 @@ func (w *worker) callSystem(uri string, message rspace.Message) {
 	}
 	for i, kind := range target.takes {
 		if kind != anyValue && kind != args[i].Kind {
-			fail.Now(fail.ErrType, "argument %d of `%s` must be of type %s, not %s", i+1, uri, kind, ops.TypeName(args[i]))
+			fail.Withf(fail.ErrType, "argument %d of `%s` must be of type %s, not %s", i+1, uri, kind, ops.TypeName(args[i]))
 		}
 	}
 	var answer []*term.Term
@@ -126,7 +126,7 @@ func (w *worker) exclusively(work func()) {
 func (w *worker) show(t *term.Term) string {
 	line := term.Print(w.budget, t, MaxOutputBytes-w.outputBytes)
 	if w.outputBytes+len(line)+lineOverhead > MaxOutputBytes {
-		fail.Now(fail.ErrTooLarge, "the output exceeds the limit of %d bytes", MaxOutputBytes)
+		fail.Withf(fail.ErrTooLarge, "the output exceeds the limit of %d bytes", MaxOutputBytes)
 	}
 	w.outputBytes += len(line) + lineOverhead
 	return line
@@ -149,7 +149,7 @@ func (w *worker) stderr(args []*term.Term) []*term.Term { return w.print(&w.Stde
 
 func (w *worker) deployerOps(args []*term.Term) []*term.Term {
 	if args[0].Text != "pubKeyBytes" {
-		fail.Now(fail.ErrArgument, `the only operation on a deployerId is "pubKeyBytes", not %s`, args[0])
+		fail.Withf(fail.ErrArgument, `the only operation on a deployerId is "pubKeyBytes", not %s`, args[0])
 	}
 	return reply(term.OfText(w.budget, term.Bytes, args[1].Text))
 }

@@ -5,8 +5,8 @@ package schnorr
 import (
 	"encoding/binary"
 
-	"github.com/quintet-chain/quintet/internal/curve"
-	"github.com/quintet-chain/quintet/internal/transcript"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/internal/crypto/transcript"
 )
 
 var txDomain = transcript.New("ZkVM.signtx")

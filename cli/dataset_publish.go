@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/wallet"
+	"github.com/quintet-chain/quintet/wallet/publish"
+)
+
+type datasetPublishFlags struct {
+	csv      csvFlags
+	options  publish.Options
+	from     string
+	columns  []string
+	cooldown time.Duration
+	dryRun   bool
+}
+
+type datasetPublishJSON struct {
+	ID           uint64          `json:"id,omitempty"`
+	Name         string          `json:"name"`
+	Rows         int             `json:"rows"`
+	Skipped      int             `json:"skipped"`
+	Schema       filtervm.Schema `json:"schema"`
+	Profile      string          `json:"profile"`
+	K            uint64          `json:"k"`
+	Bytes        int64           `json:"bytes"`
+	Transactions int             `json:"transactions"`
+}
+
+func (c *cli) datasetPublishCommand() *cobra.Command {
+	var f datasetPublishFlags
+	cmd := &cobra.Command{
+		Use:   "publish CSV",
+		Short: "Encrypt a table, upload it and deal its key to the validators",
+		Long: "Encrypt a table, upload it and deal its key to the validators. Column names, category names,\n" +
+			"widths and the number of rows are public. Repeat the command to resume an interrupted upload.",
+		Example: "  quintet dataset publish people.csv --name people --from alice --columns age,sex,income --k 10",
+		Args:    argCount(1, 1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return c.datasetPublish(cmd.Context(), args[0], &f) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.options.Name, "name", "", "the dataset's name on the chain (required)")
+	_ = cmd.MarkFlagRequired("name") // fails only for an unknown flag
+	addFromFlag(cmd, &f.from)
+	flags.StringSliceVar(&f.columns, "columns", nil, "the columns to publish (default: all)")
+	flags.Uint64Var(&f.options.K, "k", 0, "suppress the answer when a filter keeps fewer rows than this")
+	flags.DurationVar(&f.cooldown, "cooldown", 0, "the time between one buyer's jobs, such as 10m")
+	flags.StringVar(&f.options.Profile, "profile", "", "standard, large or deep, which runs every filter (default: the cheapest for the rows)")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "print the columns, the size and the estimated fee, and submit nothing")
+	f.csv.bind(cmd)
+	f.csv.bindTyping(cmd)
+	return cmd
+}
+
+func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublishFlags) error {
+	if f.cooldown < 0 || f.cooldown%time.Second != 0 {
+		return fmt.Errorf("--cooldown %s is not a whole number of seconds from 0 up", f.cooldown)
+	}
+	f.options.CooldownSeconds = uint64(f.cooldown / time.Second)
+	sheet, err := c.openCSV(path, &f.csv)
+	if err != nil {
+		return err
+	}
+	table, err := c.loadCSV(sheet, &f.csv, f.columns)
+	if err != nil {
+		return err
+	}
+	w, err := c.wallet(ctx, f.from)
+	if err != nil {
+		return err
+	}
+	if f.options.Genesis, err = c.datasetGenesis(w.Client()); err != nil {
+		return err
+	}
+	upload, err := publish.Prepare(ctx, w, filtervm.Table{Schema: table.Schema, Rows: table.Rows, Batches: table.Batches}, f.options)
+	if err != nil {
+		return err
+	}
+	c.datasetAnnounce(upload)
+	d := upload.Description
+	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions}
+	if f.dryRun {
+		estimate := &client.Receipt{GasUsed: upload.Gas}
+		estimate.Fee = upload.Fee
+		return c.printReceipt(estimate, report{fields: result})
+	}
+	bar := c.progress("uploading")
+	done, err := upload.Run(ctx, func(done, total int64) { bar(int(done>>10), int(total>>10)) })
+	if errors.Is(err, wallet.ErrInsufficientFunds) {
+		return err
+	} else if err != nil {
+		return fmt.Errorf("%w; repeat the command to resume the upload", err)
+	}
+	total := *done.Seal
+	result.ID, total.GasUsed, total.Fee = done.ID, done.GasUsed, done.Fee
+	return c.printReceipt(&total, report{fields: result, human: func(w io.Writer) {
+		fmt.Fprintf(w, "published %s in %d transactions; the last, with the gas and fee of all:\n", d.Name, upload.Transactions)
+	}})
+}
+
+// datasetAnnounce says what becomes public and what it costs, before it is paid.
+func (c *cli) datasetAnnounce(upload *publish.Upload) {
+	var schema strings.Builder
+	d := upload.Description
+	datasetPrintSchema(&schema, d.Schema)
+	c.notef("%s%d rows encrypt to %s on the %s profile", schema.String(), d.Rows, datasetSize(upload.Bytes), d.Profile)
+	if d.K == 0 {
+		c.notef("without --k, no answer is suppressed, however few rows it covers")
+	}
+	if upload.Remaining < upload.Bytes {
+		c.notef("resuming: %s are on the chain already", datasetSize(upload.Bytes-upload.Remaining))
+	}
+	c.notef("uploading takes %d transactions and about %d coin", upload.Transactions, upload.Fee)
+}

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/input/csvtable"
+)
+
+type filterRunJSON struct {
+	Result  string          `json:"result"`
+	Matched int             `json:"matched"`
+	Rows    int             `json:"rows"`
+	Skipped int             `json:"skipped"`
+	Profile string          `json:"profile"`
+	Depth   int             `json:"depth"`
+	Gas     uint64          `json:"job_gas"`
+	Trace   []filtervm.Step `json:"trace,omitempty"`
+}
+
+func (c *cli) filterRunCommand() *cobra.Command {
+	var flags filterJobFlags
+	var csv csvFlags
+	var options filtervm.Options
+	var run runFlags
+	cmd := &cobra.Command{
+		Use:   "run CSV",
+		Short: "Encrypt a table, evaluate a job on the ciphertexts and decrypt the answer",
+		Example: "  quintet filter run people.csv --op count --where 'age between 18 and 65'\n" +
+			"  quintet filter run people.csv --op sum --field income --where 'sex == \"Female\"' --round 1000\n" +
+			"  quintet filter run people.csv --op weighted-sum --weights age=2,hours=5",
+		Args: argCount(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			job, input, skipped, err := c.filterPrepare(args[0], &csv, &flags)
+			if err != nil {
+				return err
+			}
+			trace := filterTrace()
+			options.Meter, options.Tracer, options.Progress = gas.NewMeter(cmp.Or(run.gas, gas.Unlimited)), trace.tracer(run), c.progress("evaluating")
+			answer, err := filtervm.Run(cmd.Context(), job, input, options)
+			steps := trace.finish(c, err)
+			if err != nil {
+				return filterNamed(err)
+			}
+			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
+			if answer.Kept == 0 && answer.Value.Sign() == 0 {
+				result.Result = "0" // rather than the first date or category
+			}
+			if !c.json {
+				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
+			}
+			return c.print(result, func(w io.Writer) { fmt.Fprintln(w, result.Result) })
+		},
+	}
+	flags.register(cmd)
+	csv.bind(cmd)
+	csv.bindTyping(cmd)
+	cmd.Flags().StringVar(&options.Profile, "profile", "", "standard, large or deep (default: the cheapest that fits)")
+	cmd.Flags().IntVar(&options.Workers, "workers", 0, "threads to evaluate on (default: one for each core)")
+	run.bindRun(cmd, 0, "the most gas to use, job gas included (default: no limit)")
+	return cmd
+}
+
+func filterTrace() *traceLog[filtervm.Step] {
+	return &traceLog[filtervm.Step]{
+		header: fmt.Sprintf("%6s %9s  %-16s %-20s %-12s bool", "offset", "gas", "instruction", "values", "constants"),
+		columns: func(s filtervm.Step) string {
+			return fmt.Sprintf("%6d %9d  %-16s %-20s %-12s", s.Offset, s.GasUsed, s.Text, strings.Join(s.Values, " "), strings.Join(s.Consts, " "))
+		},
+		stack: func(s filtervm.Step) []string { return s.Stack },
+	}
+}
+
+func (c *cli) filterSurvey(path string, csv *csvFlags) (*csvtable.Survey, *csvtable.Sheet, error) {
+	sheet, err := c.openCSV(path, csv)
+	if err != nil {
+		return nil, nil, err
+	}
+	survey, err := sheet.Survey(csv.types)
+	return survey, sheet, c.reportCSV(sheet, csv, err)
+}
+
+// filterPrepare compiles a job against a file, and checks the cells it reads.
+func (c *cli) filterPrepare(path string, csv *csvFlags, flags *filterJobFlags) (job filtervm.Job, input filtervm.Table, skipped int, err error) {
+	survey, sheet, err := c.filterSurvey(path, csv)
+	if err != nil {
+		return job, input, 0, err
+	}
+	if job, err = flags.job(survey.Schema); err != nil {
+		return job, input, 0, survey.Explain(err)
+	}
+	plan, err := filtervm.NewPlan(job, survey.Schema, filtervm.PlanOptions{})
+	if err != nil {
+		return job, input, 0, err
+	}
+	fields := plan.Columns()
+	used, err := survey.Table(fields, csv.skipBad)
+	if err := c.reportCSV(sheet, csv, err); err != nil {
+		return job, input, 0, err
+	}
+	input = filtervm.Table{Schema: survey.Schema, Rows: used.Rows}
+	input.Batches = func(size int) iter.Seq2[[][]uint64, error] {
+		return func(yield func([][]uint64, error) bool) {
+			byField := make([][]uint64, len(survey.Schema))
+			for batch, err := range used.Batches(size) {
+				for i, cells := range batch {
+					byField[fields[i]] = cells
+				}
+				if !yield(byField, err) {
+					return
+				}
+			}
+		}
+	}
+	return job, input, used.Skipped, nil
+}

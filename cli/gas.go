@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/internal/gastool/bench"
+)
+
+func (c *cli) gasCommand() *cobra.Command {
+	return group("gas", "See what operations, programs and transactions cost",
+		"  quintet gas bench --quick\n  quintet gas estimate send alice bob 250",
+		c.gasBenchCommand(), c.gasEstimateCommand(), c.gasSnapshotCommand(), c.gasReportCommand())
+}
+
+func (c *cli) gasBenchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "bench [VM|OPERATION]...", Short: "Time every priced operation on its worst input",
+		Long: "Time every priced operation, or those named, on its worst input at several sizes, and show\n" +
+			"the slowest case for its gas. The aim is one nanosecond a gas. Use an idle machine.",
+		Example: "  quintet gas bench --quick\n  quintet gas bench vil store.write --sizes",
+	}
+	quick := cmd.Flags().Bool("quick", false, "take under a minute, and be less exact")
+	sizes := cmd.Flags().Bool("sizes", false, "show every case, not only the slowest")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		result, err := bench.Run(cmd.Context(), bench.Options{Quick: *quick, Only: args, Progress: c.progress("timing")})
+		if err != nil {
+			return err
+		}
+		return c.print(result, func(w io.Writer) { gasWriteBench(w, result, *sizes) })
+	}
+	return cmd
+}
+
+func gasWriteBench(w io.Writer, result bench.Result, sizes bool) {
+	printAligned(w, func(table io.Writer) {
+		fmt.Fprint(table, "OPERATION\tSIZE\tGAS\tNS\tNS/GAS\n")
+		for i, op := range slices.Concat(result.Operations, result.Space) {
+			remark := ""
+			switch ratio := op.Rate / result.Median; {
+			case i >= len(result.Operations):
+				remark = "  priced for space"
+			case ratio > bench.MaxRatio:
+				remark = "  underpriced"
+			case ratio < bench.MinRatio:
+				remark = "  overpriced"
+			}
+			for _, m := range op.Cases {
+				if m == op.Measurement {
+					fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.2f%s\n", op.Name, m.Size, m.Gas, m.NS, m.NSPerGas(), remark)
+				} else if sizes {
+					fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.2f\n", op.Name, m.Size, m.Gas, m.NS, m.NSPerGas())
+				}
+			}
+		}
+	})
+	if len(result.Operations) > 1 {
+		fmt.Fprintln(w)
+		gasWriteSpread(w, result)
+	}
+}
+
+func gasWriteSpread(w io.Writer, result bench.Result) {
+	fmt.Fprintf(w, "median   %.2f ns/gas, over %d operations priced for time\n", result.Median, len(result.Operations))
+	fmt.Fprintf(w, "slowest  %.2f times that: %s\n", result.Slowest.Ratio, result.Slowest.Name)
+	fmt.Fprintf(w, "fastest  %.2f times that: %s\n", result.Fastest.Ratio, result.Fastest.Name)
+}

@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/internal/node"
+)
+
+type nodeInitFlags struct {
+	config       node.Config
+	sync         node.StateSync
+	chainID, out string
+	genesis      string
+	hosts, fund  []string
+}
+
+func (c *cli) nodeInitCommand() *cobra.Command {
+	f := nodeInitFlags{config: node.DefaultConfig()}
+	cmd := &cobra.Command{
+		Use:   "init",
+		Short: "Create a new chain, the homes of a network, or a node that joins one",
+		Example: "  quintet node init\n" +
+			"  quintet node init --hosts a.example,b.example,c.example,d.example --out network\n" +
+			"  quintet node init --genesis genesis.json --peers ID@a.example:26656",
+		Args: argCount(0, 0),
+		RunE: func(*cobra.Command, []string) error {
+			if f.genesis != "" {
+				return c.initFollower(f)
+			}
+			if len(f.config.Peers) > 0 || len(f.sync.RPC) > 0 {
+				return errors.New("to join a chain, also give its --genesis")
+			}
+			return c.initChain(f)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.chainID, "chain-id", "", "id of a new chain (default: a random one)")
+	flags.StringSliceVar(&f.fund, "fund", faucet.TestKeys, "keys or addresses that a new chain funds; missing keys are created in the home")
+	flags.StringSliceVar(&f.hosts, "hosts", nil, "make one validator for each host or host:port")
+	flags.StringVar(&f.out, "out", "", "folder for the hosts' homes")
+	flags.StringVar(&f.genesis, "genesis", "", "join the chain with this genesis file")
+	flags.StringSliceVar(&f.config.Peers, "peers", f.config.Peers, "nodes to connect to, as ID@host:port")
+	flags.StringVar(&f.config.P2P, "p2p", f.config.P2P, "address to listen on for peers")
+	flags.StringVar(&f.config.RPC, "rpc", f.config.RPC, "address to serve RPC on")
+	flags.StringVar(&f.config.Metrics, "metrics", "", "address to serve Prometheus metrics on")
+	flags.Int64Var(&f.config.SnapshotInterval, "snapshot-interval", f.config.SnapshotInterval, "blocks between snapshots; 0 takes none")
+	flags.StringSliceVar(&f.sync.RPC, "sync-from", nil, "join from a snapshot, with headers from these RPC URLs")
+	flags.Int64Var(&f.sync.TrustHeight, "sync-height", 0, "height of a block that you trust, no later than the newest snapshot")
+	flags.StringVar(&f.sync.TrustHash, "sync-hash", "", "hash of that block")
+	cmd.MarkFlagsRequiredTogether("hosts", "out")
+	cmd.MarkFlagsRequiredTogether("sync-from", "sync-height", "sync-hash")
+	for _, other := range []string{"hosts", "fund", "chain-id"} {
+		cmd.MarkFlagsMutuallyExclusive("genesis", other)
+	}
+	cmd.MarkFlagsMutuallyExclusive("hosts", "p2p")
+	return cmd
+}
+
+func (c *cli) initFollower(f nodeInitFlags) error {
+	genesis, err := c.readText(f.genesis)
+	if err != nil {
+		return err
+	}
+	if len(f.sync.RPC) > 0 {
+		f.config.StateSync = &f.sync
+	}
+	if err := node.InitFollower(c.home, []byte(genesis), f.config); err != nil {
+		return err
+	}
+	return c.printNode()
+}
+
+func (c *cli) initChain(f nodeInitFlags) error {
+	members := []node.Member{{Home: c.home, Config: f.config, Address: f.config.P2P}}
+	if len(f.hosts) > 0 {
+		var err error
+		if members, err = node.MembersOnHosts(f.out, f.hosts, f.config); err != nil {
+			return err
+		}
+	}
+	genesis, err := faucet.Genesis(c.home, f.fund)
+	if err != nil {
+		return err
+	}
+	node.Host(&genesis, c.extra)
+	result := struct {
+		ChainID string   `json:"chain_id"`
+		Homes   []string `json:"homes"`
+	}{ChainID: cmp.Or(f.chainID, node.NewChainID())}
+	if err := node.InitNetwork(result.ChainID, genesis, members); err != nil {
+		return err
+	}
+	if len(f.hosts) == 0 {
+		return c.printNode()
+	}
+	for _, member := range members {
+		result.Homes = append(result.Homes, member.Home)
+	}
+	return c.print(result, func(w io.Writer) {
+		fmt.Fprintf(w, "Created chain %s. Move each home to its host and run 'quintet node start' there:\n", result.ChainID)
+		for _, member := range members {
+			fmt.Fprintf(w, "  %s  %s\n", member.Home, member.Address)
+		}
+	})
+}

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/contracts/rho"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/rholang"
+)
+
+const rhoMaxWorkers = 256
+
+// rhoRun is the state of `rho run` across its files.
+type rhoRun struct {
+	*cli
+	flags   runFlags
+	workers int
+	options rholang.Options
+	result  struct {
+		rho.Output
+		GasUsed uint64         `json:"gas_used"`
+		Trace   []rholang.Step `json:"trace,omitempty"`
+	}
+}
+
+func (c *cli) rhoRunCommand() *cobra.Command {
+	r := &rhoRun{cli: c}
+	cmd := &cobra.Command{
+		Use: "run FILE...", Short: "Run programs without a chain, and print what they send to stdout", Args: argCount(1, 1024),
+		Long: "Run programs, from source or bytecode, without a chain.\n\n" +
+			"Each file is one deploy. They run in turn, in one tuple space that starts empty, all with the same deployerId.",
+		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --json",
+		RunE:    func(_ *cobra.Command, paths []string) error { return r.files(paths) },
+	}
+	r.flags.bindRun(cmd, offlineGas, "the most gas for each file")
+	cmd.Flags().IntVar(&r.workers, "workers", 1, "run threads in parallel, in an order that varies, to find a program's races")
+	return cmd
+}
+
+func (r *rhoRun) files(paths []string) (err error) {
+	if r.workers < 1 || r.workers > rhoMaxWorkers {
+		return fmt.Errorf("--workers must be from 1 to %d", rhoMaxWorkers)
+	}
+	r.prepare()
+	trace := rhoTrace()
+	r.options.Tracer = trace.tracer(r.flags)
+	for _, path := range paths {
+		if err = r.file(path); err != nil {
+			break
+		}
+	}
+	if r.result.Trace = trace.finish(r.cli, err); err != nil && r.json {
+		return err
+	}
+	return errors.Join(err, r.report())
+}
+
+func (r *rhoRun) prepare() {
+	deployer := sha256.Sum256([]byte("offline"))
+	r.result.Output = rho.NewOutput(rholang.Result{})
+	r.options = rholang.Options{Space: rholang.NewMemorySpace(), Deployer: deployer[:], Services: rho.Offline()}
+	if r.workers > 1 {
+		r.options.Space = rholang.NewConcurrentSpace(r.workers)
+	}
+}
+
+func (r *rhoRun) file(path string) error {
+	r.options.Meter = gas.NewMeter(r.flags.gas)
+	r.options.Block.Height++
+	program, err := r.readRhoProgram(path, r.options.Meter)
+	if err != nil {
+		return err
+	}
+	result, err := rholang.Run(program, r.options)
+	output, total := rho.NewOutput(result), &r.result
+	total.Stdout, total.Stderr = append(total.Stdout, output.Stdout...), append(total.Stderr, output.Stderr...)
+	total.Returned, total.Deploy = append(total.Returned, output.Returned...), output.Deploy
+	total.Events += output.Events
+	total.GasUsed += r.options.Meter.Used()
+	switch {
+	case errors.Is(err, gas.ErrOutOfGas):
+		return fmt.Errorf("%s: %w; if the program does end, raise --gas", path, err)
+	case err != nil:
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// report keeps stdout for what the programs printed.
+func (r *rhoRun) report() error {
+	err := r.print(r.result, func(w io.Writer) { r.writeRhoOutput(w, r.result.Output) })
+	if !r.json && r.result.GasUsed > 0 {
+		r.notef("gas used: %d", r.result.GasUsed)
+	}
+	return err
+}
+
+func (c *cli) writeRhoOutput(w io.Writer, output rho.Output) {
+	for _, line := range output.Stderr {
+		c.notef("%s", line)
+	}
+	for _, line := range output.Stdout {
+		fmt.Fprintln(w, line)
+	}
+	for _, line := range output.Returned {
+		fmt.Fprintln(w, "returned:", line)
+	}
+}
+
+func rhoTrace() *traceLog[rholang.Step] {
+	return &traceLog[rholang.Step]{
+		header: fmt.Sprintf("%6s %5s %6s %9s  %-32s", "thread", "line", "offset", "gas", "instruction"),
+		columns: func(s rholang.Step) string {
+			return fmt.Sprintf("%6d %5d %6d %9d  %-32s", s.Thread, s.Line, s.Offset, s.GasUsed, s.Text)
+		},
+		stack: func(s rholang.Step) []string { return s.Stack },
+	}
+}

@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/testnet"
+)
+
+func (c *cli) testnetCommand() *cobra.Command {
+	var config testnet.Config
+	cmd := &cobra.Command{
+		Use:   "testnet",
+		Short: "Run a local network until Ctrl-C",
+		Long: "Runs validators as child processes on loopback, with an explorer and a faucet. A new home\n" +
+			"gets the funded keys alice, bob and carol; an existing one resumes where it stopped.",
+		Example: "  quintet testnet\n  quintet testnet --validators 1 --base-port 27000 --home ./scratch",
+		Args:    argCount(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if config.Validators < 1 || config.BasePort < 0 {
+				return errors.New("--validators must be at least 1, and --base-port cannot be negative")
+			}
+			if !cmd.Flags().Changed("validators") {
+				config.Validators = 0 // an existing network keeps its size
+			}
+			self, err := os.Executable()
+			if err != nil {
+				return err
+			}
+			config.Home, config.Command, config.Contracts = c.home, []string{self}, c.extra
+			config.OnExit = func(index int, cause error) {
+				if cause != nil && cmd.Context().Err() == nil {
+					c.notef("validator %d stopped: %v", index, cause)
+				}
+			}
+			network, err := testnet.Start(cmd.Context(), config)
+			if err != nil {
+				return err
+			}
+			if err = c.printTestnet(network.Info()); err == nil {
+				<-cmd.Context().Done()
+				c.notef("stopping; the same command resumes this chain")
+			}
+			return errors.Join(err, network.Stop())
+		},
+	}
+	cmd.Flags().IntVar(&config.Validators, "validators", testnet.DefaultValidators, "number of validators in a new network")
+	cmd.Flags().IntVar(&config.BasePort, "base-port", 26650, "first of the 100 ports that it may use; 0 picks free ones")
+	return cmd
+}
+
+func (c *cli) printTestnet(info testnet.Info) error {
+	return c.print(info, func(w io.Writer) {
+		fmt.Fprintf(w, "Chain %s is making blocks in %s\n", info.ChainID, c.home)
+		for i, url := range info.RPC {
+			fmt.Fprintf(w, "  validator %-2d %s (pid %d)\n", i, url, info.PIDs[i])
+		}
+		fmt.Fprintf(w, "  explorer     %s\n", info.Explorer)
+		fmt.Fprint(w, "Keys alice, bob and carol are funded. In another terminal, try:\n  quintet send alice bob 250\nCtrl-C stops the network.\n")
+	})
+}

@@ -1,0 +1,195 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/vil"
+)
+
+type vaultGetResult struct {
+	Vault    string                       `json:"vault"`
+	Height   int64                        `json:"height"`
+	Verified bool                         `json:"verified"`
+	Slots    vil.Slots                    `json:"slots"`
+	Proofs   map[vil.SlotID]*client.Proof `json:"proofs,omitzero"`
+}
+
+func (c *cli) vaultGetCommand() *cobra.Command {
+	var (
+		height int64
+		prove  bool
+	)
+	cmd := &cobra.Command{
+		Use: "get VAULT [SLOT...]", Short: "Read some slots, or all, at one height", Args: argCount(1, vaultMaxArgs),
+		Example: "  quintet vault get index quote buy_order --verify\n  quintet vault get index --json > slots.json",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			result, err := c.vaultGet(cmd.Context(), args[0], args[1:], height, prove)
+			if err != nil {
+				return err
+			}
+			return c.print(result, func(w io.Writer) {
+				vilWriteSlots(w, result.Slots)
+				for _, id := range result.Slots.IDs() {
+					if proof := result.Proofs[id]; proof != nil {
+						fmt.Fprintf(w, "ICS-23 proof of %s at height %d: %x\n", id, proof.Height, proof.ICS23)
+					}
+				}
+				if result.Verified {
+					fmt.Fprintln(w, "verified at height", result.Height)
+				}
+			})
+		},
+	}
+	cmd.Flags().Int64Var(&height, "height", 0, "read the state after this block (default: the latest)")
+	cmd.Flags().BoolVar(&prove, "proof", false, "also print each slot's ICS-23 proof")
+	return cmd
+}
+
+func (c *cli) vaultGet(ctx context.Context, name string, slots []string, height int64, prove bool) (*vaultGetResult, error) {
+	ids, err := vaultSlotIDs(slots)
+	if err != nil {
+		return nil, err
+	}
+	node, err := c.client(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(ids) == 0 {
+		if node.Verifies() || height != 0 {
+			return nil, errors.New("name the slots to read: the list of a vault's slots has no proof, and is of the latest height only")
+		}
+		all, err := node.VaultSlotInfos(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		for _, slot := range all {
+			ids = append(ids, slot.ID)
+		}
+	}
+	result := &vaultGetResult{Vault: name, Verified: node.Verifies()}
+	if result.Slots, result.Height, err = node.VaultSlots(ctx, name, height, ids...); err != nil || !prove {
+		return result, err
+	}
+	result.Proofs = map[vil.SlotID]*client.Proof{}
+	for _, id := range ids {
+		if result.Proofs[id], err = node.ProveVaultSlot(ctx, name, result.Height, id); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+func (c *cli) vaultListCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "list", Short: "List the chain's vaults", Args: argCount(0, 0), Example: "  quintet vault list",
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			node, err := c.client(cmd.Context())
+			if err != nil {
+				return err
+			}
+			vaults, err := node.Vaults(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return c.print(struct {
+				Vaults []vault.Info `json:"vaults"`
+			}{vaults}, func(w io.Writer) {
+				vaultWriteTable(w, "VAULT\tDIALECT\tOWNER", vaults, func(v vault.Info) string {
+					return fmt.Sprintf("%s\t%s\t%s", v.Name, v.Dialect, v.Owner)
+				})
+			})
+		},
+	}
+}
+
+type vaultShowResult struct {
+	vault.Info
+	Slots   []vault.SlotInfo `json:"slots"`
+	Entries []vault.Entry    `json:"entries"`
+}
+
+func (c *cli) vaultShowCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "show VAULT [ENTRY]", Short: "Describe a vault, or print the program of an entry point", Args: argCount(1, 2),
+		Example: "  quintet vault show index\n  quintet vault show index buy --verify",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			node, err := c.client(cmd.Context())
+			if err != nil {
+				return err
+			}
+			if len(args) == 2 {
+				return c.vaultShowEntry(cmd.Context(), node, args[0], args[1])
+			}
+			return c.vaultShow(cmd.Context(), node, args[0])
+		},
+	}
+}
+
+func (c *cli) vaultShow(ctx context.Context, node *client.Client, name string) (err error) {
+	var result vaultShowResult
+	if result.Info, err = node.Vault(ctx, name); err != nil {
+		return err
+	}
+	if result.Slots, err = node.VaultSlotInfos(ctx, name); err != nil {
+		return err
+	}
+	if result.Entries, err = node.VaultEntries(ctx, name); err != nil {
+		return err
+	}
+	return c.print(result, func(w io.Writer) {
+		fmt.Fprintf(w, "vault %s, dialect %s, owner %s\n", result.Name, result.Dialect, result.Owner)
+		vaultWriteSlotInfos(w, result.Slots)
+		vaultWriteTable(w, "ENTRY\tARGUMENTS\tPOLICY", result.Entries, func(e vault.Entry) string {
+			return fmt.Sprintf("%s\t%v\t%s", e.Name, e.Args, cmp.Or(e.Policy, "(open to all)"))
+		})
+	})
+}
+
+func (c *cli) vaultShowEntry(ctx context.Context, node *client.Client, name, entryName string) error {
+	entry, err := node.VaultEntry(ctx, name, entryName)
+	if err != nil {
+		return err
+	}
+	program, err := vil.DecodeProgram(entry.Program, nil)
+	if err != nil {
+		return err
+	}
+	text, err := vil.Disassemble(program.Code)
+	if err != nil {
+		return err
+	}
+	return c.print(struct {
+		vault.Entry
+		Code   string `json:"code"`
+		Source string `json:"source"`
+	}{entry, vil.CodeValue(program.Code).String(), text}, func(w io.Writer) {
+		fmt.Fprintf(w, "// arguments: %v, policy: %s\n%s", entry.Args, cmp.Or(entry.Policy, "none"), text)
+	})
+}
+
+func vaultWriteSlotInfos(w io.Writer, slots []vault.SlotInfo) {
+	vaultWriteTable(w, "SLOT\tKIND\tLENGTH", slots, func(s vault.SlotInfo) string {
+		return fmt.Sprintf("%s\t%s\t%d", s.ID, s.Kind, s.Length)
+	})
+}
+
+// vaultWriteTable writes nothing if there are no rows.
+func vaultWriteTable[T any](w io.Writer, header string, rows []T, format func(T) string) {
+	if len(rows) == 0 {
+		return
+	}
+	printAligned(w, func(table io.Writer) {
+		fmt.Fprintln(table, header)
+		for _, row := range rows {
+			fmt.Fprintln(table, format(row))
+		}
+	})
+}

@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/quintet-chain/quintet/contracts/vault"
+)
+
+// Each "$" line of the manual is run, and must print the lines under it.
+func TestVaultWalkThroughWorksAsWritten(t *testing.T) {
+	manual, err := os.ReadFile(filepath.Join("..", "..", "docs", "vil.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	home, dir := testHome(t), t.TempDir()
+	steps := regexp.MustCompile("(?m)^\\$ quintet (.*)\n((?:[^$`].*\n)*)").FindAllStringSubmatch(string(manual), -1)
+	if len(steps) < 10 {
+		t.Fatalf("found only %d commands", len(steps))
+	}
+	for _, step := range steps {
+		args := []string{"--home", home}
+		for _, arg := range strings.Fields(step[1]) {
+			if strings.HasPrefix(arg, "fund") {
+				arg = filepath.Join(dir, arg)
+			}
+			args = append(args, arg)
+		}
+		if out := quintet(t, args...); out.status != 0 || !strings.Contains(out.stdout, step[2]) {
+			t.Fatalf("quintet %s: %+v; want\n%s", step[1], out, step[2])
+		}
+	}
+}
+
+func TestVaultCommands(t *testing.T) {
+	home := testHome(t)
+	command := func(line string, more ...string) []string {
+		return slices.Concat([]string{"--home", home, "vault"}, strings.Fields(line), more)
+	}
+	export := tempFile(t, "export.csv", "Ticker;Name;Close\r\nETH;Ether;3.000,5\r\nBTC;Bitcoin;60.000,25\r\n")
+	lookUp := tempFile(t, "look_up.vil", "LDL 1\nLDV 2 JFLT 1 2\nVSUM SWAP 2 POPN 2")
+
+	quintetJSON[vaultChange](t, command("create quotes --dialect stylus --from alice")...)
+	put := quintetJSON[vaultChange](t, command("put quotes --columns ticker,close --from alice", "1,2="+export)...)
+	if got := fmt.Sprint(put.Slots); got != "[{1 labels 2} {2 vector 2}]" {
+		t.Errorf("put stored %s", got)
+	}
+	quintetJSON[vaultChange](t, command("expose quotes total --args labels --from alice", lookUp)...)
+	if got := quintetJSON[vaultRunResult](t, command("call quotes total BTC,ETH --dry-run --from bob")...); fmt.Sprint(got.Stack) != "[63000.75]" {
+		t.Errorf("call returned %v", got.Stack)
+	}
+	quintetFails(t, "line 2: JFLT at offset 34: missing label: SOL", command("call quotes total SOL --from bob")...)
+	quintetFails(t, "arguments [labels]", command("call quotes total --from bob")...)
+	quintetFails(t, "only the owner", command("exec quotes --from bob", lookUp)...)
+	quintetFails(t, "already exists", command("create quotes --from bob")...)
+	quintetFails(t, "not found", command("expose quotes other --policy none --from alice", lookUp)...)
+	quintetFails(t, "name the slots", command("get quotes --verify")...)
+
+	shown := quintetJSON[vaultShowResult](t, command("show quotes")...)
+	if listed := quintetJSON[struct{ Vaults []vault.Info }](t, command("list")...); !slices.Contains(listed.Vaults, shown.Info) || len(shown.Entries) != 1 {
+		t.Errorf("show gave %+v, and list %+v", shown, listed)
+	}
+	if out := quintet(t, command("show quotes total")...); !strings.Contains(out.stdout, "JFLT 1 2\n") {
+		t.Errorf("the entry point: %+v", out)
+	}
+
+	saved := quintet(t, command("get quotes --proof --json")...)
+	offline := quintetJSON[vilRunResult](t, "vil", "run", lookUp, "labels:ETH", "--dialect", "stylus", "--slots", tempFile(t, "saved.json", saved.stdout))
+	if fmt.Sprint(offline.Stack) != "[3000.5]" || !strings.Contains(saved.stdout, `"ics23":`) {
+		t.Errorf("the saved vault %s gave %v", saved.stdout, offline.Stack)
+	}
+
+	quintetJSON[vaultChange](t, command("remove quotes 2 --from alice")...)
+	quintetFails(t, "nothing is stored in slot 2", command("get quotes 2")...)
+	quintetJSON[vaultChange](t, command("hide quotes total --from alice")...)
+	quintetFails(t, "not found", command("call quotes total BTC --from bob")...)
+}

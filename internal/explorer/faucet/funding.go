@@ -1,0 +1,67 @@
+// Package faucet hands out a new chain's coin: to its first keys in the genesis,
+// and on a testnet to anyone, through a faucet.
+package faucet
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// Each key gets several outputs, so it can have as many transactions in flight.
+const (
+	Coins   = 1_000_000_000
+	outputs = 16
+)
+
+// TestKeys are the keys that a testnet funds.
+var TestKeys = []string{"alice", "bob", "carol"}
+
+// Genesis funds each address or key name. A name that the home's keyring lacks
+// is created there, without a passphrase.
+func Genesis(home string, recipients []string) (api.Genesis, error) {
+	genesis := api.Genesis{Version: api.GenesisVersion, Params: api.DefaultParams()}
+	for _, recipient := range recipients {
+		address, err := resolve(home, recipient)
+		if err != nil {
+			return genesis, fmt.Errorf("funding %s: %w", recipient, err)
+		}
+		if err := fund(&genesis, address, Coins); err != nil {
+			return genesis, err
+		}
+	}
+	return genesis, nil
+}
+
+func fund(genesis *api.Genesis, address wallet.Address, coins uint64) error {
+	for range outputs {
+		output, err := wallet.GenesisOutput(address, coins/outputs)
+		if err != nil {
+			return err
+		}
+		genesis.Outputs = append(genesis.Outputs, output)
+	}
+	return nil
+}
+
+func resolve(home, recipient string) (wallet.Address, error) {
+	// No key's name is as long as an address.
+	if strings.HasPrefix(strings.ToLower(recipient), "qnt1") && len(recipient) > 64 {
+		return wallet.ParseAddress(recipient)
+	}
+	ring, err := wallet.OpenKeyring(home)
+	if err != nil {
+		return wallet.Address{}, err
+	}
+	if address, err := ring.Address(recipient); !errors.Is(err, wallet.ErrNoKey) {
+		return address, err
+	}
+	key, err := ring.Create(recipient, "")
+	if err != nil {
+		return wallet.Address{}, err
+	}
+	return key.Address(), nil
+}

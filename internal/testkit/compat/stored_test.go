@@ -1,0 +1,130 @@
+package compat
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	abcitypes "github.com/cometbft/cometbft/abci/types"
+	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
+	"github.com/cometbft/cometbft/types"
+
+	"github.com/quintet-chain/quintet/abci"
+	"github.com/quintet-chain/quintet/app"
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
+	"github.com/quintet-chain/quintet/internal/testkit/workload"
+	"github.com/quintet-chain/quintet/testnet"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// Each archive in testdata is the home of a stopped one-validator testnet, as a
+// release left it: genesis, blocks, database, keys and wallets. Its keys are
+// public, and good for nothing but this test.
+const (
+	archives   = "testdata/home-*.tar.zst"
+	recordFile = "record.json"
+	passphrase = "a stored passphrase"
+)
+
+type stored struct {
+	Load      workload.Record
+	Encrypted wallet.Address // of the key "encrypted"
+}
+
+func start(t *testing.T, home string) (context.Context, testnettest.Network, *client.Client) {
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	t.Cleanup(cancel)
+	network := testnettest.StartConfig(t, testnet.Config{Home: home, Validators: 1})
+	node, err := client.New(network.RPC[0])
+	must(t, err)
+	return ctx, network, node
+}
+
+// TestRecordAHome adds the archive that QUINTET_RECORD names, for a new format.
+func TestRecordAHome(t *testing.T) {
+	path := os.Getenv("QUINTET_RECORD")
+	if path == "" {
+		t.Skip("QUINTET_RECORD is not set")
+	}
+	home := t.TempDir()
+	ctx, network, node := start(t, home)
+	load, err := workload.Open(home, workload.Record{Seed: 1})
+	must(t, err)
+	must(t, load.Everything(ctx, node))
+	ring, err := wallet.OpenKeyring(home)
+	must(t, err)
+	key, err := ring.Create("encrypted", passphrase)
+	must(t, err)
+	record, err := json.Marshal(stored{load.Record, key.Address()})
+	must(t, errors.Join(err, network.Stop(), os.WriteFile(filepath.Join(home, recordFile), record, 0o600)))
+	must(t, os.Remove(filepath.Join(network.NodeHome(0), "node.log")))
+	pack(t, home, path)
+}
+
+func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
+	paths, _ := filepath.Glob(archives)
+	if len(paths) == 0 {
+		t.Fatal("no stored home")
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			home := unpack(t, path)
+			var record stored
+			data, err := os.ReadFile(filepath.Join(home, recordFile))
+			must(t, errors.Join(err, json.Unmarshal(data, &record)))
+			ring, err := wallet.OpenKeyring(home)
+			must(t, err)
+			if key, err := ring.Key("encrypted", passphrase); err != nil || key.Address() != record.Encrypted {
+				t.Errorf("the encrypted key: %v", err)
+			}
+
+			ctx, network, node := start(t, home)
+			load, err := workload.Open(home, record.Load)
+			must(t, err)
+			must(t, load.Check(ctx, node))
+			replay(ctx, t, network)
+
+			// The new job runs on the stored ciphertexts and key pieces.
+			must(t, load.OpenJob(ctx, node))
+			must(t, load.Round(ctx, node))
+			must(t, load.Settle(ctx, node))
+			must(t, load.Check(ctx, node))
+		})
+	}
+}
+
+// replay runs the stored blocks on an empty state, and holds the results to the
+// hashes in the stored headers.
+func replay(ctx context.Context, t *testing.T, network testnettest.Network) {
+	rpc, err := rpchttp.New(network.RPC[0], "/websocket")
+	must(t, err)
+	status, err := rpc.Status(ctx)
+	must(t, err)
+	genesis, err := types.GenesisDocFromFile(testnet.GenesisFile(network.Home))
+	must(t, err)
+	machine, err := app.Open(t.TempDir(), app.Options{})
+	must(t, err)
+	defer func() { must(t, machine.Close()) }()
+	adapter := abci.New(machine, abci.Options{})
+	first, err := adapter.InitChain(ctx, &abcitypes.RequestInitChain{ChainId: genesis.ChainID, Time: genesis.GenesisTime, AppStateBytes: genesis.AppState})
+	must(t, err)
+	last := &abcitypes.ResponseFinalizeBlock{AppHash: first.AppHash}
+	for height := int64(1); height <= status.SyncInfo.LatestBlockHeight; height++ {
+		found, err := rpc.Block(ctx, &height)
+		must(t, err)
+		block := found.Block
+		if !bytes.Equal(block.AppHash, last.AppHash) || !bytes.Equal(block.LastResultsHash, types.NewResults(last.TxResults).Hash()) {
+			t.Fatalf("block %d now has another outcome: %.500v", height-1, last)
+		}
+		last, err = adapter.FinalizeBlock(ctx, &abcitypes.RequestFinalizeBlock{Height: height, Time: block.Time, Txs: block.Txs.ToSliceOfBytes()})
+		must(t, err)
+		_, err = adapter.Commit(ctx, nil)
+		must(t, err)
+	}
+}

@@ -1,0 +1,149 @@
+// Package workload drives a seeded, mixed load through the wallet and the
+// client, and later checks any node against what was committed.
+//
+// The load keeps a model of its own, outlasts a node that dies and comes back,
+// and does each thing exactly once. It needs a chain on which its three keys
+// hold coin and pay all the fees.
+package workload
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/wallet"
+)
+
+// The parts that the keys play.
+const (
+	owner    = iota // of the vault, the policy, the dataset and the contract
+	customer        // whom the policy admits
+	stranger        // whom it refuses
+	players
+)
+
+// Load is a load in progress. It is for one goroutine.
+type Load struct {
+	Record Record
+	// OnChunk, if set, is called whenever a chunk of the dataset is committed.
+	OnChunk func()
+	// OnBuilt, if set, is called before any other transaction is first submitted.
+	OnBuilt func()
+
+	keys    [players]*wallet.Key
+	wallets [players]*wallet.Wallet
+}
+
+// Record is what a load has committed, and the state that should follow from it.
+// It survives JSON, and holds no secret.
+type Record struct {
+	Seed  uint64 `json:"seed"`
+	Steps uint64 `json:"steps"`
+	// Txs holds every transaction of the blocks after Start, up to Height.
+	Start  int64 `json:"start"`
+	Height int64 `json:"height"`
+	Txs    []Tx  `json:"txs"`
+	// Awaited are those whose receipt came, in blocks that are not yet recorded.
+	Awaited []Tx `json:"awaited,omitempty"`
+
+	Coin    uint64                           `json:"coin"` // of all three keys, at Start
+	Assets  map[wallet.Asset][players]uint64 `json:"assets"`
+	Booked  uint64                           `json:"booked"`  // the vault's total
+	Bulk    uint64                           `json:"bulk"`    // seeds its large slot
+	Tally   uint64                           `json:"tally"`   // the Rholang contract's total
+	Dataset uint64                           `json:"dataset"` // its id; zero until published
+	Jobs    []Job                            `json:"jobs"`
+}
+
+// Tx is a committed transaction and its result.
+type Tx struct {
+	Hash    client.Hash `json:"hash"`
+	Height  int64       `json:"height"`
+	Index   int         `json:"index"`
+	Code    uint32      `json:"code"`
+	GasUsed uint64      `json:"gas_used"`
+	Fee     uint64      `json:"fee"`
+}
+
+func txOf(receipt *client.Receipt) Tx {
+	tx := Tx{Hash: receipt.Hash, Height: receipt.Height, Index: receipt.Index, GasUsed: receipt.GasUsed, Fee: receipt.Fee}
+	if failure, ok := errors.AsType[*client.Error](receipt.Err); ok {
+		tx.Code = failure.Code
+	}
+	return tx
+}
+
+// Open returns a load for the keys alice, bob and carol of a home. A new load's
+// record has only a seed; a saved one goes on where it stopped.
+func Open(home string, record Record) (*Load, error) {
+	ring, err := wallet.OpenKeyring(home)
+	if err != nil {
+		return nil, err
+	}
+	l := &Load{Record: record}
+	for i := range l.keys {
+		if l.keys[i], err = ring.Key(faucet.TestKeys[i], ""); err != nil {
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+func (l *Load) wallet(node *client.Client, player int) *wallet.Wallet {
+	if w := l.wallets[player]; w == nil || w.Client() != node {
+		l.wallets[player] = wallet.New(l.keys[player], node)
+	}
+	return l.wallets[player]
+}
+
+// Everything uses each feature at least once, and settles.
+func (l *Load) Everything(ctx context.Context, node *client.Client) error {
+	for _, stage := range []func(context.Context, *client.Client) error{l.Deploy, l.Publish, l.OpenJob, l.Round, l.Settle} {
+		if err := stage(ctx, node); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Round takes one step of each kind.
+func (l *Load) Round(ctx context.Context, node *client.Client) error {
+	for range moves {
+		if err := l.Step(ctx, node); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Step commits the next transaction of the mix, which [Load.Deploy] prepares for.
+func (l *Load) Step(ctx context.Context, node *client.Client) error {
+	r, kinds := &l.Record, uint64(len(moves))
+	order := rand.New(rand.NewPCG(r.Seed, ^(r.Steps / kinds))).Perm(len(moves))
+	return l.step(ctx, node, moves[order[r.Steps%kinds]])
+}
+
+// LargeStep is a step whose commit writes more than 300 kB.
+func (l *Load) LargeStep(ctx context.Context, node *client.Client) error {
+	return l.step(ctx, node, (*Load).replaceBulk)
+}
+
+func (l *Load) step(ctx context.Context, node *client.Client, kind func(*Load, *rand.Rand) move) error {
+	r := &l.Record
+	if _, err := l.commit(ctx, node, kind(l, rand.New(rand.NewPCG(r.Seed, r.Steps)))); err != nil {
+		return err
+	}
+	r.Steps++
+	return nil
+}
+
+// Settle waits for the jobs' answers, and records all blocks up to the latest.
+// Call it before a check.
+func (l *Load) Settle(ctx context.Context, node *client.Client) error {
+	if err := persist(ctx, func() error { return l.checkJobs(ctx, node) }); err != nil {
+		return err
+	}
+	return persist(ctx, func() error { return l.recordBlocks(ctx, node) })
+}
