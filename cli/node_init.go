@@ -48,6 +48,7 @@ func (c *cli) nodeInitCommand() *cobra.Command {
 	flags.StringSliceVar(&f.config.Peers, "peers", f.config.Peers, "nodes to connect to, as ID@host:port")
 	flags.StringVar(&f.config.P2P, "p2p", f.config.P2P, "address to listen on for peers")
 	flags.StringVar(&f.config.RPC, "rpc", f.config.RPC, "address to serve RPC on")
+	flags.StringSliceVar(&f.config.CORSOrigins, "cors", nil, "web origins whose pages may call the RPC, such as https://app.example, or *")
 	flags.StringVar(&f.config.Metrics, "metrics", "", "address to serve Prometheus metrics on")
 	flags.Int64Var(&f.config.SnapshotInterval, "snapshot-interval", f.config.SnapshotInterval, "blocks between snapshots; 0 takes none")
 	flags.StringSliceVar(&f.sync.RPC, "sync-from", nil, "join from a snapshot, with headers from these RPC URLs")

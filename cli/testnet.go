@@ -50,6 +50,7 @@ func (c *cli) testnetCommand() *cobra.Command {
 	}
 	cmd.Flags().IntVar(&config.Validators, "validators", testnet.DefaultValidators, "number of validators in a new network")
 	cmd.Flags().IntVar(&config.BasePort, "base-port", 26650, "first of the 100 ports that it may use; 0 picks free ones")
+	cmd.Flags().StringSliceVar(&config.CORSOrigins, "cors", nil, `web origins whose pages may call the RPC, such as http://localhost:5173, or *; kept until --cors ""`)
 	return cmd
 }
 

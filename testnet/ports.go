@@ -83,6 +83,9 @@ func (n *Network) assignPorts(base int) error {
 		first := base + i*portsPerNode
 		config.RPC, config.P2P, config.Metrics = loopback(first), loopback(first+1), loopback(first+2)
 		config.Peers = append(append([]string{}, peers[:i]...), peers[i+1:]...)
+		if n.config.CORSOrigins != nil {
+			config.CORSOrigins = n.config.CORSOrigins
+		}
 		if err := config.Write(n.NodeHome(i)); err != nil {
 			return err
 		}

@@ -32,6 +32,9 @@ type Config struct {
 	Validators int
 	// BasePort is the first of at most 100 ports. Zero picks free ones.
 	BasePort int
+	// CORSOrigins, unless nil, replaces each validator's list of the web origins
+	// whose pages may call its RPC.
+	CORSOrigins []string
 	// Command is the argv of a quintet binary, which runs each validator as a
 	// child process. If it is nil they run in this process.
 	Command []string

@@ -11,6 +11,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -33,6 +34,9 @@ type Config struct {
 	P2P     string `json:"p2p"`
 	RPC     string `json:"rpc"`
 	Metrics string `json:"metrics"`
+	// CORSOrigins are the web origins whose pages may call the RPC. It is left out
+	// of the file when empty, as older releases refuse a field they do not know.
+	CORSOrigins []string `json:"cors_origins,omitempty"`
 	// Peers are ID@host:port.
 	Peers []string `json:"peers"`
 	// KeepHeights and KeepBlocks bound past state and past blocks; zero keeps all.
@@ -101,6 +105,9 @@ func parseConfig(data []byte) (Config, error) {
 	return config, config.check()
 }
 
+// originForm is what a browser sends as Origin; anything else would never match.
+var originForm = regexp.MustCompile(`^(\*|[a-zA-Z][a-zA-Z0-9+.-]*://[a-zA-Z0-9*._:\[\]-]+)$`)
+
 func (c Config) check() error {
 	for _, address := range c.listeners() {
 		if _, _, err := net.SplitHostPort(address); err != nil {
@@ -111,6 +118,11 @@ func (c Config) check() error {
 		id, address, _ := strings.Cut(peer, "@")
 		if _, _, err := net.SplitHostPort(address); err != nil || !isHex(id, 40) {
 			return fmt.Errorf("peer %q is not ID@host:port; 'quintet node show' prints it on that node", peer)
+		}
+	}
+	for _, origin := range c.CORSOrigins {
+		if !originForm.MatchString(origin) || strings.Count(origin, "*") > 1 {
+			return fmt.Errorf("CORS origin %q is not * or scheme://host[:port], with no path or final slash and at most one *, as in http://localhost:5173", origin)
 		}
 	}
 	if c.KeepHeights < 0 || c.KeepBlocks < 0 || c.SnapshotInterval < 0 {

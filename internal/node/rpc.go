@@ -9,6 +9,7 @@ import (
 
 	cmtconfig "github.com/cometbft/cometbft/config"
 	rpcserver "github.com/cometbft/cometbft/rpc/jsonrpc/server"
+	"github.com/rs/cors"
 )
 
 // startRPC serves CometBFT's routes. Its own server keeps connections open when
@@ -32,13 +33,17 @@ func (n *Node) startRPC(config *cmtconfig.RPCConfig) error {
 	limits := rpcserver.DefaultConfig()
 	limits.MaxBodyBytes, limits.MaxHeaderBytes = config.MaxBodyBytes, config.MaxHeaderBytes
 	limits.MaxRequestBatchSize, limits.WriteTimeout = config.MaxRequestBatchSize, config.TimeoutBroadcastTxCommit+time.Second
+	var handler http.Handler = mux
+	if len(n.Config.CORSOrigins) > 0 {
+		handler = cors.New(cors.Options{AllowedOrigins: n.Config.CORSOrigins}).Handler(mux)
+	}
 	listener, err := rpcserver.Listen("tcp://"+n.Config.RPC, config.MaxOpenConnections)
 	if err != nil {
 		return err
 	}
 	context.AfterFunc(n.ctx, func() { _ = listener.Close() })
 	n.working.Go(func() {
-		err := rpcserver.Serve(boundListener{listener, n.ctx}, mux, logger, limits)
+		err := rpcserver.Serve(boundListener{listener, n.ctx}, handler, logger, limits)
 		n.halt(fmt.Errorf("serving RPC: %w", err)) // does nothing if the node is stopping already
 	})
 	return nil
