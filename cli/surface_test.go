@@ -3,8 +3,6 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -22,8 +20,13 @@ func newRoot() *cobra.Command {
 
 func TestTheCommandLineLosesNothing(t *testing.T) {
 	var lines []string
-	eachCommand(newRoot(), func(cmd *cobra.Command) {
+	root := newRoot()
+	outputs := readOutputs(t, root)
+	eachCommand(root, func(cmd *cobra.Command) {
 		lines = append(lines, cmd.CommandPath())
+		for _, field := range outputs.of(cmd) {
+			lines = append(lines, cmd.CommandPath()+" prints "+field)
+		}
 		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 			lines = append(lines, fmt.Sprintf("%s --%s %s", cmd.CommandPath(), flag.Name, flag.Value.Type()))
 			if flag.Shorthand != "" {
@@ -31,19 +34,19 @@ func TestTheCommandLineLosesNothing(t *testing.T) {
 			}
 		})
 	})
-	// JSON fields are listed by the first word of their file, its command.
-	files, _ := filepath.Glob("*.go")
-	for _, file := range files {
-		text, err := os.ReadFile(file)
-		if err != nil || strings.HasSuffix(file, "_test.go") {
-			continue
-		}
-		topic, _, _ := strings.Cut(strings.TrimSuffix(file, ".go"), "_")
-		for _, tag := range regexp.MustCompile("`json:\"(\\w+)").FindAllSubmatch(text, -1) {
-			lines = append(lines, fmt.Sprintf("json %s.%s", topic, tag[1]))
-		}
-	}
 	golden.Promised(t, "testdata/commands.txt", lines)
+}
+
+// A command whose output the type checker cannot see would promise nothing.
+func TestEveryCommandsJSONIsFound(t *testing.T) {
+	root := newRoot()
+	outputs := readOutputs(t, root)
+	eachCommand(root, func(cmd *cobra.Command) {
+		silent := regexp.MustCompile(`^quintet (help|completion|node start)`).MatchString(cmd.CommandPath())
+		if !cmd.HasSubCommands() && !silent && len(outputs.of(cmd)) == 0 {
+			t.Errorf("%s passes no value of a concrete type to c.print or in a report", cmd.CommandPath())
+		}
+	})
 }
 
 // This binary links every package that declares a code.
