@@ -59,14 +59,27 @@ func (c *cli) txDraftCommand() *cobra.Command {
 			add = w.CloseDraft
 		}
 		if draft, err = add(cmd.Context(), draft, request); err != nil {
-			return c.submitFailure(nil, err)
+			return c.txDraftFailure(err)
 		}
-		if err := privatefile.Replace(args[0], draft.Bytes()); err != nil {
+		if err := privatefile.Replace(c.path(args[0]), draft.Bytes()); err != nil {
 			return err
 		}
 		return c.printDraft(args[0], draft, false)
 	}
 	return cmd
+}
+
+func (c *cli) txDraftFailure(err error) error {
+	shortage, ok := errors.AsType[*wallet.DraftShortageError](err)
+	if !ok {
+		return c.submitFailure(nil, err)
+	}
+	advice := "start a new draft, and give all of this key's --pay, --call and --close in one command"
+	if shortage.Balance.Cmp(shortage.Needed) < 0 {
+		advice = "even all of it would not be enough"
+	}
+	return fmt.Errorf("%w: this needs %d %s, and the draft already holds %d of the key's %d, whose change cannot be spent in the same transaction; %s",
+		wallet.ErrInsufficientFunds, shortage.Needed, c.assetNames().of(shortage.Asset), shortage.Drafted, shortage.Balance, advice)
 }
 
 func (c *cli) txDraftRequest(payments, calls []string) (request wallet.Request, err error) {

@@ -29,6 +29,7 @@ func (c *cli) txSignCommand() *cobra.Command {
 	var from string
 	addFromFlag(cmd, &from)
 	yes := cmd.Flags().BoolP("yes", "y", false, "sign without asking")
+	elsewhere := cmd.Flags().Bool("drafted-elsewhere", false, "sign although this key's part was added in another home, so its payees cannot be checked")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		draft, err := c.readMergedDrafts(args)
 		if err != nil {
@@ -39,11 +40,11 @@ func (c *cli) txSignCommand() *cobra.Command {
 		}
 		var review *wallet.Review
 		if draft.Stage() != cosign.Complete {
-			if review, err = c.signDraft(cmd.Context(), draft, from, *yes); err != nil {
+			if review, err = c.signDraft(cmd.Context(), draft, from, *yes, *elsewhere); err != nil {
 				return err
 			}
 		}
-		if err := privatefile.Replace(args[0], draft.Bytes()); err != nil {
+		if err := privatefile.Replace(c.path(args[0]), draft.Bytes()); err != nil {
 			return err
 		}
 		r, err := newTxDraftReport(args[0], draft)
@@ -73,7 +74,7 @@ func (c *cli) readMergedDrafts(paths []string) (*cosign.Draft, error) {
 	return draft, nil
 }
 
-func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, yes bool) (review *wallet.Review, err error) {
+func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, yes, elsewhere bool) (review *wallet.Review, err error) {
 	r, err := newTxDraftReport("", draft)
 	if err != nil {
 		return nil, err
@@ -82,17 +83,27 @@ func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, y
 	if err != nil {
 		return nil, err
 	}
-	err = w.SignDraft(ctx, draft, cosign.NonceDir(filepath.Join(c.home, "nonces")), func(own *wallet.Review) error {
+	sign := w.SignDraft
+	if elsewhere {
+		sign = w.SignDraftedElsewhere
+	}
+	err = sign(ctx, draft, cosign.NonceDir(filepath.Join(c.home, "nonces")), func(own *wallet.Review) error {
 		review = own
 		var text strings.Builder
 		r.write(&text, math.MaxInt) // a signer must see all that is called
 		c.writeReview(&text, review, w.Key())
 		c.notef("%s", text.String())
+		for _, a := range review.Undrafted {
+			c.warnf("this home put %d %s of what the draft spends in no draft, and cannot check whom it pays", a.Amount, c.assetNames().of(a.Asset))
+		}
 		if yes {
 			return nil
 		}
 		return c.confirmSigning(ctx)
 	})
+	if errors.Is(err, wallet.ErrUndraftedOutput) {
+		err = fmt.Errorf("%w; if you added this key's part in this home, someone has altered the draft, so do not sign it; otherwise sign where you added it, or pass --drafted-elsewhere", err)
+	}
 	return review, err
 }
 

@@ -188,8 +188,8 @@ func TestBadFiles(t *testing.T) {
 		want           error
 	}{
 		{"saved on Windows", "\n", "\r\n", nil},
-		{"newer", `"version": 1`, `"version": 2, "more": []`, ErrVersion},
-		{"unknown field", `"version": 1`, `"version": 1, "more": []`, ErrMalformed},
+		{"newer", `"version": 2`, `"version": 3, "more": []`, ErrVersion},
+		{"unknown field", `"version": 2`, `"version": 2, "more": []`, ErrMalformed},
 		{"cut short", good[200:], "", ErrMalformed},
 		{"another signer", d.signers[0].Key.String(), zkvm.NewSecretKey().Predicate().String() + "0", ErrMalformed},
 		{"hidden signer", `"key": "` + d.signers[0].Key.String(), `"key": "` + d.signers[1].Key.String(), ErrMalformed},

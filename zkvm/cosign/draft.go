@@ -3,9 +3,12 @@
 //
 // Each party first extends the program and adds the openings that it brings.
 // One of them then proves it, so the parties see each other's amounts. Signing
-// takes the two rounds of MuSig2: everyone adds a pair of nonce commitments,
-// then everyone adds a partial signature. Each round may go from hand to hand,
-// or happen on copies that are merged.
+// takes two rounds: every key adds a pair of nonce commitments, then every key
+// adds a partial signature. Each round may go from hand to hand, or happen on
+// copies that are merged.
+//
+// The scheme is MuSig2 with a binding factor for each key, which keeps it safe
+// for keys that differ by a known offset. docs/cryptography.md has the argument.
 package cosign
 
 import (
@@ -45,6 +48,9 @@ type Draft struct {
 	tx      *zkvm.Tx
 	result  *zkvm.Result
 	signers []signer // each key once, in order of first use
+	// legacy is set if the partial signatures are of version 1. Until there is
+	// one, nothing ties a draft to that version, and it is read as the current.
+	legacy bool
 }
 
 type signer struct {
@@ -97,6 +103,10 @@ func (d *Draft) Stage() Stage {
 	}
 }
 
+func (d *Draft) hasPartials() bool {
+	return slices.ContainsFunc(d.signers, func(s signer) bool { return s.Partial != nil })
+}
+
 func (d *Draft) expect(stage Stage) error {
 	if d.Stage() != stage {
 		return fmt.Errorf("%w: it is %s, not %s", ErrStage, d.Stage(), stage)
@@ -141,18 +151,20 @@ type Summary struct {
 	*zkvm.Result
 	Spends   []*zkvm.Output   // the outputs behind the log's inputs
 	Awaiting []zkvm.Predicate // the keys that the current round waits for
+	Program  []byte           // the bytecode
 }
 
 // Summary runs the program, which must be finished.
 func (d *Draft) Summary() (*Summary, error) {
 	stage := d.Stage()
-	summary := &Summary{Result: d.result}
+	tx, summary := d.tx, &Summary{Result: d.result}
 	if stage == Building {
 		var err error
-		if _, summary.Result, err = d.builder.Preview(zkvm.Options{ChainID: d.chainID}); err != nil {
+		if tx, summary.Result, err = d.builder.Preview(zkvm.Options{ChainID: d.chainID}); err != nil {
 			return nil, err
 		}
 	}
+	summary.Program = slices.Clone(tx.Program)
 	for _, input := range summary.Inputs() {
 		spent, err := zkvm.ParseSnapshot(input.Snapshot)
 		if err != nil {
@@ -176,6 +188,9 @@ func (d *Draft) Merge(other *Draft) error {
 	if d.result.TxID != other.result.TxID || !bytes.Equal(d.tx.Proof, other.tx.Proof) {
 		return fmt.Errorf("%w: their transactions or proofs differ", ErrConflict)
 	}
+	if d.legacy != other.legacy && d.hasPartials() && other.hasPartials() {
+		return fmt.Errorf("%w: their partial signatures are of different versions", ErrConflict)
+	}
 	merged := slices.Clone(d.signers)
 	for i, theirs := range other.signers {
 		ours := &merged[i]
@@ -189,7 +204,7 @@ func (d *Draft) Merge(other *Draft) error {
 			ours.Partial = theirs.Partial
 		}
 	}
-	d.signers = merged
+	d.signers, d.legacy = merged, d.legacy || other.legacy
 	return nil
 }
 

@@ -13,7 +13,9 @@ import (
 
 const (
 	fileFormat  = "quintet-draft"
-	fileVersion = 1
+	fileVersion = 2
+	// legacyVersion has the same fields, and one binding factor for all keys.
+	legacyVersion = 1
 
 	maxFileBytes = 8 * zkvm.MaxTxBytes
 	maxOpenings  = 1 << 14
@@ -53,6 +55,9 @@ func (h *hexBytes) UnmarshalText(text []byte) (err error) {
 // the openings of its amounts, and is for the parties' eyes only.
 func (d *Draft) Bytes() []byte {
 	f := file{envelope: envelope{fileFormat, fileVersion}, ChainID: d.chainID, Signers: d.signers}
+	if d.legacy {
+		f.Version = legacyVersion
+	}
 	if b := d.builder; b != nil {
 		program, _ := b.Program() // New and Extend let no mistake in
 		f.Building = &building{b.MinTime, b.MaxTime, program, b.Openings()}
@@ -72,7 +77,8 @@ func IsDraft(data []byte) bool {
 	return bytes.Contains(bytes.ReplaceAll(data, []byte{0}, nil), []byte(`"`+fileFormat+`"`))
 }
 
-// Parse reads a draft and checks every partial signature in it.
+// Parse reads a draft and checks every partial signature in it. A version 1
+// draft becomes version 2, unless it holds a partial signature already.
 func Parse(data []byte) (*Draft, error) {
 	f, err := decode(data)
 	if err != nil {
@@ -100,6 +106,7 @@ func Parse(data []byte) (*Draft, error) {
 		return nil, fmt.Errorf("%w: its signers are not those of its program", ErrMalformed)
 	}
 	d.signers = f.Signers
+	d.legacy = f.Version == legacyVersion && d.hasPartials()
 	if err := d.checkPartials(); err != nil {
 		return nil, err
 	}
@@ -134,7 +141,7 @@ func decode(data []byte) (*file, error) {
 }
 
 func (d *Draft) checkPartials() error {
-	if !slices.ContainsFunc(d.signers, func(s signer) bool { return s.Partial != nil }) {
+	if !d.hasPartials() {
 		return nil
 	}
 	if d.Stage() == Committing {

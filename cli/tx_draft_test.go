@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestTxDraftSaysWhatItHolds(t *testing.T) {
+	t.Parallel()
+	home := testHome(t)
+	draft := func(payment string) []string {
+		return []string{"--home", home, "tx", "draft", filepath.Join(home, "d.json"), "--from", "alice", "--pay", payment}
+	}
+	quintetJSON[sentJSON](t, "--home", home, "asset", "issue", "gold", "1000", "--from", "alice")
+	quintetJSON[struct{}](t, draft("bob:5:gold")...)
+	quintetFails(t, "needs 7 gold, and the draft already holds 1000 of the key's 1000", draft("carol:7:gold")...)
+	quintetFails(t, "in one command", draft("carol:7:gold")...)
+	quintetFails(t, "would not be enough", draft("carol:1001:gold")...)
+}
+
+func TestTxSignDraftedElsewhere(t *testing.T) {
+	t.Parallel()
+	home, file := testHome(t), filepath.Join(t.TempDir(), "d.json")
+	quintetJSON[struct{}](t, "--home", home, "tx", "draft", file, "--from", "alice", "--pay", "bob:5", "--close")
+	// What is left is a home with the same keys that never saw the draft.
+	if err := os.RemoveAll(filepath.Join(home, "wallets")); err != nil {
+		t.Fatal(err)
+	}
+	sign := []string{"--home", home, "tx", "sign", file, "--from", "alice", "--yes"}
+	quintetFails(t, "pass --drafted-elsewhere", sign...)
+	signed := quintet(t, append(sign, "--drafted-elsewhere")...)
+	if signed.status != 0 || !strings.Contains(signed.stderr, "cannot check whom it pays") {
+		t.Fatalf("with the flag: %+v", signed)
+	}
+	quintetJSON[sentJSON](t, "--home", home, "tx", "submit", file)
+	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds + 5})
+}
