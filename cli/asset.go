@@ -33,7 +33,7 @@ type assetNames map[wallet.Asset]string
 func (c *cli) assetNames() assetNames {
 	assets, err := c.namedAssets()
 	if err != nil {
-		c.notef("showing assets by id: %v", err)
+		c.warnf("showing assets by id: %v", err)
 	}
 	names := assetNames{}
 	for _, name := range slices.Backward(slices.Sorted(maps.Keys(assets))) {

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -24,20 +23,20 @@ func (c *cli) gasEstimateCommand() *cobra.Command {
 		Args: cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
-				return errors.New("name a command or a file, as in 'quintet gas estimate send alice bob 250'")
+				return usageError(errors.New("name a command or a file, as in 'quintet gas estimate send alice bob 250'"))
 			}
 			inner, root := c.gasSubshell(c.stdout)
 			target, _, err := root.Find(args)
 			if err != nil || target == root {
-				if _, missing := os.Stat(args[0]); missing != nil && args[0] != "-" {
-					return fmt.Errorf("%.80q is neither a command nor a file", args[0])
+				if _, missing := os.Stat(c.path(args[0])); missing != nil && args[0] != "-" {
+					return usageError(fmt.Errorf("%.80q is neither a command nor a file", args[0]))
 				}
 				root.AddCommand(inner.gasEstimateFileCommand())
 				args = slices.Concat([]string{"file"}, args)
 			} else if !gasForceDryRun(target) {
-				return fmt.Errorf("'%s' has no transaction to estimate; an offline 'run' or 'eval' prints its own gas", target.CommandPath())
+				return usageError(fmt.Errorf("'%s' has no transaction to estimate; an offline 'run' or 'eval' prints its own gas", target.CommandPath()))
 			}
-			return gasExecute(cmd.Context(), root, args)
+			return execute(cmd.Context(), root, args)
 		},
 	}
 	cmd.Flags().SetInterspersed(false) // flags after the command's name are its own
@@ -72,11 +71,6 @@ func (c *cli) gasSubshell(stdout io.Writer) (*cli, *cobra.Command) {
 	return inner, root
 }
 
-func gasExecute(ctx context.Context, root *cobra.Command, args []string) error {
-	root.SetArgs(args)
-	return root.ExecuteContext(ctx)
-}
-
 // gasForceDryRun sets --dry-run after the command line is parsed, so that
 // nothing on it can unset it. It reports whether the command has that flag.
 func gasForceDryRun(cmd *cobra.Command) bool {
@@ -86,7 +80,7 @@ func gasForceDryRun(cmd *cobra.Command) bool {
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := errors.Join(cmd.Flags().Set("dry-run", "true"), cmd.ValidateFlagGroups()); err != nil {
-			return err
+			return usageError(err)
 		}
 		return run(cmd, args)
 	}

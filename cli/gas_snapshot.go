@@ -58,11 +58,11 @@ func (c *cli) gasSnapshot(ctx context.Context, path string, f gasSnapshotFlags) 
 	compare := f.diff || f.check
 	switch {
 	case err != nil:
-		return fmt.Errorf("--tolerance: %w", err)
+		return usageError(fmt.Errorf("--tolerance: %w", err))
 	case tolerance > 0 && !compare:
-		return errors.New("--tolerance goes with --check or --diff")
+		return usageError(errors.New("--tolerance goes with --check or --diff"))
 	case f.path == "" && path == "-":
-		return errors.New("with scenarios on standard input, name the record with --snapshot")
+		return usageError(errors.New("with scenarios on standard input, name the record with --snapshot"))
 	case f.path == "":
 		f.path = strings.TrimSuffix(path, filepath.Ext(path)) + ".snapshot"
 	}
@@ -83,7 +83,7 @@ func (c *cli) gasSnapshot(ctx context.Context, path string, f gasSnapshotFlags) 
 		result.Changes = snapshot.Compare(before, now, tolerance)
 		return c.gasPrintChanges(result, f.check)
 	}
-	if err := os.WriteFile(f.path, now.Encode(), 0o644); err != nil {
+	if err := os.WriteFile(c.path(f.path), now.Encode(), 0o644); err != nil {
 		return err
 	}
 	return c.print(result, func(w io.Writer) {
@@ -109,7 +109,11 @@ func (c *cli) gasReadSnapshot(path string) (snapshot.Snapshot, error) {
 }
 
 func (c *cli) gasPrintChanges(result gasSnapshotJSON, check bool) error {
-	err := c.print(result, func(w io.Writer) {
+	var failure error
+	if check && slices.ContainsFunc(result.Changes, func(c snapshot.Change) bool { return !c.Tolerated }) {
+		failure = codedError{errGasDiffers, fmt.Errorf("gas differs from %s; to accept the changes, run this without --check", result.File)}
+	}
+	return c.printAndFail(failure, result, func(w io.Writer) {
 		printAligned(w, func(table io.Writer) {
 			for _, change := range result.Changes {
 				remark := ""
@@ -123,10 +127,6 @@ func (c *cli) gasPrintChanges(result gasSnapshotJSON, check bool) error {
 			fmt.Fprintf(w, "every scenario costs what %s says\n", result.File)
 		}
 	})
-	if err == nil && check && slices.ContainsFunc(result.Changes, func(c snapshot.Change) bool { return !c.Tolerated }) {
-		return fmt.Errorf("gas differs from %s; to accept the changes, run this without --check", result.File)
-	}
-	return err
 }
 
 // gasRunScenarios runs each scenario in its file's directory.
@@ -143,6 +143,7 @@ func (c *cli) gasRunScenarios(ctx context.Context, path string) (costs snapshot.
 	}
 	runner := *c
 	runner.json, runner.stdin, runner.stderr = true, strings.NewReader(""), io.Discard
+	runner.transcript, runner.dir = nil, "" // a scenario's result is not the command's
 	if runner.home, err = filepath.Abs(c.home); err != nil {
 		return nil, err
 	}
@@ -150,7 +151,7 @@ func (c *cli) gasRunScenarios(ctx context.Context, path string) (costs snapshot.
 	if err != nil {
 		return nil, err
 	}
-	if err := os.Chdir(filepath.Dir(path)); err != nil {
+	if err := os.Chdir(filepath.Dir(c.path(path))); err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, os.Chdir(origin)) }()
@@ -172,7 +173,7 @@ func (c *cli) gasRunScenario(ctx context.Context, args []string) (snapshot.Cost,
 		return snapshot.Cost{}, fmt.Errorf("%.40q is not %s, or a command that submits a transaction",
 			strings.Join(args[:min(len(args), 2)], " "), strings.Join(gasOfflineCommands, ", "))
 	}
-	if err := errors.Join(ctx.Err(), gasExecute(ctx, root, args)); err != nil {
+	if err := errors.Join(ctx.Err(), execute(ctx, root, args)); err != nil {
 		return snapshot.Cost{}, err
 	}
 	var printed struct {

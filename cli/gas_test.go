@@ -46,6 +46,9 @@ func TestGasSnapshotRecordsAndCompares(t *testing.T) {
 	}
 	quintetJSON[gasSnapshotJSON](t, "gas", "snapshot", scenarios, "--check", "--tolerance", "20%")
 	quintetFails(t, "gas differs", "gas", "snapshot", scenarios, "--check", "--tolerance", "0.01")
+	if failed := failureOf(t, "gas", "snapshot", scenarios, "--check", "--json"); failed.Error.Name != "GasDiffers" {
+		t.Errorf("a failed check gave %+v", failed)
+	}
 	quintetFails(t, "not a percentage", "gas", "snapshot", scenarios, "--check", "--tolerance", "NaN")
 	quintetFails(t, "not a snapshot", "gas", "snapshot", scenarios, "--snapshot", program)
 

@@ -75,11 +75,11 @@ func (c *cli) loadRun(ctx context.Context, f loadFlags) error {
 	if r == nil {
 		return failure
 	}
-	return errors.Join(failure, c.print(r, func(w io.Writer) {
+	return c.printAndFail(failure, r, func(w io.Writer) {
 		fmt.Fprintf(w, "throughput  %.0f payments a second, over %.1f s\n", r.TxPerSecond, r.Seconds)
 		fmt.Fprintf(w, "latency     p50 %.0f ms, p90 %.0f ms, p99 %.0f ms, max %.0f ms\n", r.Latency.P50, r.Latency.P90, r.Latency.P99, r.Latency.Max)
 		fmt.Fprintf(w, "payments    %d submitted, %d committed, %d lost\nnodes       %d\n", r.Submitted, r.Committed, r.Lost, r.Nodes)
-	}))
+	})
 }
 
 // loadNodes returns --node, or else the testnet's validators that answer.

@@ -40,6 +40,7 @@ type process struct {
 // cli is what every command shares: its surroundings and the global flags.
 type cli struct {
 	process
+	transcript *transcript
 
 	home string
 	node string
@@ -54,9 +55,8 @@ type cli struct {
 // run executes one command line and returns the exit status.
 func run(ctx context.Context, p process, args []string) int {
 	c := &cli{process: p}
-	root := c.rootCommand()
-	root.SetArgs(args)
-	if err := root.ExecuteContext(ctx); err != nil {
+	if err := execute(c.record(ctx), c.rootCommand(), args); err != nil {
+		c.json = c.json || asksForJSON(args)
 		c.printFailure(err)
 		return 1
 	}

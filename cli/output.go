@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -17,14 +18,56 @@ import (
 // otherwise as the text that human writes.
 func (c *cli) print(result any, human func(w io.Writer)) error {
 	if c.json {
-		encoder := json.NewEncoder(c.stdout)
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(result)
+		return c.printJSON(result, nil)
 	}
 	var text strings.Builder
 	human(&text)
 	_, err := io.WriteString(c.stdout, printable(text.String()))
 	return err
+}
+
+// printAndFail is print for a result that stands even if the command fails, as
+// a list of failed checks does. It returns the failure, which may be nil, and
+// makes it part of the JSON object.
+func (c *cli) printAndFail(failure error, result any, human func(w io.Writer)) error {
+	if c.json {
+		return errors.Join(failure, c.printJSON(result, failure))
+	}
+	return errors.Join(failure, c.print(result, human))
+}
+
+// printJSON writes the command's one object, with its failure and its warnings.
+func (c *cli) printJSON(result any, failure error) error {
+	object, err := encodeLine(result)
+	if err != nil {
+		return err
+	}
+	more, err := encodeLine(c.remarks(failure))
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(c.stdout, joinObjects(object, more))
+	return err
+}
+
+func encodeLine(value any) (string, error) {
+	var line strings.Builder
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return line.String(), err
+}
+
+// joinObjects joins two lines of JSON as text, which keeps the fields' order.
+func joinObjects(first, second string) string {
+	open, isObject := strings.CutSuffix(first, "}\n")
+	switch {
+	case !isObject || second == "{}\n":
+		return first
+	case open == "{":
+		return second
+	}
+	return open + "," + second[1:]
 }
 
 // printable keeps text from the chain or a file from steering the terminal.
@@ -43,7 +86,12 @@ func (c *cli) notef(format string, args ...any) {
 }
 
 // warnf says that the input probably means something other than was intended.
-func (c *cli) warnf(format string, args ...any) { c.notef("warning: "+format, args...) }
+// It says so once, on stderr and in the JSON object.
+func (c *cli) warnf(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); c.transcript.addWarning(text) {
+		c.notef("warning: %s", text)
+	}
+}
 
 // progress returns a function that reports work done on stderr: as a bar on a
 // terminal, and elsewhere as a line every few seconds.

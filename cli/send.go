@@ -70,7 +70,7 @@ func (c *cli) resolvePayment(to string, amount uint64, asset string) (payment wa
 func parseAmount(text string) (uint64, error) {
 	amount, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), "_", ""), 10, 64)
 	if err != nil || amount == 0 {
-		return 0, fmt.Errorf("the amount %.80q is not a whole number of base units from 1 to %d", text, uint64(math.MaxUint64))
+		return 0, usageError(fmt.Errorf("the amount %.80q is not a whole number of base units from 1 to %d", text, uint64(math.MaxUint64)))
 	}
 	return amount, nil
 }

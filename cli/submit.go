@@ -80,7 +80,7 @@ func (c *cli) submitWith(ctx context.Context, w *wallet.Wallet, f *submitFlags, 
 	var own report
 	if describe != nil {
 		if own, err = describe(receipt); err != nil {
-			return err
+			return unreported(receipt, err)
 		}
 	}
 	return c.printReceipt(receipt, own)
@@ -113,8 +113,17 @@ type receiptFields struct {
 	DryRun     bool        `json:"dry_run,omitempty"`
 }
 
+// unreported keeps a failure after the block from passing for a failure to pay.
+func unreported(r *client.Receipt, err error) error {
+	if err == nil || r.Height == 0 {
+		return err
+	}
+	return fmt.Errorf("%w: %w; %s is in block %d, so do not send it again", errUnreported, err, r.Hash, r.Height)
+}
+
 // printReceipt prints a command's own report and the receipt as one result.
-func (c *cli) printReceipt(r *client.Receipt, own report) error {
+func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
+	defer func() { err = unreported(r, err) }()
 	fields := map[string]json.RawMessage{}
 	for _, part := range []any{own.fields, receiptFields{r.Hash, r.TxID, r.Height, r.GasUsed, r.JobGasUsed, r.Fee, r.Height == 0}} {
 		if part == nil {
@@ -147,7 +156,7 @@ func (c *cli) printReceipt(r *client.Receipt, own report) error {
 
 func (c *cli) submitToFile(ctx context.Context, w *wallet.Wallet, request wallet.Request, path string) error {
 	if path == "-" && c.json {
-		return errors.New("--out - and --json both need standard output; name a file")
+		return usageError(errors.New("--out - and --json both need standard output; name a file"))
 	}
 	raw, err := w.Build(ctx, request)
 	if err != nil {
@@ -161,7 +170,7 @@ func (c *cli) submitToFile(ctx context.Context, w *wallet.Wallet, request wallet
 	if err != nil {
 		return err
 	}
-	if err := os.WriteFile(path, raw, 0o600); err != nil {
+	if err := os.WriteFile(c.path(path), raw, 0o600); err != nil {
 		return err
 	}
 	result := struct {

@@ -62,11 +62,11 @@ func (c *cli) readTx(path string) ([]byte, error) {
 }
 
 // txArgument tells a hash or txid from the name of a file.
-func txArgument(text string) (id client.Hash, onChain bool, err error) {
+func (c *cli) txArgument(text string) (id client.Hash, onChain bool, err error) {
 	if id, err = client.ParseHash(text); err == nil {
 		return id, true, nil
 	}
-	if _, err := os.Stat(text); text != "-" && errors.Is(err, os.ErrNotExist) {
+	if _, err := os.Stat(c.path(text)); text != "-" && errors.Is(err, os.ErrNotExist) {
 		return id, false, fmt.Errorf("%.80q is neither a file nor a hash or txid of 64 hex digits", text)
 	}
 	return id, false, nil
@@ -143,7 +143,7 @@ func (o txOutcome) write(w io.Writer) {
 
 // findTx looks a transaction up, or simulates the one in a file.
 func (c *cli) findTx(ctx context.Context, node *client.Client, argument string, lookUp func(context.Context, [32]byte) (*client.Receipt, error)) (*client.Receipt, error) {
-	id, onChain, err := txArgument(argument)
+	id, onChain, err := c.txArgument(argument)
 	if err != nil {
 		return nil, err
 	}
@@ -169,7 +169,7 @@ func (c *cli) txShowCommand() *cobra.Command {
 		Use: "show HASH|TXID|FILE", Short: "Print what a transaction spends, makes and calls, and its result", Args: argCount(1, 1),
 		Example: "  quintet tx show pay.tx",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() { // a pipe can be read only once
+			if info, err := os.Stat(c.path(args[0])); err == nil && info.Mode().IsRegular() { // a pipe can be read only once
 				_, draft, err := c.readTxOrDraft(args[0])
 				if err != nil {
 					return err

@@ -74,7 +74,7 @@ func (c *cli) txTraceCommand() *cobra.Command {
 			}
 		}
 		if *pprof != "" {
-			if err := writeTxProfile(*pprof, trace.Gas); err != nil {
+			if err := writeTxProfile(c.path(*pprof), trace.Gas); err != nil {
 				return err
 			}
 		}

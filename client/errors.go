@@ -9,15 +9,15 @@ import (
 	"github.com/quintet-chain/quintet/internal/fault"
 )
 
-// Failures on the client's side, which have no result code.
+// Failures on the client's side, which no transaction has as its result.
 var (
-	ErrUnreachable  = errors.New("no node answers")
-	ErrBadAnswer    = errors.New("malformed answer")
-	ErrTxNotFound   = errors.New("transaction not found")
-	ErrCommitted    = errors.New("transaction is already committed")
-	ErrUnconfirmed  = errors.New("transaction was sent and is not confirmed")
-	ErrUnverified   = errors.New("the node's answer fails verification")
-	ErrUnverifiable = errors.New("the answer has no proof")
+	ErrUnreachable  = fault.NewLocal(700, "Unreachable", "no node answers")
+	ErrBadAnswer    = fault.NewLocal(701, "BadAnswer", "malformed answer")
+	ErrTxNotFound   = fault.NewLocal(702, "TxNotFound", "transaction not found")
+	ErrCommitted    = fault.NewLocal(703, "AlreadyCommitted", "transaction is already committed")
+	ErrUnconfirmed  = fault.NewLocal(704, "Unconfirmed", "transaction was sent and is not confirmed")
+	ErrUnverified   = fault.NewLocal(705, "Unverified", "the node's answer fails verification")
+	ErrUnverifiable = fault.NewLocal(706, "Unverifiable", "the answer has no proof")
 )
 
 // Error is a failure that the chain reported, for a transaction or a query.

@@ -4,106 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 
 	"github.com/quintet-chain/quintet/app/api"
-	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/zkvm"
 )
-
-// Submit hands a raw transaction to the node's pool, and waits for room if that
-// is full. An [*Error] means that the chain refused it and nothing changed.
-// Submitting one that is still pending is not an error.
-func (c *Client) Submit(ctx context.Context, tx []byte) (Hash, error) {
-	hash := HashOf(tx)
-	err := c.broadcast(ctx, tx)
-	if !alreadySeen(err) {
-		return hash, err
-	}
-	if receipt, err := c.txByHash(ctx, hash); err == nil {
-		return hash, fmt.Errorf("%w: %s is in block %d, and cannot be replayed", ErrCommitted, hash, receipt.Height)
-	}
-	return hash, nil
-}
-
-func alreadySeen(err error) bool { return refusedWith(err, "already exists in cache") }
-
-func tooLarge(tx []byte) error {
-	return resultError(fault.Of(api.ErrTxTooLarge).Code, fmt.Sprintf("%v: %d bytes", api.ErrTxTooLarge, len(tx)))
-}
-
-func (c *Client) broadcast(ctx context.Context, tx []byte) error {
-	if len(tx) > zkvm.MaxTxBytes { // the server would only hang up
-		return tooLarge(tx)
-	}
-	for poll := newPoller(ctx); ; {
-		result, err := c.rpc.BroadcastTxSync(ctx, tx)
-		if err != nil {
-			err = c.explain(ctx, err)
-		} else {
-			err = resultError(result.Code, result.Log)
-		}
-		if refusedWith(err, "too large") {
-			return tooLarge(tx)
-		}
-		busy := errors.Is(err, api.ErrBusy) || refusedWith(err, "mempool is full", "still rechecking", "catching up")
-		if !busy || !poll.pause() {
-			return err
-		}
-	}
-}
-
-// Wait returns a transaction's receipt once it is in a block, along with the
-// receipt's Err. If the context ends first, or two minutes pass and it has no
-// deadline, the error wraps [ErrUnconfirmed]: the transaction may still commit.
-func (c *Client) Wait(ctx context.Context, hash Hash) (*Receipt, error) {
-	return c.wait(ctx, hash, nil)
-}
-
-// SubmitAndWait is [Client.Submit] followed by [Client.Wait]. It also sends the
-// transaction again if the node loses it, as in a restart.
-func (c *Client) SubmitAndWait(ctx context.Context, tx []byte) (*Receipt, error) {
-	hash, err := c.Submit(ctx, tx)
-	if err != nil {
-		return nil, err
-	}
-	return c.wait(ctx, hash, tx)
-}
-
-func (c *Client) wait(ctx context.Context, hash Hash, resend []byte) (*Receipt, error) {
-	unconfirmed := func(cause error) error {
-		return fmt.Errorf("%w: %w; look up %s before sending it anew", ErrUnconfirmed, cause, hash)
-	}
-	answered, sent := time.Now(), time.Now()
-	var dropped error
-	for poll := newPoller(ctx); ; {
-		receipt, err := c.txByHash(ctx, hash)
-		switch {
-		case err == nil:
-			return receipt, receipt.Err
-		case errors.Is(err, ErrTxNotFound):
-			answered = time.Now()
-		case !errors.Is(err, ErrUnreachable) || time.Since(answered) > outageGrace:
-			return nil, unconfirmed(err)
-		}
-		if resend != nil && time.Since(sent) > resendInterval {
-			// A committed transaction is refused too, so a refusal counts only
-			// once the index has had an interval to catch up.
-			if dropped != nil {
-				return nil, unconfirmed(dropped)
-			}
-			if refused, ok := errors.AsType[*Error](c.broadcast(ctx, resend)); ok && !errors.Is(refused, api.ErrHeldByPool) {
-				dropped = refused
-			}
-			sent = time.Now()
-		}
-		if !poll.pause() {
-			return nil, unconfirmed(poll.cause())
-		}
-	}
-}
 
 // Tx looks up a committed transaction by its hash or its txid. The
 // transaction's own failure is in the receipt, not in the error.

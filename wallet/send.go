@@ -179,7 +179,11 @@ func (w *Wallet) submit(ctx context.Context, p *plan) (*client.Receipt, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.client.SubmitAndWait(ctx, raw)
+	receipt, err := w.client.SubmitAndWait(ctx, raw)
+	if errors.Is(err, client.ErrCommitted) { // the bytes are new, so a gateway delivered them twice
+		return w.client.Wait(ctx, client.HashOf(raw))
+	}
+	return receipt, err
 }
 
 // execute plans an order and uses the plan while its inputs are held. It plans

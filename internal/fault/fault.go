@@ -11,6 +11,7 @@
 //	400-499  datasets and jobs
 //	500-599  policies
 //	600-699  Rholang
+//	700-749  client, wallet and command line; see [NewLocal]
 package fault
 
 import (
