@@ -49,6 +49,7 @@ linters:
             - ${base-path}/internal/crypto/**
             - ${base-path}/internal/fault/**
             - ${base-path}/internal/privatefile/**
+            - ${base-path}/internal/protocol/**
             - ${base-path}/internal/source/**
             - ${base-path}/internal/store/**
             - ${base-path}/internal/wire/**
@@ -131,6 +132,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/input/
             - github.com/quintet-chain/quintet/internal/privatefile
+            - github.com/quintet-chain/quintet/internal/protocol
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire
@@ -161,6 +163,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/node
             - github.com/quintet-chain/quintet/internal/privatefile
+            - github.com/quintet-chain/quintet/internal/protocol
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire
@@ -189,6 +192,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/custody/threshold
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/privatefile
+            - github.com/quintet-chain/quintet/internal/protocol
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire

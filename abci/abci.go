@@ -13,16 +13,18 @@ import (
 	abcitypes "github.com/cometbft/cometbft/abci/types"
 	"github.com/cometbft/cometbft/libs/fail"
 	"github.com/cometbft/cometbft/proto/tendermint/crypto"
+	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	"github.com/cometbft/cometbft/types"
 
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/node/statesync"
+	"github.com/quintet-chain/quintet/internal/protocol"
 )
 
-// AppVersion is the protocol version in block headers.
-const AppVersion = 1
+// AppVersion is the newest protocol version that a block header can have.
+const AppVersion = protocol.Newest
 
 // checkPatience is how long a check_tx waits for its turn.
 const checkPatience = 5 * time.Second
@@ -87,7 +89,9 @@ func (a *Adapter) Info(context.Context, *abcitypes.RequestInfo) (*abcitypes.Resp
 	if height == 0 {
 		hash = nil // CometBFT expects none before InitChain, which it will repeat
 	}
-	return &abcitypes.ResponseInfo{Data: "quintet", AppVersion: AppVersion, LastBlockHeight: height, LastBlockAppHash: hash}, err
+	// Before the genesis there is no version; InitChain will give it.
+	version, _ := a.app.Protocol()
+	return &abcitypes.ResponseInfo{Data: "quintet", AppVersion: version, LastBlockHeight: height, LastBlockAppHash: hash}, err
 }
 
 // InitChain commits the genesis.
@@ -96,7 +100,12 @@ func (a *Adapter) InitChain(_ context.Context, req *abcitypes.RequestInitChain) 
 		return nil, errors.New("the genesis must have initial_height 1")
 	}
 	hash, err := a.app.Init(req.ChainId, unix(req.Time), req.AppStateBytes)
-	return &abcitypes.ResponseInitChain{AppHash: hash}, err
+	if err != nil {
+		return nil, err
+	}
+	version, err := a.app.Protocol()
+	params := &cmtproto.ConsensusParams{Version: &cmtproto.VersionParams{App: version}}
+	return &abcitypes.ResponseInitChain{AppHash: hash, ConsensusParams: params}, err
 }
 
 // PrepareProposal fills a block from the pool.

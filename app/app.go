@@ -7,14 +7,10 @@ package app
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
-	"slices"
 	"sync/atomic"
 
-	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/bytelru"
@@ -38,24 +34,13 @@ type App struct {
 	store     *store.Store
 	available []contracts.Contract
 	blocks    func(height int64) (Block, error)
-	chain     atomic.Pointer[chain]                  // nil before genesis
-	verified  *bytelru.Cache[[32]byte, *transaction] // by the hash of the full bytes: the txid leaves out proof and signature
+	lastChain atomic.Pointer[chain] // saves decoding the same settings again
+	restoring atomic.Bool
+	verified  *bytelru.Cache[verdictKey, *transaction]
 	queries   queryLimit
 	counters  counters
 	executed  *executedBlock // waits for Commit
 }
-
-// chain is what the genesis fixed. The tree holds it, so a snapshot carries it.
-type chain struct {
-	ID     string     `json:"chain_id"`
-	Params api.Params `json:"params"`
-
-	host *contracts.Host
-}
-
-const chainKey = "app/chain"
-
-var errNoGenesis = fmt.Errorf("%w: it has no state yet", api.ErrBusy)
 
 // Open opens or creates the state in dir.
 func Open(dir string, options Options) (*App, error) {
@@ -65,49 +50,30 @@ func Open(dir string, options Options) (*App, error) {
 	}
 	a := &App{
 		store: db, available: append(builtinContracts(), options.Contracts...),
-		blocks: options.Blocks, verified: bytelru.New[[32]byte, *transaction](maxCacheBytes), queries: newQueryLimit(),
+		blocks: options.Blocks, verified: bytelru.New[verdictKey, *transaction](maxCacheBytes), queries: newQueryLimit(),
 	}
-	if err := a.loadChain(); err != nil {
+	if err := a.checkChain(); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return a, nil
 }
 
-func (a *App) loadChain() error {
-	view, err := a.store.View()
-	if err != nil {
-		return err
+// checkChain fails if this release cannot run the stored chain.
+func (a *App) checkChain() error {
+	_, err := a.Protocol()
+	if errors.Is(err, errNoGenesis) {
+		return nil
 	}
-	defer view.Close()
-	if stored := view.Get(chainKey); stored != nil {
-		loaded, err := a.decodeChain(stored)
-		if err != nil {
-			return err
-		}
-		a.chain.Store(loaded)
-	}
-	return view.Err()
+	return err
 }
 
-func (a *App) decodeChain(stored []byte) (*chain, error) {
-	c := new(chain)
-	if err := json.Unmarshal(stored, c); err != nil {
-		return nil, fmt.Errorf("reading the chain's parameters: %w", err)
-	}
-	if err := c.Params.Check(); err != nil {
-		return nil, err
-	}
-	var hosted []contracts.Contract
-	for _, name := range c.Params.Contracts {
-		i := slices.IndexFunc(a.available, func(contract contracts.Contract) bool { return contract.Name() == name })
-		if i < 0 {
-			return nil, fmt.Errorf("the chain hosts the contract %q, which this release lacks; upgrade quintet", name)
-		}
-		hosted = append(hosted, a.available[i])
-	}
-	var err error
-	c.host, err = contracts.NewHost(hosted...)
-	return c, err
+// Protocol returns the protocol version of the next block.
+func (a *App) Protocol() (version uint64, err error) {
+	err = a.onLatest(func(run *blockRun) error {
+		version = run.chain.rules.Version
+		return nil
+	})
+	return version, err
 }
 
 // Close waits for running queries and closes the database.
@@ -135,11 +101,11 @@ func (a *App) onLatest(work func(*blockRun) error) error {
 		return err
 	}
 	defer view.Close()
-	fixed := a.chain.Load()
-	if fixed == nil || view.Head.Hash == nil {
-		return errNoGenesis
+	next, err := a.chainAfter(view)
+	if err != nil {
+		return err
 	}
-	err = work(fixed.begin(view, view.Head.Height+1, view.Head.Time))
+	err = work(next.begin(view, view.Head.Height+1, view.Head.Time))
 	if view.Err() != nil {
 		return view.Err()
 	}
@@ -170,9 +136,11 @@ func (a *App) Snapshot() (export func(context.Context, io.Writer) error, err err
 // Restore replaces the state with a snapshot, which it checks against the
 // trusted app hash.
 func (a *App) Restore(snapshot io.Reader, height int64, appHash []byte) error {
-	a.chain.Store(nil)
-	if err := a.store.Restore(snapshot, store.Head{Height: height, Hash: appHash}, ledger.Index); err != nil {
+	a.restoring.Store(true)
+	err := a.store.Restore(snapshot, store.Head{Height: height, Hash: appHash}, ledger.Index)
+	a.restoring.Store(false)
+	if err != nil {
 		return err
 	}
-	return a.loadChain()
+	return a.checkChain()
 }

@@ -291,7 +291,7 @@ func TestGenesis(t *testing.T) {
 	}
 	defer func() { _ = machine.Close() }()
 	for want, change := range map[string][2]string{
-		"format version 2":         {`"version":1`, `"version":2`},
+		"format version 3":         {`"version":1`, `"version":3`},
 		"gas_per_coin":             {`"gas_per_coin":100000`, `"gas_per_coin":0`},
 		"block_bytes":              {`"block_bytes":4194304`, `"block_bytes":5`},
 		"which this release lacks": {`"vault"]`, `"vault","later"]`},

@@ -36,14 +36,16 @@ type executedBlock struct {
 // a result code and changes nothing. An error means that this node cannot go on.
 func (a *App) Execute(block Block) (*BlockResult, error) {
 	a.discardExecuted()
-	if a.chain.Load() == nil {
-		return nil, errNoGenesis
-	}
 	view, err := a.store.View()
 	if err != nil {
 		return nil, err
 	}
-	run := a.chain.Load().begin(view, block.Height, block.Time)
+	current, err := a.chainAfter(view)
+	if err != nil {
+		view.Close()
+		return nil, err
+	}
+	run := current.begin(view, block.Height, block.Time)
 	txs := a.verify(run.chain, block.Txs, unbounded)
 	result := &BlockResult{Results: make([]api.Result, len(txs))}
 	for i, tx := range txs {

@@ -2,10 +2,12 @@ package app
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )
@@ -13,10 +15,14 @@ import (
 // Init commits the genesis as height 0 and returns its app hash. Consensus
 // repeats it after a crash before the first block, so it may be repeated.
 func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error) {
-	if existing := a.chain.Load(); existing != nil {
-		if existing.ID != chainID {
-			return nil, fmt.Errorf("the database belongs to chain %q, and the genesis to %q", existing.ID, chainID)
-		}
+	var existing string
+	switch err := a.onLatest(func(run *blockRun) error { existing = run.chain.ID; return nil }); {
+	case errors.Is(err, errNoGenesis):
+	case err != nil:
+		return nil, err
+	case existing != chainID:
+		return nil, fmt.Errorf("the database belongs to chain %q, and the genesis to %q", existing, chainID)
+	default:
 		_, hash, err := a.Head()
 		return hash, err
 	}
@@ -28,12 +34,13 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 	if err != nil {
 		return nil, err
 	}
-	encoded, err := encodeChain(chainID, appState)
-	if err != nil {
+	var given struct {
+		Params map[string]json.RawMessage `json:"params"`
+	}
+	if err := json.Unmarshal(appState, &given); err != nil {
 		return nil, err
 	}
-	// Going by the stored form makes a new node and a restarted one agree.
-	fixed, err := a.decodeChain(encoded)
+	first, err := a.newChain(&protocol.Settings{ChainID: chainID, Params: given.Params, Version: uint64(genesis.Version)})
 	if err != nil {
 		return nil, err
 	}
@@ -42,10 +49,10 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 		return nil, err
 	}
 	defer view.Close()
-	run := fixed.begin(view, 0, time)
-	run.state.Set(chainKey, encoded)
+	run := first.begin(view, 0, time)
+	run.state.Set(protocol.SettingsKey, first.stored)
 	(&ledger.Effects{Outputs: outputs}).Apply(run.state)
-	if err := fixed.host.Genesis(run.env(run.meter(gas.Unlimited), run.meter(0)), genesis.Contracts); err != nil {
+	if err := first.host.Genesis(run.env(run.meter(gas.Unlimited), run.meter(0)), genesis.Contracts); err != nil {
 		return nil, fmt.Errorf("genesis: %w", err)
 	}
 	staged, err := a.store.Stage(run.state, 0, time)
@@ -55,24 +62,7 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 	if err := staged.Commit(); err != nil {
 		return nil, err
 	}
-	a.chain.Store(fixed)
 	return staged.Head.Hash, nil
-}
-
-// encodeChain keeps the parameters as the genesis gave them, with sorted keys.
-// Encoding api.Params instead would change an old chain's first app hash
-// whenever a release adds a field or a price.
-func encodeChain(chainID string, appState []byte) ([]byte, error) {
-	var given struct {
-		Params map[string]json.RawMessage `json:"params"`
-	}
-	if err := json.Unmarshal(appState, &given); err != nil {
-		return nil, err
-	}
-	return json.Marshal(struct {
-		ID     string                     `json:"chain_id"`
-		Params map[string]json.RawMessage `json:"params"`
-	}{chainID, given.Params})
 }
 
 func genesisOutputs(chainID string, given []api.GenesisOutput) ([]ledger.Output, error) {

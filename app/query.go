@@ -60,7 +60,7 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 	switch path {
 	case api.PathParams:
 		return json.Marshal(api.Status{
-			ChainID: run.chain.ID, Params: run.chain.Params,
+			ChainID: run.chain.ID, Protocol: run.chain.rules.Version, Params: run.chain.Params,
 			Height: view.Head.Height, Time: view.Head.Time, AppHash: ledger.ID(view.Head.Hash),
 		})
 	case api.PathOutputs:
@@ -70,7 +70,7 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 	case api.PathSimulate:
 		return json.Marshal(run.simulate(data))
 	case api.PathTrace:
-		return serveJSON(data, func(request api.TraceRequest) (api.Result, error) { return a.trace(run.chain, request) })
+		return serveJSON(data, func(request api.TraceRequest) (api.Result, error) { return a.trace(request) })
 	}
 	if rest, ok := strings.CutPrefix(path, api.PathContract); ok {
 		contract, method, _ := strings.Cut(rest, "/")
@@ -96,8 +96,8 @@ func serveJSON[Request, Response any](data []byte, serve func(Request) (Response
 }
 
 func (a *App) queryStore(q Query) (answer Answer, err error) {
-	if a.chain.Load() == nil {
-		return Answer{}, errNoGenesis
+	if _, err := a.Protocol(); err != nil {
+		return Answer{}, err
 	}
 	if len(q.Data) == 0 {
 		return Answer{}, fmt.Errorf("%w: the key is empty", api.ErrBadQuery)

@@ -40,7 +40,10 @@ func (c *chain) begin(view *store.View, height int64, time uint64) *blockRun {
 func (r *blockRun) meter(limit uint64) *gas.Meter { return r.chain.Params.Prices.NewMeter(limit) }
 
 func (r *blockRun) env(meter, jobMeter *gas.Meter) contracts.Env {
-	return contracts.Env{ChainID: r.chain.ID, Height: r.height, Time: r.time, Meter: meter, JobMeter: jobMeter, State: r.state}
+	return contracts.Env{
+		ChainID: r.chain.ID, Protocol: r.chain.rules, Height: r.height, Time: r.time,
+		Meter: meter, JobMeter: jobMeter, State: r.state,
+	}
 }
 
 // readEnv is for queries, which see the last block rather than the next.

@@ -23,7 +23,7 @@ func (r *blockRun) simulate(raw []byte) api.Result {
 }
 
 // trace replays a committed block up to one transaction, and profiles that one.
-func (a *App) trace(fixed *chain, request api.TraceRequest) (api.Result, error) {
+func (a *App) trace(request api.TraceRequest) (api.Result, error) {
 	if a.blocks == nil {
 		return api.Result{}, fmt.Errorf("%w: it keeps no blocks", store.ErrNoSuchHeight)
 	}
@@ -39,8 +39,12 @@ func (a *App) trace(fixed *chain, request api.TraceRequest) (api.Result, error) 
 	if request.Index < 0 || request.Index >= len(block.Txs) {
 		return api.Result{}, fmt.Errorf("%w: block %d has %d transactions", api.ErrBadQuery, block.Height, len(block.Txs))
 	}
-	run := fixed.begin(view, block.Height, block.Time)
-	txs := a.verify(fixed, block.Txs[:request.Index+1], unbounded)
+	then, err := a.chainAfter(view)
+	if err != nil {
+		return api.Result{}, err
+	}
+	run := then.begin(view, block.Height, block.Time)
+	txs := a.verify(then, block.Txs[:request.Index+1], effort{gas: unbounded.gas, oneCore: true})
 	defer a.forget(txs...)
 	for _, tx := range txs[:request.Index] {
 		run.execute(tx, nil)

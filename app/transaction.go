@@ -16,7 +16,7 @@ var priceTx = gas.Named("tx.base")
 // transaction is what a transaction's bytes say, whatever the state. It does
 // not change once verified, so the pool and blocks share it.
 type transaction struct {
-	hash    [32]byte // of the full bytes, unlike the txid
+	key     verdictKey
 	size    int
 	id      ledger.ID
 	effects *ledger.Effects

@@ -30,9 +30,14 @@ const (
 type effort struct {
 	gas         int64
 	stopOnFault bool
+	oneCore     bool // for work that nobody pays for
 }
 
 var unbounded = effort{gas: math.MaxInt64}
+
+// verdictKey holds all that a cached verdict depends on: the chain's rules and
+// prices, and the full bytes, since the txid leaves out proof and signature.
+type verdictKey struct{ chain, tx [32]byte }
 
 // verification is one round, shared by its workers.
 type verification struct {
@@ -48,17 +53,20 @@ type verification struct {
 func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
 	v := &verification{chain: c, raws: raws, txs: make([]*transaction, len(raws)), stopOnFault: limit.stopOnFault}
 	v.gasLeft.Store(limit.gas)
-	hashes := make([][32]byte, len(raws))
+	keys := make([]verdictKey, len(raws))
 	var fresh []int
 	for i, raw := range raws {
-		hashes[i] = sha256.Sum256(raw)
-		if v.txs[i], _ = a.verified.Get(hashes[i]); v.txs[i] == nil {
+		keys[i] = verdictKey{c.digest, sha256.Sum256(raw)}
+		if v.txs[i], _ = a.verified.Get(keys[i]); v.txs[i] == nil {
 			fresh = append(fresh, i)
 		}
 	}
 	a.counters.cacheHits.Add(uint64(len(raws) - len(fresh)))
 	start := time.Now()
 	workers := min(runtime.GOMAXPROCS(0), (len(fresh)+minShare-1)/minShare)
+	if limit.oneCore {
+		workers = min(workers, 1)
+	}
 	var done sync.WaitGroup
 	for w := range workers {
 		done.Go(func() { v.work(fresh[w*len(fresh)/workers : (w+1)*len(fresh)/workers]) })
@@ -66,8 +74,8 @@ func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
 	done.Wait()
 	a.counters.verifying.Add(int64(time.Since(start)))
 	for _, i := range fresh {
-		if v.txs[i].hash = hashes[i]; v.txs[i].err == nil {
-			a.verified.Add(hashes[i], v.txs[i], v.txs[i].weight())
+		if v.txs[i].key = keys[i]; v.txs[i].err == nil {
+			a.verified.Add(keys[i], v.txs[i], v.txs[i].weight())
 			a.counters.verified.Add(1)
 		}
 	}
@@ -77,7 +85,7 @@ func (a *App) verify(c *chain, raws [][]byte, limit effort) []*transaction {
 // forget drops transactions that are unlikely to be verified again.
 func (a *App) forget(txs ...*transaction) {
 	for _, tx := range txs {
-		a.verified.Remove(tx.hash)
+		a.verified.Remove(tx.key)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 )
 
 var (
@@ -34,6 +35,9 @@ func (c *Context) Caller() Key { return c.caller }
 
 // ChainID returns the chain's id.
 func (c *Context) ChainID() string { return c.run.ChainID }
+
+// Protocol returns the rules of the block's protocol version.
+func (c *Context) Protocol() *protocol.Rules { return &c.run.Protocol }
 
 // Height returns the height of the block.
 func (c *Context) Height() int64 { return c.run.Height }

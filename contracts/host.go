@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/internal/store"
 )
@@ -22,6 +23,7 @@ type Host struct {
 // Env is the block, transaction and state on which the host works.
 type Env struct {
 	ChainID         string
+	Protocol        protocol.Rules
 	Height          int64
 	Time            uint64
 	TxID            [32]byte
@@ -149,4 +151,15 @@ func (h *Host) EndBlock(env Env) []Event {
 		}
 	}
 	return r.events
+}
+
+// Hook runs work of the state machine's own on a contract's storage. Work that
+// fails has no effect.
+func (h *Host) Hook(env Env, contract string, work func(*Context) error) ([]Event, error) {
+	if _, err := h.find(contract); err != nil {
+		return nil, err
+	}
+	r := &run{Env: env, host: h}
+	err := r.atomically(func() error { return work(&Context{run: r, contract: contract}) })
+	return r.events, err
 }

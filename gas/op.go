@@ -84,12 +84,15 @@ func (op Op) Unit() string { return rows[op].unit }
 // bytes that last.
 func (op Op) PricedForTime() bool { return rows[op].basis == forTime }
 
-// Schedule is an immutable price for every operation. A chain fixes its own at
-// genesis, as a JSON object keyed by operation name.
+// Schedule is an immutable price for every operation. A chain keeps its own,
+// as a JSON object keyed by operation name.
 type Schedule struct {
 	prices  []Price
 	unknown []string
 }
+
+// unpriced stands for an operation that a chain does not have.
+var unpriced = Price{Base: math.MaxUint64}
 
 // Default returns the schedule that new chains and the offline commands use.
 func Default() *Schedule { return &Schedule{prices: defaultSchedule.prices} }
@@ -104,7 +107,9 @@ func (s *Schedule) NewMeter(limit uint64) *Meter { return &Meter{prices: s.price
 func (s *Schedule) MarshalJSON() ([]byte, error) {
 	named := make(map[string]Price, len(rows))
 	for i, r := range rows {
-		named[r.name] = s.prices[i]
+		if s.prices[i] != unpriced {
+			named[r.name] = s.prices[i]
+		}
 	}
 	return json.Marshal(named)
 }
@@ -117,7 +122,7 @@ func (s *Schedule) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &named); err != nil {
 		return fmt.Errorf("gas schedule: %w", err)
 	}
-	prices := slices.Repeat([]Price{{Base: math.MaxUint64}}, len(rows))
+	prices := slices.Repeat([]Price{unpriced}, len(rows))
 	var unknown []string
 	for _, name := range slices.Sorted(maps.Keys(named)) {
 		op, ok := opByName[name]

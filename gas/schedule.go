@@ -1,8 +1,9 @@
 package gas
 
 // rows is the default schedule: name, base price, price per unit, the unit, and
-// what the price pays for. Each needs a case in internal/gastool/bench. A chain keeps
-// the prices of its genesis, so a change here reaches new chains only.
+// what the price pays for. Each needs a case in internal/gastool/bench. A chain
+// keeps its own prices, so a change here reaches new chains only, and a new row
+// reaches old ones by being named in internal/protocol.
 //
 // Work that mostly allocates is priced above its benchmark: in a full block the
 // heap grows, and each new page is a fault. `make gas-blocks` checks those.

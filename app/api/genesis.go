@@ -11,13 +11,15 @@ import (
 	"math/bits"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/wire"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
-// GenesisVersion is the format version of [Genesis].
-const GenesisVersion = 1
+// GenesisVersion is the version of a new [Genesis]. A chain starts at the
+// protocol version that its genesis has.
+const GenesisVersion = protocol.Newest
 
 // Genesis is the app_state of a CometBFT genesis file.
 type Genesis struct {
@@ -48,8 +50,8 @@ func ParseGenesis(data []byte) (*Genesis, error) {
 	if err := json.Unmarshal(data, &header); err != nil {
 		return nil, fmt.Errorf("genesis app_state: %w", err)
 	}
-	if header.Version != GenesisVersion {
-		return nil, fmt.Errorf("the genesis has format version %d and this release reads version %d; upgrade quintet", header.Version, GenesisVersion)
+	if header.Version < 1 || header.Version > GenesisVersion {
+		return nil, fmt.Errorf("the genesis has format version %d and this release reads versions 1 to %d; upgrade quintet", header.Version, GenesisVersion)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
@@ -60,7 +62,7 @@ func ParseGenesis(data []byte) (*Genesis, error) {
 	return genesis, genesis.Params.Check()
 }
 
-// Params are a chain's limits and prices, fixed at genesis.
+// Params are a chain's limits and prices. Its members change them by vote.
 type Params struct {
 	BlockGas        uint64 `json:"block_gas"`
 	BlockBytes      int    `json:"block_bytes"` // of transactions

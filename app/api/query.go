@@ -29,7 +29,9 @@ type Status struct {
 	Height  int64     `json:"height"`
 	Time    uint64    `json:"time"` // unix seconds
 	AppHash ledger.ID `json:"app_hash"`
-	Params  Params    `json:"params"`
+	// Protocol and Params are those of the next block.
+	Protocol uint64 `json:"protocol"`
+	Params   Params `json:"params"`
 }
 
 // OutputsRequest asks for the unspent outputs after a sequence number.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -137,7 +138,7 @@ func (s *state) calls(n int, args []byte, f script) (Workload, error) {
 	}
 	return func(meter *gas.Meter) error {
 		return s.block(func(batch *store.Batch) error {
-			_, _, err := host.Execute(contracts.Env{Meter: meter, State: batch}, calls)
+			_, _, err := host.Execute(contracts.Env{Protocol: protocol.Latest(), Meter: meter, State: batch}, calls)
 			return err
 		})
 	}, errors.Join(err, s.open())

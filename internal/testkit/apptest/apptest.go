@@ -3,6 +3,7 @@
 package apptest
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -48,7 +49,8 @@ func Start(t testing.TB, config Config) *Chain {
 	if c.ChainID == "" {
 		c.ChainID = ChainID
 	}
-	if config.Genesis.Version = api.GenesisVersion; config.Genesis.Params.Prices == nil {
+	config.Genesis.Version = cmp.Or(config.Genesis.Version, api.GenesisVersion)
+	if config.Genesis.Params.Prices == nil {
 		config.Genesis.Params = api.DefaultParams()
 	}
 	for _, contract := range config.Options.Contracts {

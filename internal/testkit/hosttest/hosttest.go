@@ -9,14 +9,16 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
 )
 
 // Chain is a host with one block in progress.
 type Chain struct {
-	ChainID string
-	Height  int64
-	Time    uint64
+	ChainID  string
+	Protocol protocol.Rules // the newest, unless a test changes it
+	Height   int64
+	Time     uint64
 	// GasLimit and JobGasLimit apply to each transaction and query.
 	GasLimit, JobGasLimit uint64
 
@@ -46,7 +48,13 @@ func New(t testing.TB, hosted ...contracts.Contract) *Chain {
 // NewWithGenesis starts a chain with parameters for its contracts.
 func NewWithGenesis(t testing.TB, parameters map[string]json.RawMessage, hosted ...contracts.Contract) *Chain {
 	t.Helper()
-	c := &Chain{t: t, ChainID: "hosttest", Time: 1_800_000_000, GasLimit: 1_000_000_000, JobGasLimit: gas.Unlimited}
+	return NewAt(t, protocol.Latest(), parameters, hosted...)
+}
+
+// NewAt starts a chain at a protocol version.
+func NewAt(t testing.TB, rules protocol.Rules, parameters map[string]json.RawMessage, hosted ...contracts.Contract) *Chain {
+	t.Helper()
+	c := &Chain{t: t, ChainID: "hosttest", Protocol: rules, Time: 1_800_000_000, GasLimit: 1_000_000_000, JobGasLimit: gas.Unlimited}
 	var err error
 	c.host, err = contracts.NewHost(hosted...)
 	c.must(err)
@@ -87,7 +95,7 @@ func (c *Chain) commit(seconds uint64) {
 
 func (c *Chain) env() contracts.Env {
 	return contracts.Env{
-		ChainID: c.ChainID, Height: c.Height, Time: c.Time, State: c.state,
+		ChainID: c.ChainID, Protocol: c.Protocol, Height: c.Height, Time: c.Time, State: c.state,
 		TxID:  sha256.Sum256([]byte(store.Number(c.txs))),
 		Meter: gas.NewMeter(c.GasLimit), JobMeter: gas.NewMeter(c.JobGasLimit),
 	}
@@ -114,6 +122,13 @@ func (c *Chain) Query(contract, method string, args []byte) ([]byte, error) {
 // Read runs work on a read-only context, as [Chain.Query] does.
 func (c *Chain) Read(contract string, work func(*contracts.Context) error) error {
 	return c.host.Read(c.env(), contract, work)
+}
+
+// Hook runs unmetered work on a contract's storage, as the end of a block does.
+func (c *Chain) Hook(contract string, work func(*contracts.Context) error) ([]contracts.Event, error) {
+	env := c.env()
+	env.Meter = gas.NewMeter(gas.Unlimited)
+	return c.host.Hook(env, contract, work)
 }
 
 // Sponsor asks whether a call is free, judged on the last committed state.

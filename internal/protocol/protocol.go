@@ -1,0 +1,44 @@
+// Package protocol lists what differs between protocol versions. One binary
+// runs them all: consensus code asks the [Rules] of its block, and never
+// compares version numbers.
+package protocol
+
+import "fmt"
+
+// Newest is the version at which new chains start.
+const Newest = 2
+
+// Rules are the switches of one version. All are off in version 1.
+type Rules struct {
+	Version uint64
+	// Governance lets members vote on settings and validators.
+	Governance bool
+	// Committees ties each dataset to the custodians that it was dealt to.
+	Committees bool
+
+	// Prices names the operations that this version adds. A chain that upgrades
+	// takes their default prices, which therefore never change once released.
+	Prices []string
+}
+
+// Versions holds the rules of each version, from 1.
+var Versions = []Rules{
+	{Version: 1},
+	{
+		Version:    2,
+		Governance: true,
+		Committees: true,
+		Prices:     []string{},
+	},
+}
+
+// Lookup returns the rules of a version, or an error that names it.
+func Lookup(version uint64) (Rules, error) {
+	if version == 0 || version > uint64(len(Versions)) {
+		return Rules{}, fmt.Errorf("this release runs protocols 1 to %d, not protocol %d; upgrade quintet", len(Versions), version)
+	}
+	return Versions[version-1], nil
+}
+
+// Latest returns the rules of [Newest], for work that has no chain.
+func Latest() Rules { return Versions[Newest-1] }
