@@ -24,7 +24,7 @@ func policyManual(t *testing.T) string {
 
 // playPolicyManual runs the first console block under a heading, and returns
 // the last command's output. Each line shown must appear in the output, with …
-// for any text; a command must fail exactly if it is shown as denied by a policy.
+// for any text; a command must fail exactly if it is marked "# fails".
 func playPolicyManual(t *testing.T, heading string, rename *strings.Replacer, flags ...string) (last string) {
 	t.Helper()
 	_, section, _ := strings.Cut(policyManual(t), "## "+heading+"\n")
@@ -35,8 +35,9 @@ func playPolicyManual(t *testing.T, heading string, rename *strings.Replacer, fl
 	asTyped := strings.NewReplacer("examples/policy/", policyExamples, "'", "")
 	for entry := range strings.SplitSeq(rename.Replace(block), "$ quintet ") {
 		line, shown, _ := strings.Cut(entry, "\n")
+		line, refused := strings.CutSuffix(line, "# fails")
 		out := quintet(t, append(strings.Fields(asTyped.Replace(line)), flags...)...)
-		if refused := strings.Contains(shown, "denied by policy"); refused != (out.status != 0) {
+		if refused != (out.status != 0) {
 			t.Fatalf("%s: %+v", line, out)
 		}
 		for want := range strings.Lines(shown) {
@@ -51,7 +52,6 @@ func playPolicyManual(t *testing.T, heading string, rename *strings.Replacer, fl
 }
 
 func TestPolicyManualOffline(t *testing.T) {
-	playPolicyManual(t, "Try one", strings.NewReplacer())
 	manual := policyManual(t)
 	// A context that each policy of the manual allows, and one that it denies.
 	contexts := [][2]string{

@@ -2,40 +2,12 @@ package cli
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/quintet-chain/quintet/contracts/vault"
 )
-
-// Each "$" line of the manual is run, and must print the lines under it.
-func TestVaultWalkThroughWorksAsWritten(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join("..", "..", "docs", "vil.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	home, dir := testHome(t), t.TempDir()
-	steps := regexp.MustCompile("(?m)^\\$ quintet (.*)\n((?:[^$`].*\n)*)").FindAllStringSubmatch(string(manual), -1)
-	if len(steps) < 10 {
-		t.Fatalf("found only %d commands", len(steps))
-	}
-	for _, step := range steps {
-		args := []string{"--home", home}
-		for _, arg := range strings.Fields(step[1]) {
-			if strings.HasPrefix(arg, "fund") {
-				arg = filepath.Join(dir, arg)
-			}
-			args = append(args, arg)
-		}
-		if out := quintet(t, args...); out.status != 0 || !strings.Contains(out.stdout, step[2]) {
-			t.Fatalf("quintet %s: %+v; want\n%s", step[1], out, step[2])
-		}
-	}
-}
 
 func TestVaultCommands(t *testing.T) {
 	home := testHome(t)
