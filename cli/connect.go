@@ -4,98 +4,59 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
-	"time"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/internal/node"
-	"github.com/quintet-chain/quintet/testnet"
+	"github.com/quintet-chain/quintet/internal/connect"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
-// connectTimeout is how long a validator of the testnet has to answer before
-// the next one is tried.
-const connectTimeout = 5 * time.Second
+// connection reads the flags that choose a node and what to trust.
+func (c *cli) connection() (config connect.Config, err error) {
+	config = connect.Config{
+		Home: c.home, Node: c.node, Verify: c.verify, TrustHeight: c.trustHeight,
+		Warn: func(message string) { c.warnf("%s", message) },
+	}
+	if c.trustHeight == 0 && c.trustHash == "" {
+		return config, nil
+	}
+	if c.trustHeight <= 0 || c.trustHash == "" {
+		return config, errors.New("--trust-height and --trust-hash go together, and the height is at least 1")
+	}
+	if config.TrustHash, err = client.ParseHash(c.trustHash); err != nil {
+		return config, fmt.Errorf("--trust-hash: %w", err)
+	}
+	return config, nil
+}
 
-// client connects to --node, or else to the first validator of the home's
-// testnet that answers, or else to the home's own node.
+// client connects to the node that the flags and the home choose.
 func (c *cli) client(ctx context.Context) (*client.Client, error) {
-	options, err := c.connectOptions()
+	config, err := c.connection()
 	if err != nil {
 		return nil, err
 	}
-	if c.node != "" {
-		return client.New(c.node, options...)
-	}
-	info, err := testnet.ReadInfo(c.home)
-	if errors.Is(err, os.ErrNotExist) {
-		if own, err := node.ReadIdentity(c.home); err == nil {
-			return connectTo(ctx, own.RPC, own.ChainID, options)
-		}
-		return nil, fmt.Errorf("no testnet is running in %s; start one with 'quintet testnet', or name a node with --node", c.home)
-	}
-	if err != nil {
-		return nil, err
-	}
-	var first error
-	for _, url := range info.RPC {
-		connected, err := connectTo(ctx, url, info.ChainID, options)
-		if err == nil {
-			return connected, nil
-		}
-		if first == nil {
-			first = err
-		}
-	}
-	if errors.Is(first, client.ErrUnreachable) {
-		return nil, fmt.Errorf("the testnet in %s is not running (no node answers at %s); start it with 'quintet testnet', or name a node with --node", c.home, info.RPC[0])
-	}
-	return nil, first
+	node, err := config.Client(ctx)
+	return node, connectAdvice(err)
 }
 
-func connectTo(ctx context.Context, url, chainID string, options []client.Option) (*client.Client, error) {
-	node, err := client.New(url, options...)
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
-	defer cancel()
-	status, err := node.Status(ctx)
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		return nil, fmt.Errorf("the node at %s did not answer within %s", url, connectTimeout)
-	case err != nil:
-		return nil, err
-	case status.ChainID != chainID:
-		return nil, fmt.Errorf("the node at %s is on the chain %q, not on this home's %q; check --home", url, status.ChainID, chainID)
-	}
-	return node, nil
+func connectTo(ctx context.Context, url, chainID string) (*client.Client, error) {
+	node, err := connect.Dial(ctx, url, chainID)
+	return node, connectAdvice(err)
 }
 
-func (c *cli) connectOptions() ([]client.Option, error) {
-	trust := client.Trust{Height: c.trustHeight}
-	var err error
+func connectAdvice(err error) error {
 	switch {
-	case c.trustHeight != 0 || c.trustHash != "":
-		if c.trustHeight <= 0 || c.trustHash == "" {
-			return nil, errors.New("--trust-height and --trust-hash go together, and the height is at least 1")
-		}
-		if trust.Hash, err = client.ParseHash(c.trustHash); err != nil {
-			return nil, fmt.Errorf("--trust-hash: %w", err)
-		}
-	case c.verify:
-		if trust.Genesis, err = os.ReadFile(testnet.GenesisFile(c.home)); err != nil {
-			trust.Genesis, err = os.ReadFile(node.GenesisFile(c.home))
-		}
-		if err != nil {
-			return nil, fmt.Errorf("--verify needs the home's genesis, or --trust-height and --trust-hash: %w", err)
-		}
-	default:
-		return nil, nil
+	case errors.Is(err, connect.ErrNoTestnet):
+		return fmt.Errorf("%w; start one with 'quintet testnet', or name a node with --node", err)
+	case errors.Is(err, connect.ErrStopped):
+		return fmt.Errorf("%w; start it with 'quintet testnet', or name a node with --node", err)
+	case errors.Is(err, connect.ErrOtherChain):
+		return fmt.Errorf("%w; check --home", err)
+	case errors.Is(err, connect.ErrNoGenesis):
+		return fmt.Errorf("%w; put it there, or give --trust-height and --trust-hash", err)
 	}
-	return []client.Option{client.WithTrust(trust)}, nil
+	return err
 }
 
 func (c *cli) keyring() (*wallet.Keyring, error) { return wallet.OpenKeyring(c.home) }

@@ -79,7 +79,7 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	if err != nil {
 		return err
 	}
-	if f.options.Genesis, err = c.datasetGenesis(w.Client()); err != nil {
+	if f.options.Genesis, err = c.datasetGenesis(ctx, w.Client()); err != nil {
 		return err
 	}
 	upload, err := publish.Prepare(ctx, w, filtervm.Table{Schema: table.Schema, Rows: table.Rows, Batches: table.Batches}, f.options)

@@ -102,7 +102,7 @@ func (c *cli) loadNodes(ctx context.Context) ([]*client.Client, error) {
 		if url == first.URL() {
 			continue
 		}
-		if node, err := connectTo(ctx, url, info.ChainID, nil); err != nil {
+		if node, err := connectTo(ctx, url, info.ChainID); err != nil {
 			c.notef("leaving out validator %d: %v", i, err)
 		} else {
 			nodes = append(nodes, node)

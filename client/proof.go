@@ -38,7 +38,7 @@ func (p *Proof) Verify(appHash []byte) (err error) {
 	return nil
 }
 
-// recoverUnverified turns a panic into an error, as the ICS-23 and light client
+// recoverUnverified turns a panic into an error, as the ICS-23 and CometBFT
 // libraries follow nil pointers in some malformed answers.
 func recoverUnverified(err *error) {
 	if cause := recover(); cause != nil {

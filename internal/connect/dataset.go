@@ -1,0 +1,52 @@
+package connect
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"os"
+
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/testnet"
+)
+
+// A node may be one of the custodians that are allowed to lie. So on the home's
+// testnet, what guards a dataset is verified unasked: the committee, the schema
+// and a job's answer.
+
+// Unchecked reports whether those facts rest on the word of a node that the user
+// named, who should then be told.
+func (c Config) Unchecked(node *client.Client) bool { return c.Node != "" && !node.Verifies() }
+
+// Witness returns a verifying client with which to read those facts again. It
+// returns nil if node verifies, is the home's own, or is [Config.Unchecked].
+func (c Config) Witness(ctx context.Context, node *client.Client) (*client.Client, error) {
+	if node.Verifies() || c.Node != "" {
+		return nil, nil
+	}
+	if _, err := testnet.ReadInfo(c.Home); errors.Is(err, os.ErrNotExist) {
+		return nil, nil
+	}
+	c.Verify = true
+	return c.Client(ctx)
+}
+
+// Committee returns today's custodians as a witness proves them, in the form of
+// the genesis that publish.Options takes, or nil if there is no witness. The
+// real genesis would not do: a node could name custodians who have since left.
+func (c Config) Committee(ctx context.Context, node *client.Client) ([]byte, error) {
+	witness, err := c.Witness(ctx, node)
+	if witness == nil {
+		return nil, err
+	}
+	params, err := witness.DatasetReader(ctx).Params()
+	if err != nil {
+		return nil, err
+	}
+	state, err := json.Marshal(params)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(map[string]map[string]map[string]json.RawMessage{"app_state": {"contracts": {dataset.Name: state}}})
+}
