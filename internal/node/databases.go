@@ -4,9 +4,16 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	cmtdb "github.com/cometbft/cometbft-db"
 	cmtconfig "github.com/cometbft/cometbft/config"
+)
+
+// CometBFT's names for the databases of blocks, and of results and validators.
+const (
+	blocksName = "blockstore"
+	stateName  = "state"
 )
 
 // databases opens each of CometBFT's databases once, so that the node can repair
@@ -32,6 +39,12 @@ func (d *databases) named(id string) (cmtdb.DB, error) {
 	return d.provide(&cmtconfig.DBContext{ID: id, Config: d.config})
 }
 
+// guarded returns a database that is open already.
+func (d *databases) guarded(id string) *guardedDB {
+	db, _ := d.open[id].(*guardedDB)
+	return db
+}
+
 func (d *databases) close() {
 	for _, db := range d.open {
 		_ = db.Close() // CometBFT has closed most, and what matters was synced
@@ -45,6 +58,7 @@ type guardedDB struct {
 	cmtdb.DB
 	inUse  sync.RWMutex
 	closed bool
+	shrunk atomic.Bool // set by each deletion
 }
 
 func (db *guardedDB) Close() error {
@@ -70,11 +84,21 @@ func (db *guardedDB) Get(key []byte) ([]byte, error) {
 	return db.DB.Get(key)
 }
 
+func (db *guardedDB) Delete(key []byte) error {
+	defer db.shrunk.Store(true)
+	return db.DB.Delete(key)
+}
+
 func (db *guardedDB) NewBatch() cmtdb.Batch { return guardedBatch{db.DB.NewBatch(), db} }
 
 type guardedBatch struct {
 	cmtdb.Batch
 	db *guardedDB
+}
+
+func (b guardedBatch) Delete(key []byte) error {
+	b.db.shrunk.Store(true)
+	return b.Batch.Delete(key)
 }
 
 func (b guardedBatch) WriteSync() error {

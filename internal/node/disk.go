@@ -25,18 +25,12 @@ func checkDisk(home string) error {
 }
 
 func watchDisk(ctx context.Context, n *Node) error {
-	ticker := time.NewTicker(diskInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-ticker.C:
-			if err := checkDisk(n.Home); err != nil {
-				return err
-			}
+	for range every(ctx, diskInterval) {
+		if err := checkDisk(n.Home); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
 // isDiskFull reads the text, as CometBFT turns a failed write into a panic's.

@@ -34,7 +34,9 @@ import (
 
 // workers run beside consensus until their context ends. An error from one
 // stops the node.
-var workers = []func(context.Context, *Node) error{watchAdapter, watchDisk, keepPeers, pruneIndex, serveMetrics, runCustodian}
+var workers = []func(context.Context, *Node) error{
+	watchAdapter, watchDisk, keepPeers, explainStandstill, regossip, pruneIndex, reclaimDisk, trimWAL, serveMetrics, runCustodian,
+}
 
 // Node is a running node.
 type Node struct {
@@ -44,7 +46,7 @@ type Node struct {
 	App     *app.App
 	Logger  *slog.Logger
 
-	comet     atomic.Pointer[cmtnode.Node]
+	comet     atomic.Pointer[cometNode]
 	adapter   *abci.Adapter
 	databases databases
 	ctx       context.Context
@@ -71,6 +73,9 @@ func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, erro
 	}
 	n := &Node{Home: home, ChainID: doc.ChainID, Config: config}
 	n.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: config.LogLevel}))
+	if err := reconcileGenesis(home, doc, n.Logger); err != nil {
+		return nil, err
+	}
 	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Contracts: extra, Blocks: n.block}); err != nil {
 		return nil, err
 	}
@@ -153,11 +158,15 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err err
 	if err := repairWAL(config.Consensus.WalFile(), height); err != nil {
 		return fmt.Errorf("repairing the consensus WAL: %w", err)
 	}
-	comet, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, trustGuard{node: n},
+	stock, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, trustGuard{node: n},
 		func() (*types.GenesisDoc, error) { return doc, nil }, n.databases.provide,
 		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n})
 	if err != nil {
 		return fmt.Errorf("starting consensus: %w", err)
+	}
+	comet, err := watchBlockSync(stock, n.App)
+	if err := errors.Join(err, stageSnapshotsInHome(stock, n.Home)); err != nil {
+		return err
 	}
 	n.comet.Store(comet)
 	config.RPC.ListenAddress = "" // startRPC takes its place
@@ -197,7 +206,7 @@ func (n *Node) block(height int64) (app.Block, error) {
 }
 
 // CatchingUp reports whether the node is still fetching state or old blocks.
-func (n *Node) CatchingUp() bool { return n.comet.Load().ConsensusReactor().WaitSync() }
+func (n *Node) CatchingUp() bool { return n.comet.Load().WaitSync() }
 
 // Submit puts a transaction in this node's pool, or says why it was refused.
 // One that the pool has already seen counts as submitted.

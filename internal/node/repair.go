@@ -11,8 +11,8 @@ import (
 // repairAfterCrash fixes what CometBFT's own recovery from a crash leaves broken, and
 // returns the height of the last stored block.
 func (d *databases) repairAfterCrash() (height int64, err error) {
-	blockDB, blockErr := d.named("blockstore")
-	stateDB, stateErr := d.named("state")
+	blockDB, blockErr := d.named(blocksName)
+	stateDB, stateErr := d.named(stateName)
 	indexDB, indexErr := d.named(indexName)
 	if err := errors.Join(blockErr, stateErr, indexErr); err != nil {
 		return 0, err
@@ -28,7 +28,7 @@ func (d *databases) repairAfterCrash() (height int64, err error) {
 	case blocks.LoadSeenCommit(state.LastBlockHeight) != nil:
 		return state.LastBlockHeight, states.SetOfflineStateSyncHeight(state.LastBlockHeight)
 	case d.config.StateSync.Enable:
-		return 0, d.discard("state") // and sync again
+		return 0, d.discard(stateName) // and sync again
 	}
 	return 0, fmt.Errorf("%s has the state of block %d but no blocks; restore a backup, or join again", d.config.DBDir(), state.LastBlockHeight)
 }

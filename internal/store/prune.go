@@ -20,6 +20,7 @@ func (s *Store) prune() error {
 	if s.options.KeepHeights <= 0 || s.head.Height <= s.options.KeepHeights {
 		return nil
 	}
+	defer s.reclaim() // once the view is closed, which would keep the blobs alive
 	view, err := s.View()
 	if err != nil {
 		return err

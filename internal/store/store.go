@@ -90,6 +90,8 @@ type Store struct {
 	head    Head
 	nodes   *nodeCache
 
+	reclaimer reclaimer
+
 	mu     sync.Mutex
 	closed bool
 	views  sync.WaitGroup

@@ -44,8 +44,14 @@ type Snapshot struct {
 	Manifest Manifest
 }
 
-// NewStore returns the store in dir, which is created when first needed.
+// NewStore returns the store in dir, which is created when first needed. It
+// removes what a crash left of a download, or of a snapshot being taken.
 func NewStore(dir string, logger *slog.Logger) *Store {
+	if dir != "" {
+		if err := errors.Join(os.RemoveAll(filepath.Join(dir, downloadFile)), os.RemoveAll(filepath.Join(dir, partialDir))); err != nil {
+			logger.Warn("could not remove an unfinished snapshot", "cause", err)
+		}
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	return &Store{dir: dir, logger: logger, ctx: ctx, cancel: cancel}
 }
