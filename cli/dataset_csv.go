@@ -41,9 +41,9 @@ func (f *csvFlags) bindTyping(cmd *cobra.Command) {
 // openCSV detects the layout of a file, or of standard input for "-".
 func (c *cli) openCSV(path string, f *csvFlags) (*csvtable.Sheet, error) {
 	f.path = path
-	source := csvtable.File(path)
+	source := csvtable.File(c.path(path))
 	// A pipe cannot be read twice.
-	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Stat(c.path(path)); path == "-" || err != nil || !info.Mode().IsRegular() {
 		data, err := c.readFile(path)
 		if err != nil {
 			return nil, err

@@ -38,7 +38,7 @@ func (f *filterJobFlags) register(cmd *cobra.Command) {
 }
 
 // job returns the checked job that the flags describe.
-func (f *filterJobFlags) job(schema filtervm.Schema) (filtervm.Job, error) {
+func (f *filterJobFlags) job(c *cli, schema filtervm.Schema) (filtervm.Job, error) {
 	job, err := f.aggregate(schema)
 	if err != nil {
 		return job, err
@@ -68,6 +68,9 @@ func (f *filterJobFlags) job(schema filtervm.Schema) (filtervm.Job, error) {
 		if *number.value, err = number.column.Parse(number.text); err != nil {
 			return job, fmt.Errorf("%s: %w", number.flag, err)
 		}
+	}
+	if f.clampMax != "" && job.ClampMax == 0 {
+		c.warnf("--clamp-max %s sets no limit; it does not lower the result to zero", f.clampMax)
 	}
 	return job, filterNamed(job.Validate(schema))
 }

@@ -93,7 +93,7 @@ func (c *cli) filterPrepare(path string, csv *csvFlags, flags *filterJobFlags) (
 	if err != nil {
 		return job, input, 0, err
 	}
-	if job, err = flags.job(survey.Schema); err != nil {
+	if job, err = flags.job(c, survey.Schema); err != nil {
 		return job, input, 0, survey.Explain(err)
 	}
 	plan, err := filtervm.NewPlan(job, survey.Schema, filtervm.PlanOptions{})

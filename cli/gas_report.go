@@ -48,6 +48,7 @@ func (c *cli) gasReport(ctx context.Context, only []string, f gasReportFlags) (e
 	if c.node != "" && f.from == "" {
 		return errors.New("to use that node, name the key that pays with --from; without a node, the report starts its own")
 	}
+	f.out = c.path(f.out)
 	if err := os.MkdirAll(f.out, 0o755); err != nil {
 		return err
 	}

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/user"
 	"path/filepath"
+	"strings"
 
 	"github.com/quintet-chain/quintet/internal/source"
 )
@@ -14,10 +16,31 @@ const maxFileBytes = 64 << 20
 
 // path resolves a file's name as the user gave it.
 func (c *cli) path(name string) string {
-	if c.dir == "" || filepath.IsAbs(name) {
+	if name = expandTilde(name); c.dir == "" || filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(c.dir, name)
+}
+
+// expandTilde reads ~ and ~USER as a shell does. A shell leaves them alone in
+// --flag=~/x, @~/x, quotes and scenario files.
+func expandTilde(name string) string {
+	first, rest, _ := strings.Cut(filepath.ToSlash(name), "/")
+	login, found := strings.CutPrefix(first, "~")
+	if !found {
+		return name
+	}
+	lookUp := func() (*user.User, error) { return user.Lookup(login) }
+	if login == "" {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+		lookUp = user.Current
+	}
+	if account, err := lookUp(); err == nil {
+		return filepath.Join(account.HomeDir, rest)
+	}
+	return name
 }
 
 // readFile reads a file, or standard input for "-".

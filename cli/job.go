@@ -81,7 +81,7 @@ func (c *cli) jobRequest(ctx context.Context, w *wallet.Wallet, name string, spe
 	if err != nil {
 		return dataset.Request{}, err
 	}
-	job, err := spec.job(d.Schema)
+	job, err := spec.job(c, d.Schema)
 	return dataset.Request{Dataset: d.ID, SealingKey: w.Key().Address().SealingKey(), Job: job}, err
 }
 

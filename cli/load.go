@@ -114,7 +114,7 @@ func (c *cli) loadNodes(ctx context.Context) ([]*client.Client, error) {
 // loadPayments opens the saved load, or funds and proves a new one.
 func (c *cli) loadPayments(ctx context.Context, f loadFlags) (*load.Load, error) {
 	if f.file != "" {
-		saved, err := load.Open(f.file)
+		saved, err := load.Open(c.path(f.file))
 		switch {
 		case err != nil:
 			return nil, err

@@ -37,10 +37,10 @@ func (c *cli) loadPrepareCommand() *cobra.Command {
 			if count < 1 || count > load.MaxPayments {
 				return fmt.Errorf("--count is from 1 to %d, not %d", load.MaxPayments, count)
 			}
-			l, err := load.Open(args[0])
+			l, err := load.Open(c.path(args[0]))
 			if errors.Is(err, fs.ErrNotExist) {
 				if l, err = load.New(lanes); err == nil {
-					err = l.Save(args[0]) // a path that cannot be written fails before the proving
+					err = l.Save(c.path(args[0])) // a path that cannot be written fails before the proving
 				}
 			} else if err == nil && cmd.Flags().Changed("lanes") && lanes != l.Lanes() {
 				err = fmt.Errorf("%s has %d lanes, not %d; go on with it as it is, or name a new file", args[0], l.Lanes(), lanes)
@@ -49,7 +49,7 @@ func (c *cli) loadPrepareCommand() *cobra.Command {
 				return err
 			}
 			stopped := l.Prove(cmd.Context(), count, c.progress("proving"))
-			if err := l.Save(args[0]); err != nil {
+			if err := l.Save(c.path(args[0])); err != nil {
 				return err
 			}
 			if stopped != nil {
@@ -75,7 +75,7 @@ func (c *cli) loadInitCommand() *cobra.Command {
 		Example: "  quintet load init big.load --home ./bench\n  quintet load init big.load --home ./large --validators 1 --utxos 1000000",
 		Args:    argCount(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			l, err := load.Open(args[0])
+			l, err := load.Open(c.path(args[0]))
 			if err != nil {
 				return err
 			}

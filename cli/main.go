@@ -79,7 +79,8 @@ func (c *cli) rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
 	flags := root.PersistentFlags()
-	flags.StringVar(&c.home, "home", defaultHome(), "directory for keys and node data (QUINTET_HOME)")
+	c.home = c.path(defaultHome())
+	flags.Var(homeFlag{c}, "home", "directory for keys and node data (QUINTET_HOME)")
 	flags.StringVar(&c.node, "node", os.Getenv("QUINTET_NODE"), "RPC URL of a node; the home's testnet by default (QUINTET_NODE)")
 	flags.BoolVar(&c.json, "json", false, "print one JSON object on stdout")
 	flags.Uint64Var(&c.maxFee, "max-fee", 0, "most coin to pay for one transaction (default 10000, or 1000000 with a job)")
@@ -100,6 +101,7 @@ func (c *cli) rootCommand() *cobra.Command {
 	section("Measuring", c.gasCommand(), c.loadCommand())
 	root.AddCommand(c.versionCommand())
 	c.addCompletion(root)
+	c.readIntegersAsTyped(root)
 	return root
 }
 

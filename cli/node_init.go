@@ -81,7 +81,7 @@ func (c *cli) initChain(f nodeInitFlags) error {
 	members := []node.Member{{Home: c.home, Config: f.config, Address: f.config.P2P}}
 	if len(f.hosts) > 0 {
 		var err error
-		if members, err = node.MembersOnHosts(f.out, f.hosts, f.config); err != nil {
+		if members, err = node.MembersOnHosts(c.path(f.out), f.hosts, f.config); err != nil {
 			return err
 		}
 	}

@@ -25,16 +25,16 @@ func bindBytecodeOut(cmd *cobra.Command, out *string) {
 }
 
 // saveBytecode writes code to the file that -o names, if it names one.
-func saveBytecode(out, sourcePath string, code []byte) (bytecodeJSON, error) {
+func (c *cli) saveBytecode(out, sourcePath string, code []byte) (bytecodeJSON, error) {
 	result := bytecodeJSON{fmt.Sprintf("0x%x", code), len(code), out}
 	if out == "" {
 		return result, nil
 	}
-	target, targetErr := os.Stat(out)
-	if text, err := os.Stat(sourcePath); err == nil && targetErr == nil && os.SameFile(text, target) {
+	target, targetErr := os.Stat(c.path(out))
+	if text, err := os.Stat(c.path(sourcePath)); err == nil && targetErr == nil && os.SameFile(text, target) {
 		return result, fmt.Errorf("-o %s would overwrite the source; choose another file", out)
 	}
-	return result, os.WriteFile(out, code, 0o644)
+	return result, os.WriteFile(c.path(out), code, 0o644)
 }
 
 func (b bytecodeJSON) write(w io.Writer) {
@@ -58,7 +58,7 @@ func (c *cli) examplesCommand(examples fs.FS, what, example string) *cobra.Comma
 		Use: "examples DIR", Short: "Write " + what + " to a new folder", Args: argCount(1, 1),
 		Example: example,
 		RunE: func(_ *cobra.Command, args []string) error {
-			files, err := writeExamples(args[0], examples)
+			files, err := c.writeExamples(args[0], examples)
 			if err != nil {
 				return err
 			}
@@ -69,11 +69,11 @@ func (c *cli) examplesCommand(examples fs.FS, what, example string) *cobra.Comma
 	}
 }
 
-func writeExamples(dir string, examples fs.FS) (files []string, err error) {
-	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+func (c *cli) writeExamples(dir string, examples fs.FS) (files []string, err error) {
+	if entries, _ := os.ReadDir(c.path(dir)); len(entries) > 0 {
 		return nil, fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
-	if err := os.CopyFS(dir, examples); err != nil {
+	if err := os.CopyFS(c.path(dir), examples); err != nil {
 		return nil, err
 	}
 	err = fs.WalkDir(examples, ".", func(path string, entry fs.DirEntry, err error) error {

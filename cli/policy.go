@@ -75,7 +75,7 @@ func (c *cli) policyCompileCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		saved, err := saveBytecode(out, args[0], set.Bytes())
+		saved, err := c.saveBytecode(out, args[0], set.Bytes())
 		if err != nil {
 			return err
 		}

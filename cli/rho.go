@@ -56,7 +56,7 @@ func (c *cli) rhoCompileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result, err := saveBytecode(out, args[0], encoded)
+			result, err := c.saveBytecode(out, args[0], encoded)
 			if err != nil {
 				return err
 			}

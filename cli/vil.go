@@ -35,7 +35,7 @@ func (c *cli) vilAsmCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result, err := saveBytecode(out, args[0], program.Code)
+			result, err := c.saveBytecode(out, args[0], program.Code)
 			if err != nil {
 				return err
 			}

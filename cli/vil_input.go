@@ -135,8 +135,8 @@ func (c *cli) readVILEntries(path string, in *vilInput) ([]vilinput.Entry, error
 // readVILSlots reads each [SLOT,...=]FILE, or the programs in a folder.
 func (c *cli) readVILSlots(args []string, in *vilInput) (vil.Slots, error) {
 	slots, origins := vil.Slots{}, map[vil.SlotID]string{}
-	for _, arg := range vilExpandFolders(args) {
-		path, names := vilSplitNames(arg)
+	for _, arg := range c.vilExpandFolders(args) {
+		path, names := c.vilSplitNames(arg)
 		entries, err := c.readVILEntries(path, in)
 		if err != nil {
 			return nil, err
@@ -163,10 +163,10 @@ func (c *cli) readVILSlots(args []string, in *vilInput) (vil.Slots, error) {
 	return slots, nil
 }
 
-func vilExpandFolders(args []string) (expanded []string) {
+func (c *cli) vilExpandFolders(args []string) (expanded []string) {
 	for _, arg := range args {
 		before := len(expanded)
-		files, _ := os.ReadDir(arg) // anything but a folder of programs is reported when it is read
+		files, _ := os.ReadDir(c.path(arg)) // anything but a folder of programs is reported when it is read
 		for _, file := range files {
 			if filepath.Ext(file.Name()) == ".vil" {
 				expanded = append(expanded, filepath.Join(arg, file.Name()))
@@ -179,9 +179,9 @@ func vilExpandFolders(args []string) (expanded []string) {
 	return expanded
 }
 
-func vilSplitNames(arg string) (path string, names []string) {
+func (c *cli) vilSplitNames(arg string) (path string, names []string) {
 	prefix, path, named := strings.Cut(arg, "=")
-	if _, err := os.Stat(arg); err == nil || !named {
+	if _, err := os.Stat(c.path(arg)); err == nil || !named {
 		return arg, nil
 	}
 	return path, strings.Split(prefix, ",")

@@ -38,7 +38,7 @@ func (c *cli) zkvmAsmCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
-			saved, err := saveBytecode(out, args[0], program.Code)
+			saved, err := c.saveBytecode(out, args[0], program.Code)
 			if err != nil {
 				return err
 			}
@@ -82,7 +82,7 @@ type zkvmInput struct {
 // a transaction; the last two may be hexadecimal too.
 func (c *cli) zkvmRead(argument string) (zkvmInput, error) {
 	data := []byte(argument)
-	if _, err := os.Stat(argument); err == nil || !strings.HasPrefix(argument, "0x") {
+	if _, err := os.Stat(c.path(argument)); err == nil || !strings.HasPrefix(argument, "0x") {
 		if data, err = c.readFile(argument); err != nil {
 			return zkvmInput{}, err
 		}

@@ -51,6 +51,9 @@ func (c *cli) zkvmListExamples() error {
 }
 
 func (c *cli) zkvmPlay(ctx context.Context, example zkvmplay.Example, patience time.Duration) (err error) {
+	if patience <= 0 {
+		return fmt.Errorf("--patience must be positive, not %s", patience)
+	}
 	opts := zkvmplay.Options{Patience: patience, Narrate: c.zkvmNarrate}
 	if opts.Alice, err = c.wallet(ctx, "alice"); err != nil {
 		return err
