@@ -29,7 +29,7 @@ func (c *cli) txSignCommand() *cobra.Command {
 	var from string
 	addFromFlag(cmd, &from)
 	yes := cmd.Flags().BoolP("yes", "y", false, "sign without asking")
-	elsewhere := cmd.Flags().Bool("drafted-elsewhere", false, "sign although this key's part was added in another home, so its payees cannot be checked")
+	elsewhere := cmd.Flags().Bool("drafted-elsewhere", false, "sign although this key's part was added in another home, so its payees and calls cannot be checked")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		draft, err := c.readMergedDrafts(args)
 		if err != nil {
@@ -96,12 +96,15 @@ func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, y
 		for _, a := range review.Undrafted {
 			c.warnf("this home put %d %s of what the draft spends in no draft, and cannot check whom it pays", a.Amount, c.assetNames().of(a.Asset))
 		}
+		for _, call := range review.UndraftedCalls {
+			c.warnf("this home did not draft the call %s.%s, which is made in this key's name", call.Contract, call.Method)
+		}
 		if yes {
 			return nil
 		}
 		return c.confirmSigning(ctx)
 	})
-	if errors.Is(err, wallet.ErrUndraftedOutput) {
+	if errors.Is(err, wallet.ErrUndraftedOutput) || errors.Is(err, wallet.ErrUndraftedCall) {
 		err = fmt.Errorf("%w; if you added this key's part in this home, someone has altered the draft, so do not sign it; otherwise sign where you added it, or pass --drafted-elsewhere", err)
 	}
 	return review, err

@@ -71,7 +71,10 @@ func (w *Wallet) extend(ctx context.Context, draft *cosign.Draft, o *order, fini
 		if err != nil {
 			return err
 		}
-		return p.view.holds.earmark(p.inputs, promises)
+		if err := p.view.holds.earmark(p.inputs, promises); err != nil {
+			return err
+		}
+		return p.view.holds.allowCalls(w.key, p.Calls)
 	})
 	return explainShortage(err, owned, o.drafted)
 }
@@ -92,22 +95,23 @@ func (w *Wallet) SignDraft(ctx context.Context, draft *cosign.Draft, nonces cosi
 	if err != nil {
 		return err
 	}
-	return review.sign(draft, nonces, approve, extra)
+	return w.signReviewed(review, draft, nonces, approve, extra)
 }
 
 // SignDraftedElsewhere is [Wallet.SignDraft] for a draft to which this key's part
-// was added by another wallet, or by hand. Instead of [ErrUndraftedOutput], the
-// review has Undrafted amounts. Nothing shows whom those pay, so approve must
-// judge the draft by Spends and Receives alone.
+// was added by another wallet, or by hand. Instead of [ErrUndraftedOutput] and
+// [ErrUndraftedCall], the review has Undrafted amounts and UndraftedCalls.
+// Nothing shows whom those amounts pay, so approve must judge the draft by
+// Spends, Receives and the calls alone.
 func (w *Wallet) SignDraftedElsewhere(ctx context.Context, draft *cosign.Draft, nonces cosign.NonceStore, approve func(*Review) error, extra ...zkvm.SecretKey) error {
 	review, err := w.review(ctx, draft)
 	if err != nil {
 		return err
 	}
-	return review.sign(draft, nonces, approve, extra)
+	return w.signReviewed(review, draft, nonces, approve, extra)
 }
 
-func (r *Review) sign(draft *cosign.Draft, nonces cosign.NonceStore, approve func(*Review) error, extra []zkvm.SecretKey) error {
+func (w *Wallet) signReviewed(r *Review, draft *cosign.Draft, nonces cosign.NonceStore, approve func(*Review) error, extra []zkvm.SecretKey) error {
 	keys := slices.Concat(r.keys, extra)
 	if len(keys) == 0 {
 		return fmt.Errorf("%w: it spends none of its unspent outputs, and makes no call in its name", ErrNothingToSign)
@@ -115,5 +119,11 @@ func (r *Review) sign(draft *cosign.Draft, nonces cosign.NonceStore, approve fun
 	if err := approve(r); err != nil {
 		return err
 	}
-	return draft.Sign(nonces, keys...)
+	if err := draft.Sign(nonces, keys...); err != nil {
+		return err
+	}
+	if signed, err := hasSigned(draft, w.key.Identity()); !signed {
+		return err
+	}
+	return r.holds.useCalls(r.calls)
 }

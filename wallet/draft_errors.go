@@ -13,6 +13,7 @@ import (
 var (
 	ErrInputNotInLedger = fault.New(176, "DraftInputNotInLedger", "the draft spends an output that is not in the ledger")
 	ErrUndraftedOutput  = fault.New(177, "UndraftedOutput", "the draft spends an output of this key that this wallet put in no draft")
+	ErrUndraftedCall    = fault.New(178, "UndraftedCall", "the draft makes a call in this key's name that this wallet did not draft, or has signed already")
 )
 
 // DraftShortageError is the detail of [ErrInsufficientFunds] when an earlier

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 	"github.com/quintet-chain/quintet/zkvm/cosign"
@@ -26,23 +27,35 @@ type Review struct {
 	// AsIdentity is set if the draft needs the key's identity to sign, which
 	// makes every call that names it as the caller.
 	AsIdentity bool `json:"as_identity"`
+	// UndraftedCalls are those in the key's name that this wallet did not draft.
+	// Only [Wallet.SignDraftedElsewhere] allows any.
+	UndraftedCalls []contracts.Call `json:"undrafted_calls,omitempty"`
 
 	keys      []zkvm.SecretKey
 	undrafted []Output
+	calls     []ledger.ID // the drafted calls that signing uses up
+	holds     *holds
 }
 
 // Review works out what signing a draft would give away and bring in. It fails
 // with
 //   - [ErrDraftAltered] if another party has changed this wallet's part,
 //   - [ErrUndraftedOutput] if it spends an output that this wallet put in no draft,
+//   - [ErrUndraftedCall] if it makes a call as this key that this wallet did not draft,
 //   - [ErrUnseenInput] if it would sign for more than it lists, and
 //   - [ErrInputNotInLedger] if any party's input is spent or does not exist yet.
 func (w *Wallet) Review(ctx context.Context, draft *cosign.Draft) (*Review, error) {
 	review, err := w.review(ctx, draft)
-	if err == nil && len(review.undrafted) > 0 {
+	switch {
+	case err != nil:
+		return nil, err
+	case len(review.undrafted) > 0:
 		return nil, fmt.Errorf("%w: %s", ErrUndraftedOutput, review.undrafted[0].ID)
+	case len(review.UndraftedCalls) > 0:
+		call := review.UndraftedCalls[0]
+		return nil, fmt.Errorf("%w: %s.%s", ErrUndraftedCall, call.Contract, call.Method)
 	}
-	return review, err
+	return review, nil
 }
 
 func (w *Wallet) review(ctx context.Context, draft *cosign.Draft) (*Review, error) {
@@ -68,8 +81,8 @@ func (w *Wallet) review(ctx context.Context, draft *cosign.Draft) (*Review, erro
 		return nil, fmt.Errorf("%w: the node went back from height %d to %d", client.ErrBadAnswer, height, v.height)
 	}
 	spent := slices.DeleteFunc(slices.Clone(v.outputs), func(o Output) bool { return !slices.Contains(effects.Inputs, o.ID) })
-	review := &Review{Spends: totals(spent), Receives: totals(w.key.Scan(effects.Outputs)), Payments: []Payment{}}
-	if err := review.checkPromises(v, spent, summary.Program, effects.Outputs); err != nil {
+	review := &Review{Spends: totals(spent), Receives: totals(w.key.Scan(effects.Outputs)), Payments: []Payment{}, holds: v.holds}
+	if err := review.checkPromises(v, spent, summary, effects.Outputs); err != nil {
 		return nil, err
 	}
 	for _, input := range spent {
@@ -85,15 +98,24 @@ func (w *Wallet) review(ctx context.Context, draft *cosign.Draft) (*Review, erro
 	if i := slices.Index(unspent, false); i >= 0 {
 		return nil, fmt.Errorf("%w: %s is spent already, or its transaction has not been committed", ErrInputNotInLedger, effects.Inputs[i])
 	}
-	if review.AsIdentity = slices.Contains(summary.Signers, zkvm.Predicate(w.key.Identity())); review.AsIdentity {
-		review.keys = append(review.keys, w.key.spend.Bytes())
+	identity := w.key.Identity()
+	if review.AsIdentity = slices.Contains(summary.Signers, zkvm.Predicate(identity)); !review.AsIdentity {
+		return review, nil
+	}
+	review.keys = append(review.keys, w.key.spend.Bytes())
+	signed, err := hasSigned(draft, identity)
+	if err == nil && !signed {
+		err = review.checkCalls(v.holds, identity, summary.Log)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return review, nil
 }
 
 // checkPromises holds the draft to what each spent output was given for, and
 // fills in Payments and Undrafted.
-func (r *Review) checkPromises(v *view, spent []Output, program []byte, outputs []ledger.Output) error {
+func (r *Review) checkPromises(v *view, spent []Output, summary *cosign.Summary, outputs []ledger.Output) error {
 	listed := map[zkvm.Point]bool{}
 	for _, input := range spent {
 		promises, err := v.holds.promises(input.ID)
@@ -104,7 +126,7 @@ func (r *Review) checkPromises(v *view, spent []Output, program []byte, outputs 
 			r.undrafted = append(r.undrafted, input)
 		}
 		for _, p := range promises {
-			if err := p.check(program, outputs); err != nil {
+			if err := p.check(summary, outputs); err != nil {
 				return fmt.Errorf("%w; it was altered, or a later draft took the input %s; do not sign it", err, input.ID)
 			}
 			if !listed[p.Lock] && !p.Change {

@@ -23,6 +23,9 @@ type promise struct {
 	Value   zkvm.Value `json:"value"`
 	Lock    zkvm.Point `json:"lock"`
 	Note    []byte     `json:"note"`
+	// MinTime and MaxTime are the bounds that the part asked for, if any.
+	MinTime uint64 `json:"min_time,omitempty"`
+	MaxTime uint64 `json:"max_time,omitempty"`
 }
 
 // assemble writes the plan's code, with fresh one-time keys and blindings.
@@ -95,7 +98,10 @@ func (p *plan) distribute(key *Key, out *program) error {
 		}
 		invoices[i] = invoice
 		if p.base != nil {
-			out.promises = append(out.promises, promise{payment, i >= len(p.Payments), invoice.Amount.Value(), invoice.Lock.Commitment(), invoice.Note})
+			out.promises = append(out.promises, promise{
+				Payment: payment, Change: i >= len(p.Payments),
+				Value: invoice.Amount.Value(), Lock: invoice.Lock.Commitment(), Note: invoice.Note,
+			})
 		}
 	}
 	shuffle(invoices) // or an output's place would tell change from payment

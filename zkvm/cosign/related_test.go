@@ -98,3 +98,32 @@ func TestAFailedTurnGivesNothingAway(t *testing.T) {
 		t.Error("the draft holds the first key's partial signature")
 	}
 }
+
+// A counterparty moves a signer's published nonces to where they would sign a
+// second time, or for a second key.
+func TestANonceSignsOnlyWhereItWasMade(t *testing.T) {
+	victim, other := newParty(t), newParty(t)
+	related := zkvm.SecretKey(reduce(victim.key[:]).Add(curve.ScalarFromUint64(1)).Bytes())
+	keys := []zkvm.Predicate{victim.key.Predicate(), related.Predicate(), other.key.Predicate()}
+	committed := signedBy(t, keys...)
+	wantError(t, committed.Sign(victim.nonces, victim.key, related), nil)
+	first, second := committed.signers[0].Nonces, committed.signers[1].Nonces
+	for _, c := range []struct {
+		name   string
+		draft  *Draft
+		nonces [2]*[2]zkvm.Point
+	}{
+		{"exchanged between keys", committed, [2]*[2]zkvm.Point{second, first}},
+		{"in reverse order", committed, [2]*[2]zkvm.Point{{first[1], first[0]}, second}},
+		{"in another transaction", signedBy(t, append(keys, keys[0])...), [2]*[2]zkvm.Point{first, second}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			d := must(Parse(c.draft.Bytes()))
+			d.signers[0].Nonces, d.signers[1].Nonces = c.nonces[0], c.nonces[1]
+			wantError(t, other.sign(t, d).Sign(victim.nonces, victim.key, related), ErrNonceUsed)
+		})
+	}
+	d := other.sign(t, committed)
+	wantError(t, d.Sign(victim.nonces, victim.key, related), nil)
+	must(d.Tx())
+}
