@@ -117,6 +117,7 @@ linters:
             - ${base-path}/app/**
             - ${base-path}/contracts/**
             - ${base-path}/ledger/**
+            - ${base-path}/internal/builtin/**
             - ${base-path}/internal/custody/record/**
             - ${base-path}/internal/custody/threshold/**
             - "!$test"
@@ -125,6 +126,7 @@ linters:
             - github.com/quintet-chain/quintet/contracts
             - github.com/quintet-chain/quintet/filtervm
             - github.com/quintet-chain/quintet/gas
+            - github.com/quintet-chain/quintet/internal/builtin
             - github.com/quintet-chain/quintet/internal/bytelru
             - github.com/quintet-chain/quintet/internal/crypto/
             - github.com/quintet-chain/quintet/internal/custody/record

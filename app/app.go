@@ -13,6 +13,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/builtin"
 	"github.com/quintet-chain/quintet/internal/bytelru"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
@@ -49,7 +50,7 @@ func Open(dir string, options Options) (*App, error) {
 		return nil, err
 	}
 	a := &App{
-		store: db, available: append(builtinContracts(), options.Contracts...),
+		store: db, available: append(builtin.Contracts(), options.Contracts...),
 		blocks: options.Blocks, verified: bytelru.New[verdictKey, *transaction](maxCacheBytes), queries: newQueryLimit(),
 	}
 	if err := a.checkChain(); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/source"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm/cosign"
 )
 
@@ -196,17 +197,15 @@ func (c *cli) txShowCommand() *cobra.Command {
 			}{newTxOutcome(receipt), contents}
 			return c.print(result, func(w io.Writer) {
 				result.txOutcome.write(w)
-				contents.write(w, txShownBytes)
-				writeTxReturnsAndEvents(w, receipt)
+				contents.write(w, c.extra, txview.ShownBytes)
+				contents.writeReturns(w, c.extra, receipt.Returns)
+				writeTxEvents(w, receipt)
 			})
 		},
 	}
 }
 
-func writeTxReturnsAndEvents(w io.Writer, receipt *client.Receipt) {
-	for _, value := range receipt.Returns {
-		fmt.Fprintf(w, "returns   %s\n", txBytesText(value, txShownBytes))
-	}
+func writeTxEvents(w io.Writer, receipt *client.Receipt) {
 	for _, event := range receipt.Events {
 		if event.Type == "quintet" || event.Type == "ledger" { // they repeat the lines above
 			continue

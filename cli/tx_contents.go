@@ -1,19 +1,16 @@
 package cli
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"math"
-	"strconv"
+	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/ledger"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
@@ -50,61 +47,33 @@ func readTxContents(ctx context.Context, node *client.Client, raw []byte, tracer
 }
 
 func newTxContents(result *zkvm.Result) (*txContents, error) {
-	effects, err := ledger.ReadLog(result)
+	tx, err := txview.Read(result)
 	if err != nil {
 		return nil, err
 	}
 	t := &txContents{
-		TxID: result.TxID, MinTime: result.MinTime, MaxTime: result.MaxTime,
-		Inputs: append([]zkvm.ID{}, effects.Inputs...), Outputs: []zkvm.ID{}, Calls: []contracts.Call{}, Effects: []string{},
+		TxID: result.TxID, MinTime: result.MinTime, MaxTime: result.MaxTime, Inputs: append([]zkvm.ID{}, tx.Effects.Inputs...),
+		Outputs: []zkvm.ID{}, Calls: append([]contracts.Call{}, tx.Calls...), Effects: []string{},
 	}
-	if fee := effects.Fee; fee != nil {
+	if fee := tx.Effects.Fee; fee != nil {
 		t.Fee, t.GasLimit, t.JobGasLimit = fee.Amount, fee.Gas, fee.JobGas
 	}
-	for _, output := range effects.Outputs {
+	for _, output := range tx.Effects.Outputs {
 		t.Outputs = append(t.Outputs, output.ID)
 	}
-	for _, entry := range result.Log {
-		if err := t.add(entry); err != nil {
-			return nil, err
+	for _, entry := range tx.Entries() {
+		if entry.Effect != "" {
+			t.Effects = append(t.Effects, entry.Effect)
 		}
 	}
 	return t, nil
 }
 
-func (t *txContents) add(entry zkvm.Entry) error {
-	var effect string
-	switch entry := entry.(type) {
-	case *zkvm.Issue:
-		effect = fmt.Sprintf("issues the asset %s", entry.Flavor)
-	case *zkvm.Retire:
-		if entry.Value != zkvm.ClearValue(t.Fee, zkvm.NativeFlavor()) {
-			effect = "retires a hidden value"
-		}
-	case *zkvm.Nonce:
-		effect = fmt.Sprintf("uses the nonce %s", entry.ID)
-	case *zkvm.Import:
-		effect = fmt.Sprintf("imports %d of the asset %s", entry.Quantity, entry.Flavor)
-	case *zkvm.Export:
-		effect = fmt.Sprintf("exports %d of the asset %s to %s", entry.Quantity, entry.Flavor, txBytesText(entry.Destination, txShownBytes))
-	case *zkvm.Data:
-		if data, ok := entry.Item.(zkvm.String); ok && entry.TopLevel && contracts.IsCall(data) {
-			call, err := contracts.DecodeCall(data)
-			t.Calls = append(t.Calls, call)
-			return err
-		}
-	}
-	if effect != "" {
-		t.Effects = append(t.Effects, effect)
-	}
-	return nil
-}
+// txIndent lines text up with the values of the lines above it.
+const txIndent = "          "
 
-// txShownBytes is how much of a byte string the text output shows.
-const txShownBytes = 200
-
-// write prints the contents, with at most limit bytes of each call's arguments.
-func (t *txContents) write(w io.Writer, limit int) {
+// write prints the contents, with the calls cut short as [txview.WriteDetails] does.
+func (t *txContents) write(w io.Writer, extra txview.Contracts, limit int) {
 	fmt.Fprintf(w, "txid      %s\nfee       %d coin, for at most %d gas", t.TxID, t.Fee, t.GasLimit)
 	if t.JobGasLimit > 0 {
 		fmt.Fprintf(w, " and %d job gas", t.JobGasLimit)
@@ -124,7 +93,21 @@ func (t *txContents) write(w io.Writer, limit int) {
 		fmt.Fprintf(w, "effect    %s\n", effect)
 	}
 	for _, call := range t.Calls {
-		fmt.Fprintf(w, "call      %s.%s as %s\n          %s\n", call.Contract, call.Method, call.Caller, txBytesText(call.Args, limit))
+		fmt.Fprintf(w, "call      %s.%s as %s\n", call.Contract, call.Method, call.Caller)
+		txview.WriteDetails(w, txIndent, extra.Arguments(call), call.Args, limit)
+	}
+}
+
+// writeReturns prints what each call returned.
+func (t *txContents) writeReturns(w io.Writer, extra txview.Contracts, returns [][]byte) {
+	for i, returned := range returns {
+		var details []contracts.Detail
+		if i < len(t.Calls) {
+			details = extra.Result(t.Calls[i], returned)
+		}
+		var text strings.Builder
+		txview.WriteDetails(&text, txIndent, details, returned, txview.ShownBytes)
+		fmt.Fprint(w, "returns   ", strings.TrimPrefix(text.String(), txIndent))
 	}
 }
 
@@ -133,20 +116,4 @@ func txTimeText(seconds uint64) string {
 		return "the end of time"
 	}
 	return time.Unix(int64(seconds), 0).UTC().Format(time.RFC3339)
-}
-
-// txBytesText shows text quoted, so that it cannot pose as further lines, and
-// anything else in hex.
-func txBytesText(data []byte, limit int) string {
-	shown, rest := data[:min(len(data), limit)], ""
-	if len(shown) < len(data) {
-		rest = fmt.Sprintf("… (%d bytes in all)", len(data))
-	}
-	if utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) }) {
-		if strconv.CanBackquote(string(shown)) {
-			return "`" + string(shown) + "`" + rest
-		}
-		return strconv.Quote(string(shown)) + rest
-	}
-	return fmt.Sprintf("0x%x%s", shown, rest)
 }

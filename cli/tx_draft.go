@@ -11,6 +11,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/privatefile"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm/cosign"
 )
@@ -169,7 +170,7 @@ func (c *cli) printDraft(path string, draft *cosign.Draft, withContents bool) er
 	}
 	return c.print(r, func(w io.Writer) {
 		if withContents && r.txContents != nil {
-			r.write(w, txShownBytes)
+			r.write(w, c.extra, txview.ShownBytes)
 		}
 		r.writeStage(w, draft)
 	})

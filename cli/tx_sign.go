@@ -90,7 +90,7 @@ func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, y
 	err = sign(ctx, draft, cosign.NonceDir(filepath.Join(c.home, "nonces")), func(own *wallet.Review) error {
 		review = own
 		var text strings.Builder
-		r.write(&text, math.MaxInt) // a signer must see all that is called
+		r.write(&text, c.extra, math.MaxInt) // a signer must see all that is called
 		c.writeReview(&text, review, w.Key())
 		c.notef("%s", text.String())
 		for _, a := range review.Undrafted {

@@ -109,16 +109,3 @@ func TestTxSwapBetweenTwoHomes(t *testing.T) {
 	wantBalances(t, alice, "alice", map[string]uint64{"coin": testFunds - issued.Fee + 100, "gold": 15})
 	wantBalances(t, bob, "bob", map[string]uint64{"coin": testFunds - sent.Fee - 100, issued.Asset: 5})
 }
-
-func TestTxBytesCannotPoseAsLines(t *testing.T) {
-	for data, want := range map[string]string{
-		`{"a": 1}`:      "`{\"a\": 1}`",
-		"a\nnet  +5":    `"a\nnet  +5"`,
-		"\x01\xff":      "0x01ff",
-		"0123456789abc": "`0123456789`… (13 bytes in all)",
-	} {
-		if got := txBytesText([]byte(data), 10); got != want {
-			t.Errorf("%q shows as %s, want %s", data, got, want)
-		}
-	}
-}

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
@@ -89,8 +89,8 @@ func zkvmRun(input zkvmInput, flags zkvmRunFlags, tracer zkvm.Tracer) (out zkvmR
 	out.TxID, out.Verified, out.Size = result.TxID, !flags.noProof, tx.Size()
 	out.Signers = append([]zkvm.Predicate{}, result.Signers...)
 	out.Multipliers, out.GasUsed = result.Multipliers, result.GasUsed
-	for _, entry := range result.Log {
-		out.Log = append(out.Log, zkvmDescribe(entry))
+	for _, entry := range txview.Describe(result.Log, nil) {
+		out.Log = append(out.Log, newZkvmLogEntry(entry))
 	}
 	return out, nil
 }
@@ -138,43 +138,16 @@ type zkvmLogEntry struct {
 	summary string
 }
 
-// zkvmEntry takes names and values in turn. Its summary cuts long values short.
-func zkvmEntry(kind string, fields ...string) zkvmLogEntry {
+// newZkvmLogEntry cuts long values short in the summary.
+func newZkvmLogEntry(described txview.Entry) zkvmLogEntry {
 	const shown = 16
-	entry := zkvmLogEntry{Type: kind, Fields: map[string]string{}}
-	for i := 0; i < len(fields); i += 2 {
-		name, value := fields[i], fields[i+1]
-		entry.Fields[name] = value
-		if len(value) > 2*shown {
-			value = value[:shown] + "…"
+	entry := zkvmLogEntry{Type: described.Type, Fields: map[string]string{}}
+	for _, field := range described.Fields {
+		entry.Fields[field.Name] = field.Value
+		if len(field.Value) > 2*shown {
+			field.Value = field.Value[:shown] + "…"
 		}
-		entry.summary = strings.TrimSpace(entry.summary + "  " + name + " " + value)
+		entry.summary = strings.TrimSpace(entry.summary + "  " + field.Name + " " + field.Value)
 	}
 	return entry
-}
-
-func zkvmDescribe(entry zkvm.Entry) zkvmLogEntry {
-	number := func(n uint64) string { return strconv.FormatUint(n, 10) }
-	switch e := entry.(type) {
-	case *zkvm.Input:
-		return zkvmEntry("input", "id", e.ID.String())
-	case *zkvm.Output:
-		return zkvmEntry("output", "id", e.ID.String(), "items", strconv.Itoa(len(e.Items)), "snapshot", fmt.Sprintf("0x%x", e.Snapshot()))
-	case *zkvm.Nonce:
-		return zkvmEntry("nonce", "predicate", e.Predicate.String(), "maxtime", number(e.MaxTime))
-	case *zkvm.Issue:
-		return zkvmEntry("issue", "flavor", e.Flavor.String(), "quantity_commitment", e.Quantity.String())
-	case *zkvm.Retire:
-		return zkvmEntry("retire", "flavor_commitment", e.Value.Flavor.String(), "quantity_commitment", e.Value.Quantity.String())
-	case *zkvm.Import:
-		return zkvmEntry("import", "flavor", e.Flavor.String(), "quantity", number(e.Quantity), "reference", fmt.Sprintf("0x%x", e.Reference))
-	case *zkvm.Export:
-		return zkvmEntry("export", "flavor", e.Flavor.String(), "quantity", number(e.Quantity), "destination", fmt.Sprintf("0x%x", e.Destination))
-	default:
-		data := entry.(*zkvm.Data)
-		push, _ := new(zkvm.Builder).Push(data.Item).Program()
-		in, _, _ := zkvm.Decode(push)
-		kind, text, _ := strings.Cut(in.String(), ":")
-		return zkvmEntry("data", kind, text, "top_level", strconv.FormatBool(data.TopLevel))
-	}
 }

@@ -2,8 +2,8 @@
 // tells a contract who is calling, gives each one its own metered storage, and
 // makes the calls of one transaction succeed or roll back together.
 //
-// A contract type is one package that implements [Contract], and one line in
-// package app that registers it.
+// A contract type is one package that implements [Contract], and that a
+// program of your own passes to cli.Main.
 package contracts
 
 import (

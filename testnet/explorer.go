@@ -10,7 +10,7 @@ import (
 
 func (n *Network) serveExplorer() error {
 	handler, err := explorer.New(explorer.Config{
-		ChainID: n.ChainID, RPC: n.RPC, Home: n.config.Home, Faucet: faucet.NewFaucet(n.config.Home),
+		ChainID: n.ChainID, RPC: n.RPC, Home: n.config.Home, Faucet: faucet.NewFaucet(n.config.Home), Contracts: n.config.Contracts,
 	})
 	if err != nil {
 		return err

@@ -32,8 +32,10 @@ func writeSlotID(w *wire.Writer, id vil.SlotID) {
 	w.Fixed(b[:])
 }
 
+const slotIDBytes = 16
+
 func readSlotID(r *wire.Reader) vil.SlotID {
-	var b [16]byte
+	var b [slotIDBytes]byte
 	copy(b[:], r.Fixed(len(b)))
 	return vil.SlotIDFromBytes(b)
 }

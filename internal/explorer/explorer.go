@@ -15,6 +15,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/internal/txview"
 )
 
 // Config names the testnet to show.
@@ -23,6 +24,8 @@ type Config struct {
 	RPC     []string // one URL for each validator
 	Home    string   // its keyring lends names to keys
 	Faucet  *faucet.Faucet
+	// Contracts describe the calls that the built-in ones do not know.
+	Contracts txview.Contracts
 }
 
 type explorer struct {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
 type faucetView struct {
@@ -42,7 +43,7 @@ func (e *explorer) faucetAPI(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
 	refuse := func(code int, err error) {
 		w.WriteHeader(code)
-		_ = json.NewEncoder(w).Encode(faucet.Refusal{Error: clipTo(err.Error(), queryBytes)}) // the caller may have left
+		_ = json.NewEncoder(w).Encode(faucet.Refusal{Error: human.Clip(err.Error(), queryBytes)}) // the caller may have left
 	}
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", http.MethodPost)

@@ -1,13 +1,12 @@
 package explorer
 
 import (
-	"bytes"
 	"fmt"
 	"strings"
 	"time"
 	"unicode"
-	"unicode/utf8"
 
+	"github.com/quintet-chain/quintet/internal/human"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -21,14 +20,13 @@ func visible(text string) string {
 	}, text)
 }
 
-// number groups an integer's digits. A template cannot call a generic function.
-func number(integer any) string {
-	digits := fmt.Sprint(integer)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
+// The formats that pages use throughout.
+var (
+	number  = human.Number
+	size    = human.Size
+	short   = human.Short
+	mention = human.List
+)
 
 func count(n int, noun string) string {
 	if n == 1 {
@@ -37,40 +35,13 @@ func count(n int, noun string) string {
 	return number(n) + " " + noun + "s"
 }
 
-func size(length int64) string {
-	switch {
-	case length < 1000:
-		return fmt.Sprintf("%d B", length)
-	case length < 1_000_000:
-		return fmt.Sprintf("%.1f kB", float64(length)/1e3)
-	}
-	return fmt.Sprintf("%.1f MB", float64(length)/1e6)
-}
-
 func percent(part, whole uint64) string {
 	return fmt.Sprintf("%.1f%%", 100*float64(part)/float64(max(whole, 1)))
 }
 
 func hexText(data []byte) string { return fmt.Sprintf("%X", data) }
 
-// short abbreviates a hash or a key.
-func short(hex string) string {
-	if len(hex) <= 12 {
-		return hex
-	}
-	return hex[:6] + "…" + hex[len(hex)-4:]
-}
-
-func clip(text string) string { return clipTo(text, textRunes) }
-
-func clipTo(text string, runes int) string {
-	for i := range text {
-		if runes--; runes < 0 {
-			return fmt.Sprintf("%s… (cut from %s)", text[:i], size(int64(len(text))))
-		}
-	}
-	return text
-}
+func clip(text string) string { return human.Clip(text, human.TextRunes) }
 
 func ago(t time.Time) string {
 	switch age := time.Since(t); {
@@ -95,27 +66,6 @@ func unixClock(seconds uint64) string {
 	return clock(time.Unix(int64(seconds), 0))
 }
 
-// bytesText shows text as it is, and anything else in hexadecimal.
-func bytesText(data []byte) string {
-	if utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) }) {
-		return clip(string(data))
-	}
-	const shown = lineRunes / 2
-	if len(data) > shown {
-		return fmt.Sprintf("0x%x… (cut from %s)", data[:shown], size(int64(len(data))))
-	}
-	return fmt.Sprintf("0x%x", data)
-}
-
-// mention joins the first items of a list that holds total.
-func mention(items []string, total int) string {
-	shown := items[:min(len(items), shownItems)]
-	if total > len(shown) {
-		return fmt.Sprintf("%s and %s more", strings.Join(shown, ", "), number(total-len(shown)))
-	}
-	return strings.Join(shown, ", ")
-}
-
 // valueItems formats only part of a list, which may be long.
 func valueItems(value vil.Value, from, to int) []string {
 	if from >= to {
@@ -131,7 +81,7 @@ func valueText(value vil.Value) string {
 	case vil.KindCode:
 		return size(int64(value.Len())) + " of code"
 	case vil.KindVector, vil.KindLabels:
-		return "[" + mention(valueItems(value, 0, min(value.Len(), shownItems)), value.Len()) + "]"
+		return "[" + mention(valueItems(value, 0, min(value.Len(), human.ListItems)), value.Len()) + "]"
 	}
 	return value.String()
 }
@@ -150,7 +100,7 @@ func newListing(text string, fault error) *listing {
 			l.Omitted++
 			continue
 		}
-		l.Lines = append(l.Lines, clipTo(strings.TrimRight(line, "\r\n"), lineRunes))
+		l.Lines = append(l.Lines, human.Clip(strings.TrimRight(line, "\r\n"), human.LineRunes))
 	}
 	return l
 }

@@ -20,8 +20,5 @@ const (
 	historySteps = 200
 
 	listingLines = 500
-	lineRunes    = 200
-	textRunes    = 1000
-	shownItems   = 8 // of a value or a list that is only mentioned
 	queryBytes   = 500
 )

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
@@ -16,8 +17,8 @@ type census struct {
 	issued                                     []string
 }
 
-func (p *program) census() (c census) {
-	for _, entry := range p.Log {
+func (p *program) census(entries []txview.Entry) (c census) {
+	for i, entry := range p.Log {
 		switch e := entry.(type) {
 		case *zkvm.Output:
 			for _, item := range e.Items {
@@ -30,13 +31,13 @@ func (p *program) census() (c census) {
 		case *zkvm.Issue:
 			c.issued = append(c.issued, short(e.Flavor.String()))
 		case *zkvm.Retire:
-			if !p.isFee(e) {
+			if !entries[i].PaysFee {
 				c.retired++
 			}
 		case *zkvm.Import, *zkvm.Export:
 			c.bridged++
 		case *zkvm.Data:
-			if p.dataRow(e).Kind == "data" {
+			if entries[i].Kind == "data" {
 				c.data++
 			}
 		}
@@ -53,20 +54,20 @@ func (s *sentences) add(holds bool, sentence string) {
 	}
 }
 
-func (p *program) privacy() privacy {
-	c, inputs, outputs := p.census(), len(p.effects.Inputs), len(p.effects.Outputs)
+func (p *program) privacy(entries []txview.Entry) privacy {
+	c, inputs, outputs := p.census(entries), len(p.Effects.Inputs), len(p.Effects.Outputs)
 	var reveals, hides sentences
 	reveals.add(inputs > 0, "The "+count(inputs, "output")+" that it spends, and the predicate of each")
 	reveals.add(outputs > 0, "That it makes "+count(outputs, "output"))
-	if fee := p.effects.Fee; fee != nil {
+	if fee := p.Effects.Fee; fee != nil {
 		reveals.add(true, fmt.Sprintf("Its fee of %s coin", number(fee.Amount)))
 	}
 	reveals.add(len(c.issued) > 0, "The asset that it issues: "+mention(c.issued, len(c.issued)))
 	reveals.add(c.bridged > 0, "The amount and asset of each import and export")
 	reveals.add(c.clearItems > 0, count(c.clearItems, "item")+" that its outputs store in the clear")
 	reveals.add(c.data > 0, count(c.data, "item")+" of data in its log")
-	reveals.add(len(p.calls) > 0, count(len(p.calls), "call")+", with caller, arguments and result")
-	reveals.add(len(p.calls) > 0 && inputs > 0, "That a caller signed along with the owner of those inputs")
+	reveals.add(len(p.Calls) > 0, count(len(p.Calls), "call")+", with caller, arguments and result")
+	reveals.add(len(p.Calls) > 0 && inputs > 0, "That a caller signed along with the owner of those inputs")
 	reveals.add(true, "Its program, its time bounds and the keys that sign it")
 
 	hides.add(c.values > 0, "The amount and asset of "+count(c.values, "new value"))
@@ -83,7 +84,7 @@ func (p *program) privacy() privacy {
 }
 
 func (p *program) callsDataset(method string) bool {
-	for _, call := range p.calls {
+	for _, call := range p.Calls {
 		if call.Contract == dataset.Name && call.Method == method {
 			return true
 		}

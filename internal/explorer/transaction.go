@@ -12,6 +12,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm/asm"
 )
@@ -26,7 +27,7 @@ type txView struct {
 	Valid             string
 	Privacy           privacy
 	Calls             []*callView
-	Log               paged[logRow]
+	Log               paged[txview.Entry]
 	Events            paged[event]
 	Program           *listing
 	GasGroups         []*gasGroup
@@ -67,10 +68,11 @@ func (v *visit) transaction() (page, error) {
 	if p.MinTime > 0 {
 		view.Valid = "from " + unixClock(p.MinTime) + " " + view.Valid
 	}
-	view.Bytes, view.ProofBytes, view.Multipliers = int64(len(view.Tx)), int64(len(p.tx.Proof)), p.Multipliers
-	view.Privacy, view.Calls = p.privacy(), describeCalls(p.calls, view.Receipt)
-	view.Log, view.Events = pageOf(v, "log", p.logRows()), pageOf(v, "events", v.linkEvents(view.Receipt.Events))
-	view.Program = newListing(asm.Disassemble(p.tx.Program))
+	view.Bytes, view.ProofBytes, view.Multipliers = int64(len(view.Tx)), int64(len(p.parsed.Proof)), p.Multipliers
+	entries := p.Entries()
+	view.Privacy, view.Calls = p.privacy(entries), v.describeCalls(p.Calls, view.Receipt)
+	view.Log, view.Events = pageOf(v, "log", entries), pageOf(v, "events", v.linkEvents(view.Receipt.Events))
+	view.Program = newListing(asm.Disassemble(p.parsed.Program))
 	view.GasGroups = slices.Concat(groupGas(view.Gas, false, view.GasUsed), groupGas(view.Gas, true, view.JobGasUsed))
 	return page{Title: "Transaction " + short(view.Hash.String()), Section: "txs", template: "tx", data: view}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/internal/gastool/bench"
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
 //go:embed page.html
@@ -15,8 +16,8 @@ var pageText string
 
 func parsePage() (*template.Template, error) {
 	return template.New("page").Funcs(template.FuncMap{
-		"grouped": grouped,
-		"ns":      func(ns int64) string { return grouped(uint64(ns)) },
+		"grouped": human.Number,
+		"ns":      human.Number,
 	}).Parse(pageText)
 }
 

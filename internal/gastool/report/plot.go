@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
 // The drawing area, and within it the frame; the legend is to its right.
@@ -174,7 +176,7 @@ func (p plot) drawSeries(c *canvas, x, y axis) {
 		c.path(gridLine, x.at(tick), top, x.at(tick), bottom)
 		label := short(tick)
 		if p.style == lines {
-			label = grouped(uint64(tick))
+			label = human.Number(uint64(tick))
 		}
 		c.text(x.at(tick), bottom+17, centred, label)
 	}
@@ -193,7 +195,7 @@ func (p plot) drawSeries(c *canvas, x, y axis) {
 		for _, pt := range p.points {
 			if pt.series == name {
 				xy = append(xy, x.at(pt.x), y.at(pt.y))
-				c.dot(x.at(pt.x), y.at(pt.y), colour, fmt.Sprintf("%s: %s, %s", pt.label, grouped(uint64(pt.x)), grouped(uint64(pt.y))))
+				c.dot(x.at(pt.x), y.at(pt.y), colour, fmt.Sprintf("%s: %s, %s", pt.label, human.Number(uint64(pt.x)), human.Number(uint64(pt.y))))
 			}
 		}
 		if p.style == lines {
@@ -215,13 +217,4 @@ func (p plot) drawBand(c *canvas, x, y axis) {
 	c.path(`fill="#009e73" fill-opacity="0.12"`, ax, ay, bx, by, bx, dy, dx, dy, cx, cy, cx, ay)
 	ax, ay, bx, by = edge(p.slope)
 	c.path(`stroke="#666" stroke-dasharray="4 3" fill="none"`, ax, ay, bx, by)
-}
-
-// grouped writes a number with commas between its thousands.
-func grouped(n uint64) string {
-	digits := strconv.FormatUint(n, 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
 }

@@ -1,4 +1,5 @@
-package app
+// Package builtin lists the contracts that every quintet binary can host.
+package builtin
 
 import (
 	"github.com/quintet-chain/quintet/contracts"
@@ -8,7 +9,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts/vault"
 )
 
-func builtinContracts() []contracts.Contract {
+// Contracts returns them, in the order of their names.
+func Contracts() []contracts.Contract {
 	return []contracts.Contract{
 		dataset.New(),
 		guard.New(),
