@@ -22,6 +22,20 @@ var (
 	ErrBadName         = fault.New(61, "BadName", "bad name")
 )
 
+// MinCustomCode is the first of the result codes that Quintet leaves to your
+// own contracts, and will never use itself.
+const MinCustomCode = 10_000
+
+// NewError declares a sentinel error. A call or query that returns it, wrapped
+// or not, fails with that result code. Call it only in a package-level
+// declaration: it panics if the code is below [MinCustomCode] or already taken.
+func NewError(code uint32, name, message string) error {
+	if code < MinCustomCode {
+		panic(fmt.Sprintf("contracts: code %d of %s is reserved; choose one from %d up", code, name, MinCustomCode))
+	}
+	return fault.New(code, name, message)
+}
+
 // CallError says which of a transaction's calls failed.
 type CallError struct {
 	Index            int // counts from 0
