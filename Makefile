@@ -14,7 +14,7 @@ testnet: build ## Run four validators until Ctrl-C
 test: ## Run every quick test, with real nodes
 	go test ./...
 
-lint: bin/golangci-lint ## Lint all code, tests too
+lint: bin/golangci-lint ## Lint all Go code, tests too
 	set -e; for module in . bench/cedar internal/crypto/curve/gen; do \
 		(cd $$module && "$(CURDIR)/bin/golangci-lint" run && go vet ./...); \
 	done

@@ -2,6 +2,9 @@ module github.com/quintet-chain/quintet
 
 go 1.26.0
 
+// An npm package there ships Go source.
+ignore ./tools/browser/node_modules
+
 require (
 	filippo.io/edwards25519 v1.2.0
 	github.com/agnivade/levenshtein v1.2.2

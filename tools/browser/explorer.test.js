@@ -6,9 +6,14 @@ import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { startBrowser, startNetwork } from "./harness.js";
 
+/** @typedef {import("playwright-core").Page} Page */
+
 const desktop = { width: 1200, height: 800 };
 const phone = { width: 375, height: 740 };
-let network, browser;
+/** @type {import("./harness.js").Network} */
+let network;
+/** @type {import("playwright-core").Browser} */
+let browser;
 
 before(async () => {
   browser = await startBrowser();
@@ -16,12 +21,19 @@ before(async () => {
 });
 after(() => Promise.all([browser?.close(), network?.stop()]));
 
-// open returns a page that fails its test on a script error, a dialog, a breach
-// of the content policy or a request to anywhere else.
+/**
+ * Opens a page that fails its test on a script error, a dialog, a breach of the
+ * content policy or a request to anywhere else.
+ * @param {import("node:test").TestContext} t
+ * @param {string} path
+ * @param {import("playwright-core").BrowserContextOptions} [options]
+ * @returns {Promise<Page>}
+ */
 async function open(t, path, options = {}) {
   const context = await browser.newContext({ baseURL: network.explorer, viewport: desktop, ...options });
   context.setDefaultTimeout(60_000);
   const page = await context.newPage();
+  /** @type {string[]} */
   const problems = [];
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("dialog", (dialog) => { problems.push("a dialog"); dialog.dismiss(); });
@@ -35,29 +47,46 @@ async function open(t, path, options = {}) {
   return page;
 }
 
+/** @type {(page: Page, text: string | RegExp) => Promise<void>} */
 const sees = (page, text) => page.locator("main").getByText(text).first().waitFor();
+/** @type {(page: Page, name: string) => Promise<void>} */
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).first().click();
-const txOf = (words) => "/tx/" + network.steps.find((step) => step.command.includes(words)).txs[0];
+/** @type {(page: Page) => Promise<boolean>} */
 const overflow = (page) => page.evaluate(() =>
   [document.documentElement, ...document.querySelectorAll(".card")].some((box) => box.scrollWidth > box.clientWidth));
 
+/**
+ * @param {string} words part of one of the demo's commands
+ * @returns {string} the path of that command's first transaction
+ */
+function txOf(words) {
+  const hash = network.steps.find((step) => step.command.includes(words))?.txs?.[0];
+  assert.ok(hash, `the demo sent no transaction with ${words}`);
+  return `/tx/${hash}`;
+}
+
+/**
+ * @param {Page} page
+ * @param {string} query
+ * @returns {Promise<void>}
+ */
 async function search(page, query) {
   await page.getByRole("searchbox").fill(query);
   await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
 }
 
-for (const [size, viewport, colorScheme] of [["desktop", desktop, "light"], ["phone", phone, "dark"]]) {
+for (const [size, viewport, colorScheme] of /** @type {const} */ ([["desktop", desktop, "light"], ["phone", phone, "dark"]])) {
   test(`every page fits a ${size}, in ${colorScheme}`, async (t) => {
     const page = await open(t, "/", { viewport, colorScheme });
     const background = await page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-    assert.equal(Number(background.match(/\d+/)[0]) > 128, colorScheme === "light");
+    assert.equal(Number(background.match(/\d+/)?.[0]) > 128, colorScheme === "light");
     for (const [name, path] of Object.entries({
       overview: "/", blocks: "/blocks", block: "/block/2", txs: "/txs", payment: txOf("send"), order: txOf("order.rho"),
       request: txOf("--round"), vaults: "/vaults", vault: "/vault/top50", slot: "/vault/top50/slot?id=prices",
       entry: "/vault/top50/entry?name=buy", datasets: "/datasets", dataset: "/dataset/staff", jobs: "/jobs", job: "/job/1",
       policies: "/policies", policy: "/search?q=research", key: "/search?q=alice", search: "/search?q=1", faucet: "/faucet",
     })) {
-      assert.equal((await page.goto(path)).status(), 200, path);
+      assert.equal((await page.goto(path))?.status(), 200, path);
       if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${size}.png`), fullPage: true });
       assert.equal(await overflow(page), false, `${path} scrolls sideways`);
     }
@@ -95,7 +124,7 @@ test("markup on the chain stays text", async (t) => {
   writeFileSync(join(network.home, "markup.rho"), `new out(\`rho:io:stdout\`) in { out!("${markup}") | @"wall"!("${markup}") }`);
   const { hash } = await network.quintet("rho", "deploy", "markup.rho", "--from", "carol");
   const page = await open(t, "/", { viewport: phone });
-  for (const query of [hash, "wall", markup]) {
+  for (const query of [String(hash), "wall", markup]) {
     await search(page, query);
     await sees(page, "<script>alert(2)</script>");
     assert.equal(await page.locator("main img, main script").count(), 0);
@@ -109,14 +138,15 @@ test("the faucet pays from its own form, once, and from no other site", async (t
     `<form method=post action=${network.explorer}/faucet><input name=to value=${address}><button>Go</button></form>`));
   await once(other.listen(0, "127.0.0.1"), "listening");
   t.after(() => other.close());
+  const { port } = /** @type {import("node:net").AddressInfo} */ (other.address());
   const lured = await browser.newPage();
-  await lured.goto(`http://127.0.0.1:${other.address().port}`);
+  await lured.goto(`http://127.0.0.1:${port}`);
   const [refusal] = await Promise.all([lured.waitForResponse("**/faucet"), lured.getByRole("button").click()]);
   assert.equal(refusal.status(), 403);
   await lured.close();
 
   const page = await open(t, "/faucet");
-  await page.getByLabel("An address").fill(address);
+  await page.getByLabel("An address").fill(String(address));
   await page.getByRole("button").click();
   await sees(page, "Paid 10,000,000 coin");
   await page.getByRole("button").click();
