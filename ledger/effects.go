@@ -1,5 +1,5 @@
-// Package ledger applies the logs of verified ZkVM transactions to the set of
-// unspent outputs, the live nonces and the accepted imports.
+// Package ledger applies the logs of verified ZkVM transactions to the UTXO
+// set, the unexpired nonces and the accepted bridge imports.
 package ledger
 
 import (

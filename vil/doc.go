@@ -3,6 +3,6 @@
 // join them by label.
 //
 // [Assemble] turns text into a [Program], and [Run] executes it against the
-// slots of a [Storage]. The package needs no chain; on one, a vault is the
-// storage.
+// slots of a [Storage]. The package needs no chain; on one, a vault contract
+// is the storage.
 package vil

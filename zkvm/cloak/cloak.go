@@ -1,6 +1,6 @@
 // Package cloak builds the circuit of the Cloak protocol, which proves that
-// hidden outputs hold exactly the assets of hidden inputs, and the shuffle and
-// range gadgets that it is made of.
+// confidential outputs hold exactly the assets of confidential inputs. It also
+// has the shuffle and range proof gadgets that the circuit is made of.
 //
 // The same calls serve prover and verifier. The prover's work does not depend on
 // quantities or flavors.

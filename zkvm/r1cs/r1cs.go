@@ -1,6 +1,6 @@
 // Package r1cs proves, in zero knowledge, that committed values satisfy a
-// system of multiplications and linear constraints. The proofs are Bulletproofs
-// over ristretto255 and need no trusted setup.
+// rank-1 constraint system (R1CS) of multiplications and linear constraints.
+// The proofs are Bulletproofs over ristretto255 and need no trusted setup.
 //
 // A [Prover] and a [Verifier] each commit to the same values, then run the same
 // code on their [System]. The transcript absorbs the commitments but not the

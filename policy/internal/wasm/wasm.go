@@ -1,5 +1,5 @@
 // Package wasm writes the small part of WebAssembly's binary format that the
-// native tier needs.
+// JIT's native tier needs.
 package wasm
 
 import "encoding/binary"

@@ -1,5 +1,5 @@
-// Package budget accounts for a deploy's gas and memory. Going over either
-// stops the deploy, in the way of package fail.
+// Package budget meters a deploy's gas and memory. Exceeding either limit
+// aborts the deploy, through package fail.
 package budget
 
 import (

@@ -1,4 +1,4 @@
-// Package fail holds the ways a Rholang deploy can fail, and the means to stop
+// Package fail defines the errors of a Rholang deploy, and how to abort
 // one. Any failure ends the whole deploy, so the stages unwind with a private
 // panic, and the entry points turn it back into an error.
 package fail

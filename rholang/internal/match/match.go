@@ -1,4 +1,4 @@
-// Package match matches closed terms against patterns, paying for every step.
+// Package match matches closed terms against patterns, charging gas per step.
 package match
 
 import (

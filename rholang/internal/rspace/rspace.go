@@ -1,5 +1,5 @@
 // Package rspace is the tuple space: messages and receives that wait on
-// channels. One engine does the matching, over three ways to keep channels.
+// channels. One engine does the matching, over three storage backends.
 //
 // Waiting messages, and waiting receives, are tried oldest first.
 package rspace

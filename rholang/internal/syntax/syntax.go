@@ -1,4 +1,4 @@
-// Package syntax parses Rholang text into a tree, and expands the sugar: if,
+// Package syntax parses Rholang text into a syntax tree, and desugars if,
 // let, contract, sequences of receives, and synchronous sends.
 package syntax
 

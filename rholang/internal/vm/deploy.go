@@ -1,7 +1,7 @@
 // Package vm runs Rholang bytecode against a tuple space.
 //
-// A deploy is a queue of threads, first in, first out. A thread runs its block
-// to the end without waiting; the continuations that it wakes join the queue.
+// A deploy is a FIFO queue of threads. A thread runs its block to completion
+// and never waits; the continuations that it wakes join the queue.
 package vm
 
 import (
