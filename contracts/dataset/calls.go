@@ -81,6 +81,30 @@ func (a Seal) Call() contracts.Call {
 
 func (a *Seal) decode(r *wire.Reader) { *a = Seal{r.Uint(), r.Array32(), r.Rest()} }
 
+// Redeal deals the key of the caller's dataset to the newest committee, and
+// cancels its open jobs. It also completes an upload, in place of [Seal].
+type Redeal struct {
+	Dataset   uint64
+	Committee uint64 // the newest one's number
+	// Digest is that of the first deal; for an upload it covers Correction.
+	Digest     [32]byte
+	Correction []byte // replaces the chunk that holds the deal's public part
+	Deal       []byte
+}
+
+// Call returns the contract call.
+func (a Redeal) Call() contracts.Call {
+	w := record.New(a.Dataset, a.Committee)
+	w.Fixed(a.Digest[:])
+	w.Bytes(a.Correction)
+	w.Fixed(a.Deal)
+	return call("redeal", w)
+}
+
+func (a *Redeal) decode(r *wire.Reader) {
+	*a = Redeal{r.Uint(), r.Uint(), r.Array32(), r.Bytes(), r.Rest()}
+}
+
 // Request opens a job for the caller, if the dataset's policy allows it.
 type Request struct {
 	Dataset    uint64

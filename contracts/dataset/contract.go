@@ -6,6 +6,9 @@
 // the custodians evaluate it beside consensus and report by free transactions.
 // The contract checks sizes, counts reports and keeps time; it never touches a
 // ciphertext, so replaying a chain needs no homomorphic work.
+//
+// When the custodians change, a dataset stays with its [Committee] until its
+// owner deals it again.
 package dataset
 
 import (
@@ -52,6 +55,7 @@ var methods = map[string]func(state, []byte) ([]byte, error){
 	"create":  state.create,
 	"upload":  state.upload,
 	"seal":    state.seal,
+	"redeal":  state.redeal,
 	"delete":  state.delete,
 	"attach":  state.attach,
 	"detach":  state.detach,

@@ -141,6 +141,9 @@ func (s state) create(args []byte) ([]byte, error) {
 	if err := s.save(d); err != nil {
 		return nil, err
 	}
+	if err := s.hold(d, 0); err != nil {
+		return nil, err
+	}
 	return encodeNumber(d.ID), s.announce("created", d)
 }
 
@@ -171,6 +174,9 @@ func (s state) delete(args []byte) ([]byte, error) {
 		return nil, err
 	}
 	if err := s.ctx.Delete(namePrefix + d.Name); err != nil {
+		return nil, err
+	}
+	if err := s.release(d); err != nil {
 		return nil, err
 	}
 	d.Status, d.Uploaded = Deleted, 0

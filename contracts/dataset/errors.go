@@ -19,6 +19,12 @@ var (
 	ErrVersion         = record.ErrVersion
 )
 
+// Faults in dealing a dataset again.
+var (
+	ErrWrongCommittee = fault.New(750, "WrongCommittee", "the deal is not for the newest committee")
+	ErrAlreadyDealt   = fault.New(751, "AlreadyDealt", "the dataset is with the newest committee already")
+)
+
 // Faults in opening a job or reporting on it. A fault in the job itself is one
 // of package filtervm's.
 var (

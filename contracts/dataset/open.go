@@ -134,8 +134,12 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	custodians, err := s.custodiansOf(d.ID, params)
+	if err != nil {
+		return nil, err
+	}
 	j.Dataset, j.PlanVersion, j.State = d.Name, planVersion, Running
-	j.Opened, j.custodians = s.ctx.Height(), len(params.Custodians)
+	j.Opened, j.custodians = s.ctx.Height(), len(custodians)
 	if err := j.prepay(s.ctx.JobMeter(), d, plan); err != nil {
 		return nil, err
 	}

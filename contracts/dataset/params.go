@@ -12,6 +12,7 @@ import (
 
 // Params is the contract's part of the genesis.
 type Params struct {
+	// Custodians are those of the newest [Committee].
 	Custodians   []Custodian `json:"custodians"`
 	MaxQueueJobs int         `json:"max_queue_jobs"`
 	MaxQueueGas  uint64      `json:"max_queue_gas"`
@@ -19,7 +20,7 @@ type Params struct {
 	GraceSeconds uint64 `json:"grace_seconds"`
 }
 
-// Custodian holds pieces of every dataset's key.
+// Custodian holds pieces of the keys that were dealt to its committees.
 type Custodian struct {
 	SealingKey contracts.Key `json:"sealing_key"` // X25519, for HPKE
 	SigningKey contracts.Key `json:"signing_key"` // the caller of its reports
@@ -73,24 +74,39 @@ func (contract) Genesis(ctx *contracts.Context, parameters json.RawMessage) erro
 	if err := params.Validate(); err != nil {
 		return err
 	}
+	// A contract that is hosted anew keeps its committees and its queue.
+	if ctx.Protocol().Committees {
+		if kept, err := ctx.Get(paramsKey); err != nil || kept != nil {
+			return err
+		}
+	}
 	return ctx.Set(paramsKey, params.encode())
 }
 
 func (p Params) encode() []byte {
-	w := record.New(uint64(p.MaxQueueJobs), p.MaxQueueGas, p.GraceSeconds, uint64(len(p.Custodians)))
-	for _, c := range p.Custodians {
+	return appendCustodians(record.New(uint64(p.MaxQueueJobs), p.MaxQueueGas, p.GraceSeconds), p.Custodians)
+}
+
+func (p *Params) decode(r *wire.Reader) {
+	p.MaxQueueJobs, p.MaxQueueGas, p.GraceSeconds = int(r.Uint()), r.Uint(), r.Uint()
+	p.Custodians = decodeCustodians(r)
+}
+
+func appendCustodians(w wire.Writer, custodians []Custodian) []byte {
+	w.Uint(uint64(len(custodians)))
+	for _, c := range custodians {
 		w.Fixed(c.SealingKey[:])
 		w.Fixed(c.SigningKey[:])
 	}
 	return w
 }
 
-func (p *Params) decode(r *wire.Reader) {
-	p.MaxQueueJobs, p.MaxQueueGas, p.GraceSeconds = int(r.Uint()), r.Uint(), r.Uint()
-	p.Custodians = make([]Custodian, r.Count(64))
-	for i := range p.Custodians {
-		p.Custodians[i] = Custodian{r.Array32(), r.Array32()}
+func decodeCustodians(r *wire.Reader) []Custodian {
+	custodians := make([]Custodian, r.Count(64))
+	for i := range custodians {
+		custodians[i] = Custodian{r.Array32(), r.Array32()}
 	}
+	return custodians
 }
 
 // probe is any X25519 secret: each gives zero with a key of low order.

@@ -92,6 +92,10 @@ func (s state) review(j *Job, elapsed uint64) error {
 	if err != nil {
 		return err
 	}
+	superseded, err := s.superseded(j)
+	if err != nil {
+		return err
+	}
 	switch faults := threshold.Faults(j.custodians); {
 	case j.answered.count() >= j.quorum():
 		return s.end(j, Answered, "")
@@ -99,6 +103,8 @@ func (s state) review(j *Job, elapsed uint64) error {
 		return s.end(j, Suppressed, "")
 	case d.Status == Deleted:
 		return s.end(j, Cancelled, "its dataset was deleted")
+	case superseded:
+		return s.end(j, Cancelled, "its dataset was dealt to a new committee")
 	case j.failed.count() > faults:
 		return s.end(j, Expired, j.failureReason())
 	case elapsed >= haltSeconds && j.Opened < s.ctx.Height():

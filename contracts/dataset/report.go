@@ -12,19 +12,26 @@ import (
 
 // admit checks that the job awaits this report from the caller.
 func (s state) admit(args []byte) (a record.Report, j *Job, custodian int, err error) {
-	params, err := s.Params()
-	if err != nil {
-		return a, nil, 0, err
-	}
-	custodian = slices.IndexFunc(params.Custodians, func(c Custodian) bool { return c.SigningKey == s.ctx.Caller() })
-	if custodian < 0 {
-		return a, nil, 0, ErrNotCustodian
+	// With one committee, a stranger is turned away before the job is read.
+	if !s.ctx.Protocol().Committees {
+		params, err := s.Params()
+		if err != nil {
+			return a, nil, 0, err
+		}
+		if custodian, err = s.place(params.Custodians); err != nil {
+			return a, nil, 0, err
+		}
 	}
 	if err := record.Decode(args, a.Decode); err != nil {
 		return a, nil, 0, err
 	}
 	if j, err = s.Job(a.Job); err != nil {
 		return a, nil, 0, err
+	}
+	if s.ctx.Protocol().Committees {
+		if custodian, err = s.placeIn(j); err != nil {
+			return a, nil, 0, err
+		}
 	}
 	switch {
 	case j.State != Running:
@@ -37,6 +44,31 @@ func (s state) admit(args []byte) (a record.Report, j *Job, custodian int, err e
 		err = fmt.Errorf("%w: it has the wrong form for step %d of job %d", ErrUnexpectedReport, a.Step, j.ID)
 	}
 	return a, j, custodian, err
+}
+
+// place returns the caller's index among custodians.
+func (s state) place(custodians []Custodian) (int, error) {
+	index := slices.IndexFunc(custodians, func(c Custodian) bool { return c.SigningKey == s.ctx.Caller() })
+	if index < 0 {
+		return 0, ErrNotCustodian
+	}
+	return index, nil
+}
+
+// placeIn returns the caller's index in a job's committee.
+func (s state) placeIn(j *Job) (int, error) {
+	p, err := s.pin(j.DatasetID)
+	if err != nil {
+		return 0, err
+	}
+	if j.ID <= p.lastJob {
+		return 0, fmt.Errorf("%w: the dataset of job %d was dealt to a new committee", ErrJobClosed, j.ID)
+	}
+	committee, err := s.Committee(p.committee)
+	if err != nil {
+		return 0, err
+	}
+	return s.place(committee.Custodians)
 }
 
 func (j *Job) fits(a record.Report) bool {

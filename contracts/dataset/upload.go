@@ -59,20 +59,27 @@ func (s state) seal(args []byte) ([]byte, error) {
 	if d.Uploaded < d.Bytes {
 		return nil, incomplete(d)
 	}
+	return nil, s.acceptDeal(d, layout, a)
+}
+
+func (s state) acceptDeal(d *Dataset, layout record.Layout, a Seal) error {
 	if err := s.checkDeal(d, layout, a); err != nil {
-		return nil, err
+		return err
 	}
 	deal := record.New()
 	deal.Fixed(a.Digest[:])
 	deal.Fixed(a.Deal)
 	if err := s.ctx.Set(record.DealKey(d.ID), deal); err != nil {
-		return nil, err
+		return err
+	}
+	if d.Status == Ready {
+		return s.announce("redealt", d)
 	}
 	d.Status = Ready
 	if err := s.save(d); err != nil {
-		return nil, err
+		return err
 	}
-	return nil, s.announce("published", d)
+	return s.announce("published", d)
 }
 
 func incomplete(d *Dataset) error {
@@ -85,22 +92,36 @@ func (s state) checkDeal(d *Dataset, layout record.Layout, a Seal) error {
 	if err != nil {
 		return err
 	}
-	if want := threshold.DealSize(len(params.Custodians)); len(a.Deal) != want {
+	custodians, err := s.custodiansOf(d.ID, params)
+	if err != nil {
+		return err
+	}
+	if want := threshold.DealSize(len(custodians)); len(a.Deal) != want {
 		return fmt.Errorf("%w: it has %d bytes, not %d", ErrInvalidDeal, len(a.Deal), want)
 	}
+	digest, err := s.digest(d, layout)
+	if err == nil && digest != a.Digest {
+		return fmt.Errorf("%w: it is for other content than was uploaded", ErrInvalidDeal)
+	}
+	return err
+}
+
+// digest stays that of the first deal, so that dealing again encrypts nothing.
+func (s state) digest(d *Dataset, layout record.Layout) (digest [32]byte, err error) {
+	if d.Status == Ready {
+		_, digest, err = record.Deal(s.Reader, d.ID)
+		return digest, err
+	}
 	if err := s.loadSchema(d); err != nil {
-		return err
+		return digest, err
 	}
 	hashes := make([][32]byte, layout.Chunks())
 	for chunk := range hashes {
 		if hashes[chunk], _, err = s.ctx.BlobHash(record.ChunkKey(d.ID, chunk)); err != nil {
-			return err
+			return digest, err
 		}
 	}
-	if d.Digest(hashes) != a.Digest {
-		return fmt.Errorf("%w: it is for other content than was uploaded", ErrInvalidDeal)
-	}
-	return nil
+	return d.Digest(hashes), nil
 }
 
 // Digest covers a description and the SHA-256 hash of each chunk, in order.

@@ -55,6 +55,9 @@ func (l Layout) CiphertextPart(batch, column, bit int) int {
 	return firstCiphertextPart + batch*l.rowBits + l.firstBit[column] + bit
 }
 
+// CorrectionChunk returns the one chunk that holds [CorrectionPart].
+func (l Layout) CorrectionChunk() int { return l.partChunks(EvaluationKeyPart) }
+
 func (l Layout) partBytes(part int) int {
 	switch part {
 	case EvaluationKeyPart:

@@ -44,16 +44,30 @@ type Dealer struct {
 	profile   *fhe.Profile
 	seed      [seedSize]byte
 	committee [][32]byte
+	number    uint64 // the committee's
 }
 
 // NewDealer makes a key for the custodians with the given public keys.
 func NewDealer(profile *fhe.Profile, seed [32]byte, committee [][32]byte) *Dealer {
-	return &Dealer{profile.SecretKeyFromSeed(derive("key", seed[:])), profile, seed, committee}
+	return &Dealer{profile.SecretKeyFromSeed(derive("key", seed[:])), profile, seed, committee, 0}
+}
+
+// For returns a dealer of the same key to a numbered committee; 0 is the chain's
+// first. Each committee gets pieces of its own, or f custodians of one and f of
+// another could hold all of them together.
+func (d *Dealer) For(number uint64, committee [][32]byte) *Dealer {
+	return &Dealer{d.Key, d.profile, d.seed, committee, number}
 }
 
 func (d *Dealer) pieceSeed(p piece) [seedSize]byte {
 	var name wire.Writer
 	name.Uint64(uint64(p))
+	if d.number > 0 {
+		name.Uint64(d.number)
+		for _, key := range d.committee {
+			name.Fixed(key[:])
+		}
+	}
 	return derive("seed", d.seed[:], name)
 }
 

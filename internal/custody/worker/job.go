@@ -23,10 +23,13 @@ type hopeless struct {
 // unreadable is a fault of this node's own storage.
 type unreadable struct{ error }
 
+var errOtherCommittee = errors.New("the job is another committee's")
+
 // session is one attempt at one job.
 type session struct {
 	*worker
 	chainID string
+	member  threshold.Member
 	job     *dataset.Job
 	data    *dataset.Dataset
 	layout  record.Layout
@@ -47,7 +50,7 @@ func (w *worker) attempt(ctx context.Context, id uint64) (err error) {
 		return err
 	}
 	last := s.job.Steps() - 1
-	if slices.Contains(s.job.Reported(last), w.member.Index) {
+	if slices.Contains(s.job.Reported(last), s.member.Index) {
 		return nil
 	}
 	verdict := record.Report{Job: id, Step: last}
@@ -66,6 +69,14 @@ func (s *session) load(state *contracts.Context, id uint64) (err error) {
 	s.chainID = state.ChainID()
 	if s.job, err = r.Job(id); err != nil {
 		return err
+	}
+	committee, err := r.CommitteeOf(s.job.DatasetID)
+	if err != nil {
+		return err
+	}
+	s.member = threshold.Member{Committee: committee.SealingKeys(), Index: slices.Index(committee.Custodians, s.public), Secret: s.Key.Sealing}
+	if s.member.Index < 0 {
+		return errOtherCommittee
 	}
 	if s.data, err = r.DatasetByID(s.job.DatasetID); err != nil {
 		return err

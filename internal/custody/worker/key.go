@@ -58,7 +58,7 @@ func LoadKey(path string) (Key, error) {
 	return Key{file.Sealing, zkvm.SecretKey(file.Signing)}, nil
 }
 
-// Public returns the custodian's entry in the genesis.
+// Public returns the custodian's entry in a committee.
 func (k Key) Public() (dataset.Custodian, error) {
 	sealing, err := threshold.PublicKey(k.Sealing)
 	return dataset.Custodian{SealingKey: sealing, SigningKey: contracts.Key(k.Signing.Predicate())}, err

@@ -1,4 +1,4 @@
-// Package worker is the worker with which a validator answers jobs.
+// Package worker is the worker with which a custodian answers jobs.
 //
 // It runs beside consensus and keeps no state: all that it needs is in the last
 // committed block, and all that it sends follows from that and its key. After a
@@ -9,6 +9,7 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"runtime"
 	"slices"
@@ -18,7 +19,6 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/custody/record"
-	"github.com/quintet-chain/quintet/internal/custody/threshold"
 )
 
 const (
@@ -46,20 +46,20 @@ type Config struct {
 
 type worker struct {
 	Config
-	member  threshold.Member
+	public  dataset.Custodian
 	turns   turns
 	jobs    map[uint64]context.CancelFunc
 	running sync.WaitGroup
 }
 
-// Run answers jobs until ctx ends. It returns at once if the key is not a
-// custodian's.
+// Run answers jobs until ctx ends. It serves each job whose committee has the key,
+// whether or not the node is a validator, or was one at the genesis.
 func Run(ctx context.Context, config Config) error {
 	public, err := config.Key.Public()
 	if err != nil {
 		return err
 	}
-	w := &worker{Config: config, jobs: map[uint64]context.CancelFunc{}}
+	w := &worker{Config: config, public: public, jobs: map[uint64]context.CancelFunc{}}
 	var params dataset.Params
 	// A new node has no state before its first block or snapshot.
 	for w.Chain.CatchingUp() || w.read(func(r dataset.Reader) (err error) { params, err = r.Params(); return err }) != nil {
@@ -67,10 +67,8 @@ func Run(ctx context.Context, config Config) error {
 			return nil
 		}
 	}
-	w.member = threshold.Member{Committee: params.SealingKeys(), Index: slices.Index(params.Custodians, public), Secret: config.Key.Sealing}
-	if w.member.Index < 0 {
-		w.Log.Info("this node's custodian key is not in the genesis, so it answers no jobs")
-		return nil
+	if !slices.Contains(params.Custodians, public) {
+		w.Log.Info("this node's custodian key is not in the newest committee; it answers only for datasets that are dealt to it")
 	}
 	defer w.running.Wait()
 	for pause(ctx, 2*pollInterval) {
@@ -111,6 +109,9 @@ func (w *worker) persevere(ctx context.Context, id uint64) {
 	for {
 		start := time.Now()
 		err := w.attempt(ctx, id)
+		if errors.Is(err, errOtherCommittee) {
+			return
+		}
 		if err == nil {
 			w.Log.Info("job reported", "job", id, "took", time.Since(start).Round(time.Millisecond))
 			return
