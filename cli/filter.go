@@ -14,6 +14,7 @@ import (
 
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 )
 
 func (c *cli) filterCommand() *cobra.Command {
@@ -167,7 +168,7 @@ func (c *cli) filterDisasmCommand() *cobra.Command {
 		Example: "  quintet filter disasm 0x010000020000100100010200011220 --consts 18,100000",
 		Args:    argCount(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			program, err := filterParseProgram(args[0], consts)
+			program, err := jobspec.ParseProgram(args[0], consts)
 			if err != nil {
 				return err
 			}
@@ -177,7 +178,7 @@ func (c *cli) filterDisasmCommand() *cobra.Command {
 				if listing != "" && len(program.Bytecode) <= filtervm.MaxCodeBytes {
 					c.notef("%s", strings.TrimSuffix(listing, "\n"))
 				}
-				return filterNamed(err)
+				return jobspec.Named(err)
 			}
 			return c.print(filterDisasmJSON{filterDescribe(program), listing, expression}, func(w io.Writer) {
 				fmt.Fprintf(w, "%s; %s\n", listing, cmp.Or(expression, "keeps every row"))

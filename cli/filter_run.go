@@ -12,6 +12,7 @@ import (
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/input/csvtable"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 )
 
 type filterRunJSON struct {
@@ -47,7 +48,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			answer, err := filtervm.Run(cmd.Context(), job, input, options)
 			steps := trace.finish(c, err)
 			if err != nil {
-				return filterNamed(err)
+				return jobspec.Named(err)
 			}
 			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
 			if answer.Kept == 0 && answer.Value.Sign() == 0 {

@@ -130,7 +130,7 @@ func (c *cli) gasPrintChanges(result gasSnapshotJSON, check bool) error {
 }
 
 // gasRunScenarios runs each scenario in its file's directory.
-func (c *cli) gasRunScenarios(ctx context.Context, path string) (costs snapshot.Snapshot, err error) {
+func (c *cli) gasRunScenarios(ctx context.Context, path string) (snapshot.Snapshot, error) {
 	text, err := c.readText(path)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("there is no scenario file %s; 'quintet gas snapshot --help' shows how to write one", path)
@@ -143,18 +143,8 @@ func (c *cli) gasRunScenarios(ctx context.Context, path string) (costs snapshot.
 	}
 	runner := *c
 	runner.json, runner.stdin, runner.stderr = true, strings.NewReader(""), io.Discard
-	runner.transcript, runner.dir = nil, "" // a scenario's result is not the command's
-	if runner.home, err = filepath.Abs(c.home); err != nil {
-		return nil, err
-	}
-	origin, err := os.Getwd()
-	if err != nil {
-		return nil, err
-	}
-	if err := os.Chdir(filepath.Dir(c.path(path))); err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, os.Chdir(origin)) }()
+	runner.transcript = nil // a scenario's result is not the command's
+	runner.dir = filepath.Dir(c.path(path))
 	costs, progress := snapshot.Snapshot{}, c.progress("scenarios")
 	for i, s := range scenarios {
 		if costs[s.Name], err = runner.gasRunScenario(ctx, s.Args); err != nil {

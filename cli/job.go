@@ -11,6 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -63,7 +64,7 @@ func (c *cli) jobSubmitCommand(cmd *cobra.Command, makeCall func(dataset.Request
 		if err != nil {
 			return err
 		}
-		return filterNamed(c.submitWith(cmd.Context(), w, flags, wallet.Request{Calls: []contracts.Call{call}}, jobReport))
+		return jobspec.Named(c.submitWith(cmd.Context(), w, flags, wallet.Request{Calls: []contracts.Call{call}}, jobReport))
 	}
 	return cmd
 }

@@ -10,6 +10,7 @@ import (
 
 	vilexamples "github.com/quintet-chain/quintet/examples/vil"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/input/vilinput"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -31,7 +32,7 @@ func (c *cli) vilAsmCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			program, err := in.assemble(args[0], text)
+			program, err := vilinput.Assemble(args[0], text, in.params)
 			if err != nil {
 				return err
 			}
@@ -56,7 +57,7 @@ func (c *cli) vilDisasmCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			code, _, err := vilFromHex(data)
+			code, _, err := vilinput.FromHex(data)
 			if err != nil {
 				return err
 			}

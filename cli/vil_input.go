@@ -1,19 +1,14 @@
 package cli
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/internal/input/vilinput"
-	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -41,44 +36,12 @@ func (in *vilInput) bind(cmd *cobra.Command) {
 	in.bindTables(cmd)
 }
 
-func (in *vilInput) assemble(path, text string) (vil.Program, error) {
-	params := map[string]string{}
-	for _, param := range in.params {
-		name, value, ok := strings.Cut(param, "=")
-		if _, repeated := params[name]; !ok || repeated {
-			return vil.Program{}, fmt.Errorf("--param %q: give each parameter once, as NAME=VALUE", param)
-		}
-		params[name] = value
-	}
-	program, err := vil.Assemble(text, params)
-	if syntax, ok := errors.AsType[*vil.SyntaxError](err); ok && strings.HasSuffix(syntax.Message, "has no value") {
-		syntax.Message += "; give it with --param NAME=VALUE, or put a ticker or slot name in double quotes"
-	}
-	if err != nil {
-		return vil.Program{}, fmt.Errorf("%s: %w", path, err)
-	}
-	return program, nil
-}
-
-var vilHexPattern = regexp.MustCompile(`^0x[0-9a-fA-F]*$`)
-
 // readVILCode reads a file, unless the argument is itself hexadecimal code.
 func (c *cli) readVILCode(arg string) ([]byte, error) {
-	if vilHexPattern.MatchString(arg) {
+	if vilinput.IsHex(arg) {
 		return []byte(arg), nil
 	}
 	return c.readFile(arg)
-}
-
-// vilFromHex decodes text that starts with 0x, which no bytecode does, and
-// returns other data as it is.
-func vilFromHex(data []byte) (code []byte, wasHex bool, err error) {
-	text, err := source.Decode(data)
-	if text = strings.TrimSpace(text); err != nil || !strings.HasPrefix(text, "0x") {
-		return data, false, nil
-	}
-	value, err := vil.ParseValue(vil.KindCode, text)
-	return value.Bytes(), true, err
 }
 
 // readVILProgram takes assembly, or bytecode, raw or in hexadecimal.
@@ -87,34 +50,14 @@ func (c *cli) readVILProgram(path string, in *vilInput) (vil.Program, error) {
 	if err != nil {
 		return vil.Program{}, err
 	}
-	if code, wasHex, err := vilFromHex(data); wasHex || filepath.Ext(path) == ".bin" {
-		return vil.Program{Code: code}, err
-	}
-	var program vil.Program
-	text, err := source.Decode(data)
-	if err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
-	} else {
-		program, err = in.assemble(path, text)
-	}
-	if len(program.Code) == 0 && vilIsBytecode(path, data) {
-		return vil.Program{Code: data}, nil
-	}
-	return program, err
-}
-
-// vilIsBytecode judges a file that does not assemble.
-func vilIsBytecode(path string, data []byte) bool {
-	isUTF16 := bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff"))
-	hasControl := slices.ContainsFunc(data, func(b byte) bool { return b < '\t' })
-	return hasControl && !isUTF16 || vil.Check(data) == nil && !strings.EqualFold(filepath.Ext(path), ".vil")
+	return vilinput.ReadProgram(path, data, in.params)
 }
 
 // readVILEntries reads a program as code named after its file, and anything
 // else as JSON or CSV.
 func (c *cli) readVILEntries(path string, in *vilInput) ([]vilinput.Entry, error) {
 	extension := filepath.Ext(path)
-	if strings.EqualFold(extension, ".vil") || extension == ".bin" {
+	if vilinput.HoldsProgram(path) {
 		program, err := c.readVILProgram(path, in)
 		name := strings.TrimSuffix(filepath.Base(path), extension)
 		return []vilinput.Entry{{Name: name, Value: vil.CodeValue(program.Code)}}, err
@@ -213,37 +156,11 @@ func (c *cli) readVILArgs(args []string, kinds []vil.Kind, in *vilInput) ([]vil.
 		if len(values) < len(kinds) {
 			kind = kinds[len(values)]
 		}
-		value, err := vilParseArg(arg, kind)
+		value, err := vilinput.ParseArg(arg, kind)
 		if err != nil {
 			return nil, fmt.Errorf("argument %d: %w; --help shows how to write arguments", len(values)+1, err)
 		}
 		values = append(values, value)
 	}
 	return values, nil
-}
-
-func vilParseArg(text string, kind vil.Kind) (value vil.Value, err error) {
-	if strings.HasPrefix(text, "{") {
-		err := value.UnmarshalJSON([]byte(text))
-		return value, err
-	}
-	if prefix, rest, ok := strings.Cut(text, ":"); ok && kind.UnmarshalText([]byte(prefix)) == nil {
-		text = rest
-	}
-	if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
-		if text = text[1 : len(text)-1]; kind != vil.KindLabels {
-			kind = vil.KindVector
-		}
-	}
-	if kind != vil.KindVector && kind != vil.KindLabels {
-		return vil.ParseValue(kind, text)
-	}
-	items := strings.Fields(text)
-	if strings.Contains(text, ",") {
-		items = strings.Split(text, ",")
-	}
-	for i, item := range items {
-		items[i] = strings.Trim(item, ` "`)
-	}
-	return vil.ParseValue(kind, items...)
 }

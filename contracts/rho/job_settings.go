@@ -7,6 +7,7 @@ import (
 
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/rholang"
 )
 
@@ -42,26 +43,6 @@ func (r *jobReader) search(names int) error {
 	return r.meter.Charge(priceSchema, uint64(names*r.schemaBytes))
 }
 
-type jobSetting struct {
-	key  string
-	read func(r *jobReader, v rholang.Value) error
-}
-
-// jobSettings is in the order of reading: the units of the last three depend
-// on the operation and the field.
-var jobSettings = []jobSetting{
-	{"op", (*jobReader).operation},
-	{"where", (*jobReader).filter},
-	{"field", func(r *jobReader, v rholang.Value) (err error) { r.job.Field, err = r.column(v); return err }},
-	{"weights", (*jobReader).weights},
-	{"divisor", func(r *jobReader, v rholang.Value) error { return number(&r.job.Divisor, filtervm.Column{}, v) }},
-	{"clamp_min", func(r *jobReader, v rholang.Value) error { return number(&r.job.ClampMin, r.result(), v) }},
-	{"clamp_max", func(r *jobReader, v rholang.Value) error { return number(&r.job.ClampMax, r.result(), v) }},
-	{"round", func(r *jobReader, v rholang.Value) error {
-		return number(&r.job.Round, filtervm.Column{Decimals: r.result().Decimals}, v)
-	}},
-}
-
 func (r *jobReader) read(description rholang.Value) (filtervm.Job, error) {
 	given, err := settingsOf(description)
 	if err == nil {
@@ -70,18 +51,18 @@ func (r *jobReader) read(description rholang.Value) (filtervm.Job, error) {
 	if err != nil {
 		return r.job, err
 	}
-	for _, setting := range jobSettings {
-		value, isGiven := given[setting.key]
-		switch needed, optional := r.wants(setting.key); {
-		case needed && !isGiven:
+	for _, setting := range jobspec.Settings() {
+		value, isGiven := given[string(setting)]
+		switch use := setting.In(r.job.Op); {
+		case !isGiven && use == jobspec.Required:
 			err = fmt.Errorf("%w: it is missing", rholang.ErrArgument)
-		case isGiven && !needed && !optional:
+		case isGiven && use == jobspec.Refused:
 			err = fmt.Errorf("%w: %s does not take it", rholang.ErrArgument, r.job.Op)
 		case isGiven:
-			err = setting.read(r, value)
+			err = r.set(setting, value)
 		}
 		if err != nil {
-			return r.job, fmt.Errorf("the job's %q: %w", setting.key, err)
+			return r.job, fmt.Errorf("the job's %q: %w", setting, err)
 		}
 	}
 	return r.job, nil
@@ -92,9 +73,9 @@ func settingsOf(description rholang.Value) (map[string]rholang.Value, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w: the job must be a Map, not %s", rholang.ErrType, description.Brief())
 	}
-	given, known := map[string]rholang.Value{}, make([]string, len(jobSettings))
-	for i, setting := range jobSettings {
-		known[i] = setting.key
+	given, known := map[string]rholang.Value{}, []string{}
+	for _, setting := range jobspec.Settings() {
+		known = append(known, string(setting))
 	}
 	for _, entry := range entries {
 		key, _ := entry.Key.Text()
@@ -105,21 +86,24 @@ func settingsOf(description rholang.Value) (map[string]rholang.Value, error) {
 	return given, nil
 }
 
-func (r *jobReader) wants(key string) (needed, optional bool) {
-	switch key {
-	case "op":
-		return true, false
-	case "field":
-		return r.job.Op.HasField(), false
-	case "weights":
-		return r.job.Op == filtervm.WeightedSum, false
-	case "divisor":
-		return r.job.Op == filtervm.Average, false
+func (r *jobReader) set(setting jobspec.Setting, v rholang.Value) (err error) {
+	switch setting {
+	case jobspec.Op:
+		return r.operation(v)
+	case jobspec.Where:
+		return r.filter(v)
+	case jobspec.Field:
+		r.job.Field, err = r.column(v)
+		return err
+	case jobspec.Weights:
+		return r.weights(v)
 	}
-	return false, true
+	digits, err := numeral(v, "a number")
+	if err != nil {
+		return err
+	}
+	return unusable(setting.SetNumber(&r.job, r.schema, digits))
 }
-
-func (r *jobReader) result() filtervm.Column { return r.job.ResultColumn(r.schema) }
 
 func (r *jobReader) operation(v rholang.Value) error {
 	name, err := text(v, "it")
@@ -168,20 +152,15 @@ func (r *jobReader) weights(v rholang.Value) error {
 		if err != nil {
 			return err
 		}
-		if err := number(&r.job.Weights[column], filtervm.Column{}, entry.Value); err != nil {
+		digits, err := numeral(entry.Value, "a number")
+		if err != nil {
 			return err
+		}
+		if r.job.Weights[column], err = jobspec.Whole(digits); err != nil {
+			return unusable(err)
 		}
 	}
 	return nil
-}
-
-func number(into *uint64, unit filtervm.Column, v rholang.Value) error {
-	digits, err := numeral(v, "a number")
-	if err != nil {
-		return err
-	}
-	*into, err = unit.Parse(digits)
-	return unusable(err)
 }
 
 // unusable gives one result code to every mistake in a job's description.

@@ -1,5 +1,5 @@
-// Package vilinput reads the contents of VIL slots from JSON and CSV files as
-// people save them.
+// Package vilinput reads VIL programs, arguments and the contents of slots, as
+// people type and save them.
 package vilinput
 
 import (
