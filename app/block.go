@@ -53,6 +53,7 @@ func (a *App) Execute(block Block) (*BlockResult, error) {
 	}
 	result.Events = run.chain.host.EndBlock(run.env(run.meter(gas.Unlimited), run.meter(0)))
 	ledger.ExpireNonces(run.state, block.Time)
+	run.outbox.Deliver(run.state) // after all that can pay out
 	staged, err := a.store.Stage(run.state, block.Height, block.Time)
 	if err != nil {
 		view.Close()

@@ -55,6 +55,7 @@ func (a *App) Init(chainID string, time uint64, appState []byte) ([]byte, error)
 	if err := first.host.Genesis(run.env(run.meter(gas.Unlimited), run.meter(0)), genesis.Contracts); err != nil {
 		return nil, fmt.Errorf("genesis: %w", err)
 	}
+	run.outbox.Deliver(run.state)
 	staged, err := a.store.Stage(run.state, 0, time)
 	if err != nil {
 		return nil, err

@@ -67,6 +67,8 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 		return serveJSON(data, func(request api.OutputsRequest) (api.OutputsPage, error) { return pageOfOutputs(view, request) })
 	case api.PathUnspent:
 		return serveJSON(data, func(request api.UnspentRequest) (api.UnspentResponse, error) { return whichUnspent(view, request) })
+	case api.PathBalances:
+		return serveJSON(data, run.pageOfBalances)
 	case api.PathSimulate:
 		return json.Marshal(run.simulate(data))
 	case api.PathTrace:

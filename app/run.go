@@ -27,6 +27,7 @@ type blockRun struct {
 	state  *store.Batch
 	height int64
 	time   uint64
+	outbox contracts.Outbox
 
 	gasWanted uint64
 	bytes     int
@@ -42,7 +43,7 @@ func (r *blockRun) meter(limit uint64) *gas.Meter { return r.chain.Params.Prices
 func (r *blockRun) env(meter, jobMeter *gas.Meter) contracts.Env {
 	return contracts.Env{
 		ChainID: r.chain.ID, Protocol: r.chain.rules, Height: r.height, Time: r.time,
-		Meter: meter, JobMeter: jobMeter, State: r.state,
+		Meter: meter, JobMeter: jobMeter, State: r.state, Outbox: &r.outbox,
 	}
 }
 
@@ -119,8 +120,9 @@ func (r *blockRun) execute(tx *transaction, profile *gasProfile) api.Result {
 		env.Meter.Observe(profile.observer(false))
 		env.JobMeter.Observe(profile.observer(true))
 	}
+	earlier := r.outbox.Len()
 	returns, events, err := r.chain.host.Execute(env, tx.calls)
-	result.Applied, result.Fee, result.Returns = true, t.Amount, returns
+	result.Applied, result.Fee, result.Returns, result.Payouts = true, t.Amount, returns, r.outbox.Since(earlier)
 	result.GasWanted, result.GasUsed = t.Gas, tx.intrinsic+env.Meter.Used()
 	result.Events = append(ledgerEvents(tx), events...)
 	if failed, ok := errors.AsType[*contracts.CallError](err); ok {

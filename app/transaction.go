@@ -75,18 +75,24 @@ func (c *chain) read(tx *transaction, raw []byte, program, rest *gas.Meter) (*zk
 	if tx.effects, err = ledger.ReadLog(result); err != nil {
 		return nil, err
 	}
-	if tx.calls, err = readCalls(result); err != nil {
+	if tx.calls, err = c.readCalls(result); err != nil {
 		return nil, err
 	}
 	if tx.effects.Fee == nil && (len(result.Log) != 2 || len(tx.calls) != 1 || len(tx.effects.Nonces) != 1) {
 		return nil, fmt.Errorf("%w; only one nonce with one sponsored call goes without", api.ErrNoFee)
+	}
+	if err := contracts.ChargeFunds(rest, tx.calls); err != nil {
+		return nil, err
+	}
+	if err := contracts.CheckRetired(result, tx.effects.Fee, tx.calls); err != nil {
+		return nil, err
 	}
 	return checks, tx.effects.Charge(rest)
 }
 
 // readCalls takes calls from the top-level program only. A predicate program is
 // a stranger's code, and must not speak for those who sign the transaction.
-func readCalls(result *zkvm.Result) ([]contracts.Call, error) {
+func (c *chain) readCalls(result *zkvm.Result) ([]contracts.Call, error) {
 	var calls []contracts.Call
 	for _, entry := range result.Log {
 		data, ok := entry.(*zkvm.Data)
@@ -101,6 +107,9 @@ func readCalls(result *zkvm.Result) ([]contracts.Call, error) {
 			return nil, fmt.Errorf("%w: the limit is %d", api.ErrTooManyCalls, contracts.MaxCalls)
 		}
 		call, err := contracts.DecodeCall(encoded)
+		if err == nil && call.HasFunds() && !c.rules.Funds {
+			err = fmt.Errorf("%w: %w", contracts.ErrMalformedCall, contracts.ErrNoFunds)
+		}
 		if err == nil && !slices.Contains(result.Signers, zkvm.Predicate(call.Caller)) {
 			err = fmt.Errorf("%w: %s", api.ErrCallerDidNotSign, call.Caller)
 		}

@@ -3,9 +3,11 @@ package contracts
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -19,12 +21,30 @@ type Call struct {
 	Contract string `json:"contract"`
 	Method   string `json:"method"`
 	Args     []byte `json:"args"`
+	// Funds go with the call, and the transaction retires each unblinded. What
+	// the contract does not take returns to Caller, as does all if a call fails.
+	Funds []Amount `json:"funds,omitempty"`
+	// MinOut is the least that the call must pay Caller, returned funds included.
+	MinOut []Amount `json:"min_out,omitempty"`
 }
+
+// fundsMark stands where the length of the contract's name would. No name is
+// empty, so protocol 1 refuses a call with funds, and cannot misread it.
+const fundsMark = 0
 
 // Encode returns the call's data entry.
 func (c Call) Encode() []byte {
 	w := wire.Writer{callTag}
 	w.Fixed(c.Caller[:])
+	if c.HasFunds() {
+		w.Byte(fundsMark)
+		for _, list := range [][]Amount{c.Funds, c.MinOut} {
+			w.Uint(uint64(len(list)))
+			for _, amount := range list {
+				amount.write(&w)
+			}
+		}
+	}
 	w.Text(c.Contract)
 	w.Text(c.Method)
 	w.Fixed(c.Args)
@@ -40,13 +60,35 @@ func DecodeCall(data []byte) (Call, error) {
 		return Call{}, fmt.Errorf("%w: it does not start with tag %d", ErrMalformedCall, callTag)
 	}
 	r := wire.NewReader(data[1:])
-	call := Call{Caller: r.Array32(), Contract: r.Text(), Method: r.Text(), Args: r.Rest()}
-	for _, err := range []error{r.Done(), CheckName(call.Contract), CheckName(call.Method)} {
+	call := Call{Caller: r.Array32(), Contract: r.Text()}
+	var funds error
+	if call.Contract == "" {
+		funds = call.readFunds(r)
+		call.Contract = r.Text()
+	}
+	call.Method, call.Args = r.Text(), r.Rest()
+	for _, err := range []error{r.Done(), CheckName(call.Contract), CheckName(call.Method), funds} {
 		if err != nil {
 			return Call{}, fmt.Errorf("%w: %w", ErrMalformedCall, err)
 		}
 	}
 	return call, nil
+}
+
+func (c *Call) readFunds(r *wire.Reader) error {
+	for _, list := range []*[]Amount{&c.Funds, &c.MinOut} {
+		for range r.Count(amountBytes) {
+			*list = append(*list, readAmount(r))
+		}
+	}
+	if !c.HasFunds() {
+		return errors.New("it has the mark of funds, and lists none")
+	}
+	// A simulation checks no signature, and its refunds need a key too.
+	if _, valid := curve.Compressed(c.Caller).Decompress(); !valid {
+		return errors.New("its caller is not a public key")
+	}
+	return c.CheckFunds()
 }
 
 // CheckName accepts the names that users may give to what they create: ASCII

@@ -19,6 +19,10 @@ type Context struct {
 	caller   Key
 	depth    int
 	readOnly bool
+
+	attached  amounts
+	payer     *Payee // nil if attached funds would have nowhere to go
+	principal *Key
 }
 
 // run is what the contexts of one transaction, query or hook share.
@@ -26,6 +30,8 @@ type run struct {
 	Env
 	host   *Host
 	events []Event
+	// firstPayout counts the block's payouts before a transaction's.
+	firstPayout int
 	// offChain is set when no result of consensus depends on the run.
 	offChain bool
 }
@@ -81,17 +87,28 @@ func (c *Context) Reader(contract string) *Context {
 
 // CallAs calls another contract in the name of caller, whose authority the
 // calling contract must have verified. A failure rolls back that call alone.
+// The call has no funds and can pay none back; see [Account.Call].
 func (c *Context) CallAs(caller Key, contract, method string, args []byte) ([]byte, error) {
+	call := Call{Caller: caller, Contract: contract, Method: method, Args: args}
+	callee, err := c.callee(call)
+	if err != nil {
+		return nil, err
+	}
+	return c.run.call(callee, call)
+}
+
+// callee returns the context for a call that this one makes.
+func (c *Context) callee(call Call) (*Context, error) {
 	if c.readOnly {
 		return nil, ErrReadOnly
 	}
 	if c.depth == MaxCallDepth {
 		return nil, fmt.Errorf("%w: the limit is %d", ErrCallDepth, MaxCallDepth)
 	}
-	return c.run.call(Call{Caller: caller, Contract: contract, Method: method, Args: args}, c.depth+1)
+	return &Context{run: c.run, contract: call.Contract, caller: call.Caller, depth: c.depth + 1}, nil
 }
 
-func (r *run) call(call Call, depth int) (returned []byte, err error) {
+func (r *run) call(ctx *Context, call Call) (returned []byte, err error) {
 	if err := r.Meter.Charge(priceCall, uint64(len(call.Args))); err != nil {
 		return nil, err
 	}
@@ -99,7 +116,6 @@ func (r *run) call(call Call, depth int) (returned []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx := &Context{run: r, contract: call.Contract, caller: call.Caller, depth: depth}
 	err = r.atomically(func() (err error) {
 		returned, err = contract.Call(ctx, call.Method, call.Args)
 		return err
@@ -107,10 +123,10 @@ func (r *run) call(call Call, depth int) (returned []byte, err error) {
 	return returned, err
 }
 
-// atomically undoes the writes and events of work that fails. A contract's
-// panic is a failure like any other, so that no input can stop the node.
+// atomically undoes the writes, events and payouts of work that fails. A
+// contract's panic is a failure like any other, so no input can stop the node.
 func (r *run) atomically(work func() error) (err error) {
-	savepoint, events := r.State.Savepoint(), len(r.events)
+	savepoint, events, payouts := r.State.Savepoint(), len(r.events), r.Outbox.Len()
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error in the contract: %v", cause)
@@ -118,6 +134,7 @@ func (r *run) atomically(work func() error) (err error) {
 		if err != nil {
 			r.State.Rollback(savepoint)
 			r.events = r.events[:events]
+			r.Outbox.truncate(payouts)
 		}
 	}()
 	return work()

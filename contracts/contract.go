@@ -1,6 +1,6 @@
 // Package contracts is the host that the contract VMs share. It routes calls,
-// tells a contract who is calling, gives each one its own metered storage, and
-// makes the calls of one transaction succeed or roll back together.
+// tells a contract who is calling, gives each one its own metered storage and
+// accounts, and makes the calls of one transaction succeed or roll back together.
 //
 // A contract type is one package that implements [Contract], and that a
 // program of your own passes to cli.Main.

@@ -36,6 +36,20 @@ func NewError(code uint32, name, message string) error {
 	return fault.New(code, name, message)
 }
 
+// The ways in which funds fail to move.
+var (
+	ErrFundsNotPaid = fault.New(19, "FundsNotPaid", "a call's funds are not retired")
+	ErrNoFunds      = fault.New(62, "NoFunds", "contracts hold no funds before protocol 2")
+	ErrBalance      = fault.New(63, "BalanceTooLow", "the balance is too low")
+	ErrOverflow     = fault.New(64, "AmountOverflow", "the amount would pass 2^64-1")
+	ErrBelowMinOut  = fault.New(65, "BelowMinOut", "the call pays out too little")
+	ErrBadPayee     = fault.New(66, "BadPayee", "that key cannot be paid")
+	ErrNoPayer      = fault.New(67, "NoPayer", "no key or account pays for this call")
+)
+
+// ErrAsset means that a text names no asset. It is never a transaction's result.
+var ErrAsset = fault.NewLocal(712, "UnknownAsset", "unknown asset")
+
 // CallError says which of a transaction's calls failed.
 type CallError struct {
 	Index            int // counts from 0

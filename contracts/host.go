@@ -2,6 +2,7 @@ package contracts
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -29,6 +30,7 @@ type Env struct {
 	TxID            [32]byte
 	Meter, JobMeter *gas.Meter
 	State           *store.Batch
+	Outbox          *Outbox
 }
 
 // NewHost returns a host for contracts with valid and distinct names.
@@ -54,13 +56,14 @@ func (h *Host) find(name string) (Contract, error) {
 	return nil, fmt.Errorf("%w: %.80q%s", ErrUnknownContract, name, source.Suggest(name, h.names))
 }
 
-// Execute runs a transaction's calls, whose callers are already authenticated.
-// If one fails it returns a [*CallError], and none has any effect.
+// Execute runs a transaction's calls, whose callers are already authenticated
+// and whose funds have passed [CheckRetired] and [ChargeFunds]. If one fails it
+// returns a [*CallError]; the only effect then is that all funds are paid back.
 func (h *Host) Execute(env Env, calls []Call) (returns [][]byte, events []Event, err error) {
-	r := &run{Env: env, host: h}
+	r := &run{Env: env, host: h, firstPayout: env.Outbox.Len()}
 	err = r.atomically(func() error {
 		for i, call := range calls {
-			returned, err := r.call(call, 1)
+			returned, err := r.callSigned(call)
 			if err == nil {
 				err = chargeReturn(env.Meter, returned)
 			}
@@ -72,7 +75,11 @@ func (h *Host) Execute(env Env, calls []Call) (returns [][]byte, events []Event,
 		return nil
 	})
 	if err != nil {
-		return nil, nil, err
+		r.events = nil
+		if failure := r.refund(calls); failure != nil {
+			err = errors.Join(err, failure)
+		}
+		return nil, r.events, err
 	}
 	return returns, r.events, nil
 }

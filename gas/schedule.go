@@ -28,6 +28,14 @@ var rows = []row{
 	{"store.blob_write", 40_000, 5, "byte", forTime},
 	{"store.blob_keep", 0, 16, "byte", forSpace},
 
+	// A record is what lasts of one balance, output, receipt entry or event.
+	{"funds.attach", 30_000, 0, "", forTime},
+	{"funds.move", 2_000, 0, "", forTime},
+	{"funds.asset", 2_500, 0, "", forTime},
+	{"funds.update", 48_000, 0, "", forTime},
+	{"funds.payout", 120_000, 0, "", forTime},
+	{"funds.record", 0, 20_000, "record", forSpace},
+
 	// Deferred checks are priced as if the transaction were verified alone.
 	{"zkvm.tx", 125_000, 1, "byte", forTime},
 	{"zkvm.step", 80, 0, "", forTime},

@@ -1,7 +1,6 @@
 package wallet
 
 import (
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,14 +8,13 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/quintet-chain/quintet/internal/crypto/curve"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
-	"github.com/quintet-chain/quintet/zkvm"
 )
 
 // Asset identifies a kind of value: it is a ZkVM flavor.
-type Asset zkvm.Scalar
+type Asset = contracts.Asset
 
 // Coin is the native asset, in which fees are paid. It is the zero Asset.
 var Coin Asset
@@ -24,34 +22,7 @@ var Coin Asset
 const coinName = "coin"
 
 // ParseAsset reads what [Asset.String] writes.
-func ParseAsset(text string) (Asset, error) {
-	if text == coinName {
-		return Coin, nil
-	}
-	if id, err := hex.DecodeString(text); err == nil && len(id) == len(Asset{}) {
-		if _, canonical := curve.DecodeScalar([32]byte(id)); canonical {
-			return Asset(id), nil
-		}
-	}
-	return Asset{}, fmt.Errorf("%w: %.80q is not %s or an id of 64 hex digits", ErrAsset, text, coinName)
-}
-
-// String returns "coin" for the native asset, and otherwise the id in hex.
-func (a Asset) String() string {
-	if a == Coin {
-		return coinName
-	}
-	return hex.EncodeToString(a[:])
-}
-
-// MarshalText implements [encoding.TextMarshaler].
-func (a Asset) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (a *Asset) UnmarshalText(text []byte) (err error) {
-	*a, err = ParseAsset(string(text))
-	return err
-}
+func ParseAsset(text string) (Asset, error) { return contracts.ParseAsset(text) }
 
 type assetFile struct {
 	Version int   `json:"version"`

@@ -1,12 +1,15 @@
 package wallet
 
-import "github.com/quintet-chain/quintet/internal/fault"
+import (
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/fault"
+)
 
 // Failures with keys and files.
 var (
 	ErrPhrase         = fault.NewLocal(710, "BadPhrase", "invalid recovery phrase")
 	ErrAddress        = fault.NewLocal(711, "BadAddress", "invalid address")
-	ErrAsset          = fault.NewLocal(712, "UnknownAsset", "unknown asset")
+	ErrAsset          = contracts.ErrAsset
 	ErrName           = fault.NewLocal(713, "BadLocalName", "invalid name")
 	ErrNoKey          = fault.NewLocal(714, "NoKey", "no such key")
 	ErrKeyExists      = fault.NewLocal(715, "KeyExists", "the key exists")

@@ -36,7 +36,12 @@ type Issue struct {
 }
 
 // Retire destroys a value.
-type Retire struct{ Value Value }
+type Retire struct {
+	Value Value
+	// TopLevel is false if a called or delegated program retired it. The
+	// transaction id fixes that through the program.
+	TopLevel bool
+}
 
 // Import creates a value that a bridge holds on another chain. The ledger must
 // accept its id only once.

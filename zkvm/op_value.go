@@ -83,7 +83,7 @@ func (m *machine) opRetire() error {
 	if err := v.storable(); err != nil {
 		return err
 	}
-	return m.record(&Retire{v.commitments}, 0)
+	return m.record(&Retire{v.commitments, m.place.depth == 0}, 0)
 }
 
 func (m *machine) opQty() error {

@@ -8,6 +8,7 @@ const (
 	PathStore    = "/store"     // a tree key → its value, with a proof if asked
 	PathOutputs  = "/outputs"   // [OutputsRequest] → [OutputsPage]
 	PathUnspent  = "/unspent"   // [UnspentRequest] → [UnspentResponse]
+	PathBalances = "/balances"  // [BalancesRequest] → [BalancesPage]
 	PathSimulate = "/simulate"  // a raw transaction → [Result]
 	PathTrace    = "/trace"     // [TraceRequest] → [Result]
 	PathContract = "/contract/" // followed by NAME/METHOD: arguments → the answer

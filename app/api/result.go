@@ -34,6 +34,9 @@ type Receipt struct {
 	JobGasUsed uint64   `json:"job_gas_used,omitempty"`
 	FailedCall *int     `json:"failed_call,omitempty"` // counts from 0
 	Returns    [][]byte `json:"returns,omitempty"`     // one for each call
+	// Payouts are what contracts paid out and the funds that came back, which
+	// are all of them if a call failed. They can be spent from the next block.
+	Payouts []contracts.Payout `json:"payouts,omitempty"`
 }
 
 // Result is all that running a transaction gave.

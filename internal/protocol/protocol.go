@@ -15,6 +15,8 @@ type Rules struct {
 	Governance bool
 	// Committees ties each dataset to the custodians that it was dealt to.
 	Committees bool
+	// Funds lets calls carry value, and contracts hold it and pay it out.
+	Funds bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
 	// takes their default prices, which therefore never change once released.
@@ -28,7 +30,10 @@ var Versions = []Rules{
 		Version:    2,
 		Governance: true,
 		Committees: true,
-		Prices:     []string{},
+		Funds:      true,
+		Prices: []string{
+			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record",
+		},
 	},
 }
 

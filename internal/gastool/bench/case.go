@@ -37,7 +37,7 @@ func (m Measurement) NSPerGas() float64 { return float64(m.NS) / float64(m.Gas) 
 // not slow the collector for the others.
 func cases(s *state) []Case {
 	return slices.Concat(zkvmCases(), vilCases(), filterPlanCases(), filterEvaluationCases(), datasetCases(),
-		policyCases(), rhoCases(), txCases(), s.hostCases(), s.ledgerCases(), s.storageCases())
+		policyCases(), rhoCases(), txCases(), s.hostCases(), s.ledgerCases(), s.storageCases(), s.fundsCases())
 }
 
 // rounds is how many times a workload is timed; the fastest round counts, as

@@ -138,7 +138,9 @@ func (s *state) calls(n int, args []byte, f script) (Workload, error) {
 	}
 	return func(meter *gas.Meter) error {
 		return s.block(func(batch *store.Batch) error {
-			_, _, err := host.Execute(contracts.Env{Protocol: protocol.Latest(), Meter: meter, State: batch}, calls)
+			env := contracts.Env{Protocol: protocol.Latest(), TxID: s.freshID(), Meter: meter, State: batch, Outbox: new(contracts.Outbox)}
+			_, _, err := host.Execute(env, calls)
+			env.Outbox.Deliver(batch)
 			return err
 		})
 	}, errors.Join(err, s.open())

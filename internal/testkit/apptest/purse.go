@@ -75,3 +75,25 @@ func (p *Purse) Build(b *zkvm.Builder, others ...zkvm.SecretKey) []byte {
 	}
 	return tx.Bytes()
 }
+
+// Fund returns a transaction that spends a coin on the fee and on the funds of
+// calls by the purse's key, which must all be coin.
+func (p *Purse) Fund(coin int, fee ledger.Fee, calls ...contracts.Call) []byte {
+	p.t.Helper()
+	change, retired := CoinValue-fee.Amount, []zkvm.Amount{{Quantity: fee.Amount}}
+	for _, call := range calls {
+		for _, amount := range call.Funds {
+			change, retired = change-amount.Amount, append(retired, amount.Opening())
+		}
+	}
+	b := new(zkvm.Builder).Spend(p.Coins[coin]).Cloak(1, append(retired, zkvm.NewAmount(change, zkvm.NativeFlavor()))...)
+	b.Output(1, zkvm.NewLock(p.Key.Predicate()).Commitment()).Data(fee.Encode())
+	for range retired {
+		b.Retire()
+	}
+	for _, call := range calls {
+		call.Caller = contracts.Key(p.Key.Predicate())
+		b.Data(call.Encode())
+	}
+	return p.Build(b)
+}

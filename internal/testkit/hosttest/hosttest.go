@@ -11,6 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 // Chain is a host with one block in progress.
@@ -22,11 +23,13 @@ type Chain struct {
 	// GasLimit and JobGasLimit apply to each transaction and query.
 	GasLimit, JobGasLimit uint64
 
-	t     testing.TB
-	host  *contracts.Host
-	store *store.Store
-	state *store.Batch
-	txs   uint64
+	t         testing.TB
+	host      *contracts.Host
+	store     *store.Store
+	state     *store.Batch
+	txs       uint64
+	outbox    contracts.Outbox
+	delivered []contracts.Payout
 }
 
 // Outcome is what a transaction's calls did.
@@ -34,10 +37,14 @@ type Outcome struct {
 	Returns             [][]byte
 	Events              []contracts.Event
 	GasUsed, JobGasUsed uint64
+	// Payouts hold the refunds if a call failed.
+	Payouts []contracts.Payout
 }
 
 // Key returns a caller's key, the same for the same name.
-func Key(name string) contracts.Key { return sha256.Sum256([]byte(name)) }
+func Key(name string) contracts.Key {
+	return contracts.Key(zkvm.SecretKey(sha256.Sum256([]byte(name))).Predicate())
+}
 
 // New starts a chain whose genesis has no contract parameters.
 func New(t testing.TB, hosted ...contracts.Contract) *Chain {
@@ -84,6 +91,8 @@ func (c *Chain) begin() {
 }
 
 func (c *Chain) commit(seconds uint64) {
+	c.outbox.Deliver(c.state)
+	c.delivered, c.outbox = append(c.delivered, c.outbox.Since(0)...), contracts.Outbox{}
 	staged, err := c.store.Stage(c.state, c.Height, c.Time)
 	c.must(err)
 	c.must(staged.Commit())
@@ -95,7 +104,7 @@ func (c *Chain) commit(seconds uint64) {
 
 func (c *Chain) env() contracts.Env {
 	return contracts.Env{
-		ChainID: c.ChainID, Protocol: c.Protocol, Height: c.Height, Time: c.Time, State: c.state,
+		ChainID: c.ChainID, Protocol: c.Protocol, Height: c.Height, Time: c.Time, State: c.state, Outbox: &c.outbox,
 		TxID:  sha256.Sum256([]byte(store.Number(c.txs))),
 		Meter: gas.NewMeter(c.GasLimit), JobMeter: gas.NewMeter(c.JobGasLimit),
 	}
@@ -106,12 +115,20 @@ func (c *Chain) Call(caller contracts.Key, contract, method string, args []byte)
 	return c.Calls(contracts.Call{Caller: caller, Contract: contract, Method: method, Args: args})
 }
 
-// Calls runs the calls as one transaction.
+// Calls runs the calls as one transaction. Their funds come from nowhere, and
+// the gas that those cost in advance is on top of GasLimit.
 func (c *Chain) Calls(calls ...contracts.Call) (Outcome, error) {
 	c.txs++
 	env := c.env()
+	for _, call := range calls {
+		if err := call.CheckFunds(); err != nil {
+			return Outcome{}, err
+		}
+	}
+	advance, earlier := gas.NewMeter(gas.Unlimited), c.outbox.Len()
+	_ = contracts.ChargeFunds(advance, calls) // the meter has no limit
 	returns, events, err := c.host.Execute(env, calls)
-	return Outcome{returns, events, env.Meter.Used(), env.JobMeter.Used()}, err
+	return Outcome{returns, events, advance.Used() + env.Meter.Used(), env.JobMeter.Used(), c.outbox.Since(earlier)}, err
 }
 
 // Query asks a contract. It sees the block in progress, but for its blobs.
@@ -141,7 +158,7 @@ func (c *Chain) Sponsor(call contracts.Call) (contracts.Sponsorship, error) {
 // EndBlock runs the hooks, commits, and starts a block that many seconds later.
 func (c *Chain) EndBlock(seconds uint64) []contracts.Event {
 	env := c.env()
-	env.Meter = gas.NewMeter(gas.Unlimited)
+	env.Meter, env.TxID = gas.NewMeter(gas.Unlimited), [32]byte{}
 	events := c.host.EndBlock(env)
 	c.commit(seconds)
 	return events
