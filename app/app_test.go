@@ -171,6 +171,12 @@ func TestOutputsAreListedWithTheirNotesUntilSpent(t *testing.T) {
 	if got := apptest.Query[api.UnspentResponse](c, api.PathUnspent, request); !reflect.DeepEqual(got.Unspent, []bool{false, true}) {
 		t.Errorf("%+v", got)
 	}
+	for after, bits := range map[uint64][]byte{0: {0b1101}, 2: {0b11}, 4: {}, 1<<64 - 1: {}} {
+		request, _ := json.Marshal(api.BitmapRequest{After: after})
+		if got := apptest.Query[api.BitmapPage](c, api.PathBitmap, request); !bytes.Equal(got.Bits, bits) || got.More || got.Next != max(after, 4) {
+			t.Errorf("after %d: %+v", after, got)
+		}
+	}
 }
 
 func TestANonceIsKeptUntilItsTransactionExpires(t *testing.T) {

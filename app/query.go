@@ -67,6 +67,10 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 		return serveJSON(data, func(request api.OutputsRequest) (api.OutputsPage, error) { return pageOfOutputs(view, request) })
 	case api.PathUnspent:
 		return serveJSON(data, func(request api.UnspentRequest) (api.UnspentResponse, error) { return whichUnspent(view, request) })
+	case api.PathBitmap:
+		return serveJSON(data, func(request api.BitmapRequest) (api.BitmapPage, error) {
+			return api.NewBitmapPage(request.After, ledger.UnspentSeqs(view, request.After), view.Head.Height), nil
+		})
 	case api.PathBalances:
 		return serveJSON(data, run.pageOfBalances)
 	case api.PathSimulate:

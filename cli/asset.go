@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -140,12 +139,12 @@ func (c *cli) assetRetireCommand() *cobra.Command {
 func (c *cli) assetMergeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "merge ASSET", Short: "Join a key's many small outputs into one", Args: argCount(1, 1),
-		Long:    "Join a key's many small outputs into one. A send does this by itself when it\nmust, but not with --out or --dry-run, nor in a draft.",
+		Long:    "Join a key's many small outputs into one. A send does this by itself when it\nmust, but not with --out, nor in a draft.",
 		Example: "  quintet asset merge coin --from alice",
 	}
 	var from string
 	addFromFlag(cmd, &from)
-	dryRun := cmd.Flags().Bool("dry-run", false, fmt.Sprintf("print the gas and the fee of joining the first %d, and submit nothing", wallet.MaxInputs))
+	dryRun := cmd.Flags().Bool("dry-run", false, "print the gas and the fee, and submit nothing")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		asset, err := c.asset(args[0])
 		if err != nil {
@@ -155,26 +154,22 @@ func (c *cli) assetMergeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		merge := w.MergeAll
 		if *dryRun {
-			receipt, err := w.EstimateMerge(cmd.Context(), asset)
-			if err != nil {
-				return c.submitFailure(receipt, err)
-			}
+			merge = w.EstimateMergeAll
+		}
+		receipt, err := merge(cmd.Context(), asset)
+		if err != nil {
+			return c.submitFailure(receipt, err)
+		}
+		if *dryRun {
 			return c.printReceipt(receipt, report{})
 		}
-		var last *client.Receipt
 		var hashes []client.Hash
-		for {
-			receipt, err := w.Merge(cmd.Context(), asset)
-			if errors.Is(err, wallet.ErrNothingToMerge) && last != nil {
-				return c.printReceipt(last, report{fields: map[string][]client.Hash{"txs": hashes}})
-			}
-			if err != nil {
-				return c.submitFailure(receipt, err)
-			}
-			last, hashes = receipt, append(hashes, receipt.Hash)
-			c.notef("merged in block %d, for a fee of %d coin", receipt.Height, receipt.Fee)
+		for _, earlier := range receipt.Merges {
+			hashes = append(hashes, earlier.Hash)
 		}
+		return c.printReceipt(receipt, report{fields: map[string][]client.Hash{"txs": append(hashes, receipt.Hash)}})
 	}
 	return cmd
 }

@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/client"
 )
 
 func (c *cli) balanceCommand() *cobra.Command {
@@ -49,4 +53,21 @@ func (c *cli) balanceCommand() *cobra.Command {
 		})
 	}
 	return cmd
+}
+
+// oldChainAge is far above the time between blocks, and common errors of clocks.
+const oldChainAge = 5 * time.Minute
+
+// warnOfOldChain says so if a wallet is about to work from an old state.
+func (c *cli) warnOfOldChain(ctx context.Context, node *client.Client) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	status, err := node.Status(ctx)
+	if err != nil { // the wallet will report it
+		return
+	}
+	if age := time.Since(time.Unix(int64(status.Time), 0)); age > oldChainAge {
+		c.warnf("the node's last block, %d, is %s old, so balances may be out of date: the node is behind, the chain has stopped, or this machine's clock is wrong",
+			status.Height, age.Round(time.Minute))
+	}
 }

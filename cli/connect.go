@@ -149,6 +149,7 @@ func (c *cli) wallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet,
 	if err != nil {
 		return nil, err
 	}
+	c.warnOfOldChain(ctx, node)
 	w, err := ring.Wallet(info.Name, passphrase, node)
 	if err == nil {
 		w.SetMaxFee(c.maxFee)

@@ -102,7 +102,7 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 		return fmt.Errorf("%w; repeat the command to resume the upload", err)
 	}
 	total := *done.Seal
-	result.ID, total.GasUsed, total.Fee = done.ID, done.GasUsed, done.Fee
+	result.ID, total.GasUsed, total.Fee, total.Merges = done.ID, done.GasUsed, done.Fee, nil
 	return c.printReceipt(&total, report{fields: result, human: func(w io.Writer) {
 		fmt.Fprintf(w, "published %s in %d transactions; the last, with the gas and fee of all:\n", d.Name, upload.Transactions)
 	}})

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/connect"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
 
@@ -19,6 +20,7 @@ var (
 	errInterrupted = fault.NewLocal(741, "Interrupted", "the command was interrupted")
 	errUnreported  = fault.NewLocal(742, "Unreported", "the transaction is committed, but its receipt could not be printed")
 	errGasDiffers  = fault.NewLocal(743, "GasDiffers", "gas differs from the snapshot")
+	errPending     = fault.NewLocal(744, "Pending", "the transaction is in the mempool, and in no block yet")
 	errFailed      = fault.NewLocal(749, "Failed", "a failure without a code of its own; see the message")
 )
 
@@ -95,6 +97,8 @@ func describeFailure(err error) failureDetail {
 	case found != nil:
 	case refused: // by a newer node, or a contract that this binary lacks
 		found = &fault.Fault{Code: refusal.Code, Name: "Unknown"}
+	case errors.Is(err, connect.ErrNoTestnet), errors.Is(err, connect.ErrStopped):
+		found = fault.Find(client.ErrUnreachable)
 	case errors.Is(err, context.Canceled):
 		found = fault.Find(errInterrupted)
 	default:

@@ -41,6 +41,7 @@ func TestEveryFailureIsOneJSONObject(t *testing.T) {
 		"send alice nobody 1 --json":                     "NoKey",
 		"send alice bob 1 --gas 1 --json":                "GasLimitTooLow",
 		"send alice bob 1 --max-fee 1 --json":            "FeeAboveCap",
+		"balance bob --json --home absent":               "Unreachable",
 		"tx submit absent.tx --json":                     "Failed",
 		"tx show " + strings.Repeat("0", 64) + " --json": "TxNotFound",
 	} {

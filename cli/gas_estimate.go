@@ -15,8 +15,7 @@ func (c *cli) gasEstimateCommand() *cobra.Command {
 		Use: "estimate COMMAND... | FILE", Short: "Say what the chain would charge for a command or a raw transaction",
 		Long: "Simulate any command that submits a transaction, or a raw transaction in a file, and submit\n" +
 			"nothing. On the same state, the chain then charges exactly this gas, job gas and fee.\n" +
-			"Only 'dataset publish', which is many transactions, is approximate;\n" +
-			"for 'asset merge' this is the first of its transactions.",
+			"Only 'dataset publish', which is many transactions, is approximate.",
 		Example: "  quintet gas estimate send alice bob 250\n" +
 			"  quintet gas estimate job open people --from alice --buyer bob --op count --where 'age >= 40'\n" +
 			"  quintet gas estimate pay.tx",
@@ -55,7 +54,7 @@ func (c *cli) gasEstimateFileCommand() *cobra.Command {
 		}
 		receipt, err := node.Simulate(cmd.Context(), raw)
 		if err != nil {
-			return fmt.Errorf("%s would fail: %w", args[0], err)
+			return fmt.Errorf("%s would fail: %w", args[0], explainTxFile(cmd.Context(), node, raw, err))
 		}
 		return c.printReceipt(receipt, report{})
 	}}

@@ -72,9 +72,14 @@ func (c *cli) gasSnapshot(ctx context.Context, path string, f gasSnapshotFlags) 
 	if err != nil && !missing {
 		return err
 	}
-	now, err := c.gasRunScenarios(ctx, path)
+	now, onChain, err := c.gasRunScenarios(ctx, path)
 	if err != nil {
 		return err
+	}
+	for _, name := range onChain {
+		if old, known := before[name]; !compare || known && old != now[name] {
+			c.warnf("the gas of %q is estimated on the chain, so it also moves with the inputs that the sender's wallet picks and with the chain's state; record and check it on a fresh testnet", name)
+		}
 	}
 	result := gasSnapshotJSON{File: f.path, Scenarios: now}
 	if compare && missing {
@@ -129,17 +134,18 @@ func (c *cli) gasPrintChanges(result gasSnapshotJSON, check bool) error {
 	})
 }
 
-// gasRunScenarios runs each scenario in its file's directory.
-func (c *cli) gasRunScenarios(ctx context.Context, path string) (snapshot.Snapshot, error) {
+// gasRunScenarios runs each scenario in its file's directory, and names those
+// that were estimated on the chain.
+func (c *cli) gasRunScenarios(ctx context.Context, path string) (costs snapshot.Snapshot, onChain []string, err error) {
 	text, err := c.readText(path)
 	if errors.Is(err, os.ErrNotExist) {
-		return nil, fmt.Errorf("there is no scenario file %s; 'quintet gas snapshot --help' shows how to write one", path)
+		return nil, nil, fmt.Errorf("there is no scenario file %s; 'quintet gas snapshot --help' shows how to write one", path)
 	} else if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	scenarios, err := snapshot.ParseScenarios(text)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	runner := *c
 	runner.json, runner.stdin, runner.stderr = true, strings.NewReader(""), io.Discard
@@ -147,32 +153,37 @@ func (c *cli) gasRunScenarios(ctx context.Context, path string) (snapshot.Snapsh
 	runner.dir = filepath.Dir(c.path(path))
 	costs, progress := snapshot.Snapshot{}, c.progress("scenarios")
 	for i, s := range scenarios {
-		if costs[s.Name], err = runner.gasRunScenario(ctx, s.Args); err != nil {
-			return nil, fmt.Errorf("%s: line %d, %q: %w", path, s.Line, s.Name, err)
+		var estimated bool
+		if costs[s.Name], estimated, err = runner.gasRunScenario(ctx, s.Args); err != nil {
+			return nil, nil, fmt.Errorf("%s: line %d, %q: %w", path, s.Line, s.Name, err)
+		}
+		if estimated {
+			onChain = append(onChain, s.Name)
 		}
 		progress(i+1, len(scenarios))
 	}
-	return costs, nil
+	return costs, onChain, nil
 }
 
-func (c *cli) gasRunScenario(ctx context.Context, args []string) (snapshot.Cost, error) {
+func (c *cli) gasRunScenario(ctx context.Context, args []string) (cost snapshot.Cost, estimated bool, err error) {
 	var out bytes.Buffer
 	_, root := c.gasSubshell(&out)
 	target, _, err := root.Find(args)
 	if err != nil || !slices.Contains(gasOfflineCommands, strings.TrimPrefix(target.CommandPath(), "quintet ")) && !gasForceDryRun(target) {
-		return snapshot.Cost{}, fmt.Errorf("%.40q is not %s, or a command that submits a transaction",
+		return cost, false, fmt.Errorf("%.40q is not %s, or a command that submits a transaction",
 			strings.Join(args[:min(len(args), 2)], " "), strings.Join(gasOfflineCommands, ", "))
 	}
 	if err := errors.Join(ctx.Err(), execute(ctx, root, args)); err != nil {
-		return snapshot.Cost{}, err
+		return cost, false, err
 	}
 	var printed struct {
 		Gas       uint64 `json:"gas_used"`
 		JobGas    uint64 `json:"job_gas_used"`
 		FilterGas uint64 `json:"job_gas"` // from "filter run"
+		DryRun    bool   `json:"dry_run"`
 	}
 	if err := json.Unmarshal(out.Bytes(), &printed); err != nil {
-		return snapshot.Cost{}, errors.New("the command reported no gas")
+		return cost, false, errors.New("the command reported no gas")
 	}
-	return snapshot.Cost{Gas: printed.Gas, JobGas: printed.JobGas + printed.FilterGas}, nil
+	return snapshot.Cost{Gas: printed.Gas, JobGas: printed.JobGas + printed.FilterGas}, printed.DryRun, nil
 }

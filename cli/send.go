@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
@@ -18,17 +20,20 @@ import (
 func (c *cli) sendCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "send FROM TO AMOUNT", Short: "Make a confidential payment", Args: argCount(3, 3),
-		Long:    "Make a confidential payment. The chain sees which outputs are spent and the fee,\nbut not the amount, the asset or the recipient.",
-		Example: "  quintet send alice bob 250\n  quintet send alice bob 5 --asset gold",
+		Long:    "Make a confidential payment. The chain sees which outputs are spent and the fee,\nbut not the amount, the asset or the recipient. The amount 'all' sends all that the\nkey has of the asset, less the fees.",
+		Example: "  quintet send alice bob 250\n  quintet send alice bob 5 --asset gold\n  quintet send carol bob all",
 	}
 	flags := addSubmitFlagsWithoutFrom(cmd)
 	asset := cmd.Flags().String("asset", wallet.Coin.String(), "name or id of the asset")
 	cmd.SetFlagErrorFunc(sendFlagError)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		flags.from = args[0]
-		amount, err := parseAmount(args[2])
-		if err != nil {
-			return err
+		all, amount := strings.EqualFold(strings.TrimSpace(args[2]), "all"), uint64(0)
+		if !all {
+			var err error
+			if amount, err = parseAmount(args[2]); err != nil {
+				return fmt.Errorf("%w, or the word all", err)
+			}
 		}
 		w, err := c.wallet(cmd.Context(), flags.from)
 		if err != nil {
@@ -38,13 +43,29 @@ func (c *cli) sendCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return c.submitWith(cmd.Context(), w, flags, wallet.Request{Payments: []wallet.Payment{payment}}, func(*client.Receipt) (report, error) {
-			return report{payment, func(w io.Writer) {
-				fmt.Fprintf(w, "payment   %d %s from %s to %s\n", amount, c.assetNames().of(payment.Asset), args[0], args[1])
+		request := wallet.Request{Payments: []wallet.Payment{payment}}
+		if all {
+			request = wallet.Request{Sweep: &wallet.Sweep{To: payment.To, Asset: payment.Asset}}
+		}
+		err = c.submitWith(cmd.Context(), w, flags, request, func(r *client.Receipt) (report, error) {
+			paid := sentPayment{payment.To, payment.Asset, cmp.Or(r.Swept, new(big.Int).SetUint64(amount)).String()}
+			return report{paid, func(w io.Writer) {
+				fmt.Fprintf(w, "payment   %s %s from %s to %s\n", paid.Amount, c.assetNames().of(paid.Asset), args[0], args[1])
 			}}, nil
 		})
+		if short, ok := errors.AsType[*wallet.ShortageError](err); ok && !all && payment.Asset == wallet.Coin && short.Available.Cmp(new(big.Int).SetUint64(amount)) >= 0 {
+			return fmt.Errorf("%w; the amount 'all' sends what the fees leave", err)
+		}
+		return err
 	}
 	return cmd
+}
+
+// sentPayment has its amount as text, since all of an asset can pass 64 bits.
+type sentPayment struct {
+	To     wallet.Address `json:"to"`
+	Asset  wallet.Asset   `json:"asset"`
+	Amount string         `json:"amount"`
 }
 
 var sendNegativeAmount = regexp.MustCompile(`^unknown shorthand flag: '\d'`)

@@ -89,7 +89,8 @@ func (c *cli) submitWith(ctx context.Context, w *wallet.Wallet, f *submitFlags, 
 // submitFailure says what a failure cost, and the way out where there is one.
 func (c *cli) submitFailure(receipt *client.Receipt, err error) error {
 	if receipt != nil && receipt.Height > 0 && receipt.Applied {
-		return fmt.Errorf("%w; the calls of %s were rolled back in block %d, and its payments and fee of %d coin stand", err, receipt.Hash, receipt.Height, receipt.Fee)
+		_, fee := receipt.Total()
+		return fmt.Errorf("%w; the calls of %s were rolled back in block %d, and its payments and fee of %d coin stand", err, receipt.Hash, receipt.Height, fee)
 	}
 	if errors.Is(err, wallet.ErrFeeAboveCap) {
 		return fmt.Errorf("%w; if that is the right price, raise --max-fee", err)
@@ -97,7 +98,7 @@ func (c *cli) submitFailure(receipt *client.Receipt, err error) error {
 	if shortage, ok := errors.AsType[*wallet.ShortageError](err); ok && shortage.Asset != wallet.Coin {
 		return fmt.Errorf("%w: this needs %d %s, and the key has %d", wallet.ErrInsufficientFunds, shortage.Needed, c.assetNames().of(shortage.Asset), shortage.Available)
 	}
-	if fragmented, ok := errors.AsType[*wallet.FragmentedError](err); ok {
+	if fragmented, ok := errors.AsType[*wallet.FragmentedError](err); ok && !errors.Is(err, client.ErrUnconfirmed) {
 		return fmt.Errorf("%w; run 'quintet asset merge %s' first", err, c.assetNames().of(fragmented.Asset))
 	}
 	return err
@@ -111,6 +112,17 @@ type receiptFields struct {
 	JobGasUsed uint64      `json:"job_gas_used,omitempty"`
 	Fee        uint64      `json:"fee,string"`
 	DryRun     bool        `json:"dry_run,omitempty"`
+	// Merges came first, and GasUsed and Fee include theirs.
+	Merges []receiptFields `json:"merges,omitempty"`
+}
+
+func newReceiptFields(r *client.Receipt) receiptFields {
+	f := receiptFields{Hash: r.Hash, TxID: r.TxID, Height: r.Height, JobGasUsed: r.JobGasUsed, DryRun: r.Height == 0}
+	f.GasUsed, f.Fee = r.Total()
+	for _, merge := range r.Merges {
+		f.Merges = append(f.Merges, newReceiptFields(merge))
+	}
+	return f
 }
 
 // unreported keeps a failure after the block from passing for a failure to pay.
@@ -124,8 +136,8 @@ func unreported(r *client.Receipt, err error) error {
 // printReceipt prints a command's own report and the receipt as one result.
 func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
 	defer func() { err = unreported(r, err) }()
-	fields := map[string]json.RawMessage{}
-	for _, part := range []any{own.fields, receiptFields{r.Hash, r.TxID, r.Height, r.GasUsed, r.JobGasUsed, r.Fee, r.Height == 0}} {
+	total, fields := newReceiptFields(r), map[string]json.RawMessage{}
+	for _, part := range []any{own.fields, total} {
 		if part == nil {
 			continue
 		}
@@ -146,11 +158,14 @@ func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
 		} else {
 			fmt.Fprintf(w, "hash      %s\ntxid      %s\nheight    %d\n", r.Hash, r.TxID, r.Height)
 		}
-		fmt.Fprintf(w, "gas used  %d\n", r.GasUsed)
+		if len(r.Merges) > 0 {
+			fmt.Fprintf(w, "merges    %d beforehand, for %d of the coin below\n", len(r.Merges), total.Fee-r.Fee)
+		}
+		fmt.Fprintf(w, "gas used  %d\n", total.GasUsed)
 		if r.JobGasUsed > 0 {
 			fmt.Fprintf(w, "job gas   %d\n", r.JobGasUsed)
 		}
-		fmt.Fprintf(w, "fee       %d coin\n", r.Fee)
+		fmt.Fprintf(w, "fee       %d coin\n", total.Fee)
 	})
 }
 

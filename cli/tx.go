@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -87,7 +86,9 @@ func (c *cli) txSubmitCommand() *cobra.Command {
 				return err
 			}
 			receipt, err := node.SubmitAndWait(cmd.Context(), raw)
-			if err != nil {
+			if err != nil && receipt == nil {
+				return explainTxFile(cmd.Context(), node, raw, err)
+			} else if err != nil {
 				return c.submitFailure(receipt, err)
 			}
 			return c.printReceipt(receipt, report{})
@@ -142,29 +143,6 @@ func (o txOutcome) write(w io.Writer) {
 	}
 }
 
-// findTx looks a transaction up, or simulates the one in a file.
-func (c *cli) findTx(ctx context.Context, node *client.Client, argument string, lookUp func(context.Context, [32]byte) (*client.Receipt, error)) (*client.Receipt, error) {
-	id, onChain, err := c.txArgument(argument)
-	if err != nil {
-		return nil, err
-	}
-	if onChain {
-		return lookUp(ctx, id)
-	}
-	raw, err := c.readTx(argument)
-	if err != nil {
-		return nil, err
-	}
-	if receipt, err := lookUp(ctx, client.HashOf(raw)); !errors.Is(err, client.ErrTxNotFound) {
-		return receipt, err
-	}
-	receipt, err := node.Simulate(ctx, raw)
-	if receipt != nil {
-		return receipt, nil // a failure is part of what is shown
-	}
-	return nil, err
-}
-
 func (c *cli) txShowCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "show HASH|TXID|FILE", Short: "Print what a transaction spends, makes and calls, and its result", Args: argCount(1, 1),
@@ -184,7 +162,9 @@ func (c *cli) txShowCommand() *cobra.Command {
 				return err
 			}
 			receipt, err := c.findTx(cmd.Context(), node, args[0], node.Tx)
-			if err != nil {
+			if pending, ok := errors.AsType[*pendingError](err); ok {
+				return c.printPending(cmd.Context(), node, pending)
+			} else if err != nil {
 				return err
 			}
 			contents, err := readTxContents(cmd.Context(), node, receipt.Tx, nil)

@@ -59,6 +59,20 @@ func (c *Client) Block(ctx context.Context, height int64) (*Block, error) {
 	return block, nil
 }
 
+// BlockHash returns the hash of the block at a height, without fetching the
+// block. It is never verified.
+func (c *Client) BlockHash(ctx context.Context, height int64) (Hash, error) {
+	found, err := c.rpc.Header(ctx, &height)
+	if err != nil {
+		return Hash{}, c.explain(ctx, err)
+	}
+	hash := found.Header.Hash()
+	if len(hash) != len(Hash{}) || found.Header.Height != height {
+		return Hash{}, fmt.Errorf("%w: the header of block %d is missing", ErrBadAnswer, height)
+	}
+	return Hash(hash), nil
+}
+
 // Blocks yields every block from a height on, in order, waiting for each; 0
 // means the next one. It ends with an error, which may be the context's. It
 // polls, so a slow reader misses nothing and can resume from any height.

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"math/big"
 	"strings"
 
 	abci "github.com/cometbft/cometbft/abci/types"
@@ -57,6 +58,21 @@ type Receipt struct {
 	// Err is nil or an [*Error]. If Applied is set too, a call failed: the
 	// payments and the fee stand, and all calls were rolled back.
 	Err error
+
+	// Merges are the transactions that a wallet sent, or would send, before this
+	// one to join outputs for it.
+	Merges []*Receipt `json:",omitempty"`
+	// Swept is the amount that a wallet's sweep paid, or would pay.
+	Swept *big.Int `json:",omitempty"`
+}
+
+// Total returns the gas used and the fee, with those of the merges.
+func (r *Receipt) Total() (gasUsed, fee uint64) {
+	gasUsed, fee = r.GasUsed, r.Fee
+	for _, merge := range r.Merges {
+		gasUsed, fee = gasUsed+merge.GasUsed, fee+merge.Fee
+	}
+	return gasUsed, fee
 }
 
 func committedReceipt(tx []byte, height int64, index int, result *abci.ExecTxResult) (*Receipt, error) {

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -83,8 +84,37 @@ func (c *Client) Outputs(ctx context.Context, after uint64) (*api.OutputsPage, e
 	return page, err
 }
 
+// Bitmap tells which outputs after a sequence number are unspent, and names none
+// to the node. It is never verified. A node that lacks the query is asked for
+// the outputs themselves, which is as private and slower.
+func (c *Client) Bitmap(ctx context.Context, after uint64) (*api.BitmapPage, error) {
+	page, err := exchangeJSON[api.BitmapPage](ctx, c, api.PathBitmap, api.BitmapRequest{After: after})
+	if errors.Is(err, api.ErrUnknownQuery) {
+		page, err = c.bitmapOfOutputs(ctx, after)
+	}
+	if err == nil && (page.After != after || page.More && page.Next <= after) {
+		return nil, fmt.Errorf("%w: a page of the bitmap leads nowhere", ErrBadAnswer)
+	}
+	return page, err
+}
+
+func (c *Client) bitmapOfOutputs(ctx context.Context, after uint64) (*api.BitmapPage, error) {
+	listed, err := c.Outputs(ctx, after)
+	if err != nil {
+		return nil, err
+	}
+	seqs := make([]uint64, len(listed.Outputs))
+	for i, output := range listed.Outputs {
+		seqs[i] = output.Seq
+	}
+	page := api.NewBitmapPage(after, slices.Values(seqs), listed.Height)
+	page.More = page.More || listed.More
+	return &page, nil
+}
+
 // Unspent tells for each output whether the ledger holds it, and the lowest
 // height that the answers come from. A verifying client checks a proof for each.
+// The node learns the ids; see [Client.Bitmap].
 func (c *Client) Unspent(ctx context.Context, ids []ledger.ID) (unspent []bool, height int64, err error) {
 	if c.Verifies() {
 		for _, id := range ids {

@@ -38,6 +38,41 @@ func (c *Client) Tx(ctx context.Context, hashOrTxID [32]byte) (*Receipt, error) 
 	return receipt, nil
 }
 
+// mempoolPage is the most transactions that CometBFT lists of its mempool.
+const mempoolPage = 100
+
+// Pending returns the raw transaction with a hash or txid from the node's
+// mempool, or [ErrTxNotFound]. A node shows only the oldest 100 of its mempool.
+func (c *Client) Pending(ctx context.Context, hashOrTxID [32]byte) ([]byte, error) {
+	pool, err := c.rpc.UnconfirmedTxs(ctx, new(mempoolPage))
+	if err != nil {
+		return nil, c.explain(ctx, err)
+	}
+	for _, raw := range pool.Txs {
+		if HashOf(raw) == hashOrTxID {
+			return raw, nil
+		}
+	}
+	status, err := c.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, raw := range pool.Txs {
+		tx, err := zkvm.ParseTx(raw)
+		if err != nil {
+			continue
+		}
+		result, _, err := zkvm.Run(tx, zkvm.Options{ChainID: status.ChainID, Schedule: status.Params.Prices})
+		if err == nil && result.TxID == hashOrTxID {
+			return raw, nil
+		}
+	}
+	if pool.Total > len(pool.Txs) {
+		return nil, fmt.Errorf("%w: %s may still be pending, as the node shows only %d of the %d in its mempool", ErrTxNotFound, Hash(hashOrTxID), len(pool.Txs), pool.Total)
+	}
+	return nil, fmt.Errorf("%w: the node's mempool does not hold %s", ErrTxNotFound, Hash(hashOrTxID))
+}
+
 func (c *Client) txByHash(ctx context.Context, hash Hash) (*Receipt, error) {
 	result, err := c.rpc.Tx(ctx, hash[:], c.Verifies())
 	if err != nil {

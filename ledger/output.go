@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"fmt"
+	"iter"
 	"strings"
 
 	"github.com/quintet-chain/quintet/internal/store"
@@ -75,6 +76,16 @@ func ScanOutputs(view *store.View, after uint64, visit func(Output) (more bool))
 		return err == nil && visit(output)
 	})
 	return err
+}
+
+// UnspentSeqs yields the sequence numbers of the outputs that [ScanOutputs]
+// visits, and reads only the index.
+func UnspentSeqs(view *store.View, after uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		view.ScanIndex(seqIndex, seqIndex+store.Number(after)+"\x00", func(key string, _ []byte) bool {
+			return yield(wire.NewReader([]byte(key[len(seqIndex):])).Uint64())
+		})
+	}
 }
 
 // IsUnspent reports whether the output exists in the view.

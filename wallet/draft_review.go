@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -78,7 +77,7 @@ func (w *Wallet) review(ctx context.Context, draft *cosign.Draft) (*Review, erro
 		return nil, err
 	}
 	if v.height < height {
-		return nil, fmt.Errorf("%w: the node went back from height %d to %d", client.ErrBadAnswer, height, v.height)
+		return nil, wentBack(height, v.height)
 	}
 	spent := slices.DeleteFunc(slices.Clone(v.outputs), func(o Output) bool { return !slices.Contains(effects.Inputs, o.ID) })
 	review := &Review{Spends: totals(spent), Receives: totals(w.key.Scan(effects.Outputs)), Payments: []Payment{}, holds: v.holds}
@@ -160,10 +159,7 @@ func checkUses(keys []zkvm.SecretKey, signers []zkvm.Predicate) error {
 }
 
 func totals(outputs []Output) []Amount {
-	sums := tally{}
-	for _, output := range outputs {
-		sums.add(output.Asset, output.Amount)
-	}
+	sums := sum(outputs)
 	amounts := []Amount{}
 	for _, asset := range sums.assets() {
 		for _, amount := range split(sums[asset], 1) {

@@ -30,8 +30,9 @@ func TestVersionOneStillOpens(t *testing.T) {
 	if len(found) != 1 || found[0].Amount != 250 || found[0].Asset != gold || gold != key.Asset("gold") {
 		t.Fatalf("found %+v", found)
 	}
+	found[0].seq = 0 // not stored then; as the state names no block, the next scan starts over
 	stored := newStorage("testdata/v1/wallets", key, "chain")
-	if got := must(stored.load("chain")); !reflect.DeepEqual(got, state{"chain", 9, 3, found}) {
+	if got := must(stored.load("chain")); !reflect.DeepEqual(got, state{chainID: "chain", height: 9, cursor: 3, outputs: found}) {
 		t.Errorf("loaded %+v", got)
 	}
 	if got := must(newHolds(stored).promises(output.ID)); len(got) != 1 || got[0].Payment != (Payment{key.Address(), Coin, 7}) {

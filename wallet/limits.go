@@ -21,6 +21,11 @@ const (
 	// pipelineBytes bounds their call arguments, which leaves room in a block
 	// for other senders.
 	pipelineBytes = 5 << 19
+	// staleBlocks is how far the stored scan position may trail, which keeps its
+	// block among those that a pruning node still has.
+	staleBlocks = 50
+	// maxPricedOutputs bounds the merges that are worked out to explain a refusal.
+	maxPricedOutputs = 20 * MaxInputs
 	// patience bounds a wait for held funds during which none of them move.
 	patience = 2 * time.Minute
 	// retryPause is the least time between two looks at held funds.

@@ -23,13 +23,23 @@ type order struct {
 	drafted map[ledger.ID]bool
 	// merge spends as many outputs of this asset as fit.
 	merge *Asset
+	// exhaust spends every output of this asset.
+	exhaust *Asset
 	// spread splits the change when few outputs could pay fees side by side.
 	spread bool
 	// unpaid leaves the fee to another party.
 	unpaid bool
 	// estimate holds no outputs, and always simulates.
 	estimate bool
+	// decoy prices a transaction that cannot be paid for: it makes up the inputs,
+	// so that the node learns of no real one, and keeps no coin as change.
+	decoy bool
+	// simulations, unless nil, remembers what each shape took.
+	simulations map[shape]*client.Receipt
 }
+
+// shape is what an order's gas depends on; amounts do not matter.
+type shape struct{ inputs, outputs int }
 
 // plan is an order with its inputs, change and fee settled.
 type plan struct {
@@ -37,6 +47,7 @@ type plan struct {
 	view   *view
 	inputs []Output
 	change []Amount
+	swept  *big.Int // nil without a sweep
 	fee    ledger.Fee
 	// simulated is nil if the request set its own gas.
 	simulated *client.Receipt
@@ -59,21 +70,31 @@ func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.I
 	if err != nil {
 		return nil, err
 	}
+	simulations := o.simulations
+	if simulations == nil {
+		simulations = map[shape]*client.Receipt{}
+	}
 	var last *plan
 	for {
 		if err := w.checkFee(o, fee); err != nil {
 			return nil, err
 		}
 		p, err := w.fund(o, v, fee, avoid)
+		// Without change a transaction is cheaper, so all that is left may do.
+		if left, ok := feeLeft(fee.Amount, err); ok && last != nil && left > last.fee.Amount {
+			fee.Amount = left
+			continue
+		}
 		if err != nil || o.Gas != 0 && !o.estimate {
 			return p, err
 		}
-		// Gas follows a transaction's shape, not its amounts.
-		if last != nil && len(last.inputs) == len(p.inputs) && len(last.change) == len(p.change) {
-			p.simulated = last.simulated
-		} else if p.simulated, err = w.simulate(ctx, p); err != nil {
-			p.release()
-			return p, err
+		form := shape{len(p.inputs), len(p.Payments) + len(p.change)}
+		if p.simulated = simulations[form]; p.simulated == nil {
+			if p.simulated, err = w.simulate(ctx, p); err != nil {
+				p.release()
+				return p, err
+			}
+			simulations[form] = p.simulated
 		}
 		if fee, err = o.price(v, p.simulated); err == nil && fee.Amount <= p.fee.Amount {
 			p.fee.Gas, p.fee.JobGas = fee.Gas, fee.JobGas
@@ -85,6 +106,17 @@ func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.I
 		}
 		last = p
 	}
+}
+
+// feeLeft returns how much of a fee the key could pay, if err is a lack of coin.
+func feeLeft(fee uint64, err error) (uint64, bool) {
+	shortage, ok := errors.AsType[*ShortageError](err)
+	if !ok || shortage.Asset != Coin {
+		return 0, false
+	}
+	left := new(big.Int).SetUint64(fee)
+	left.Add(left, shortage.Available).Sub(left, shortage.Needed)
+	return left.Uint64(), left.IsUint64()
 }
 
 // SetMaxFee sets the most coin that the wallet pays for one transaction, since
@@ -137,107 +169,30 @@ func (w *Wallet) simulate(ctx context.Context, p *plan) (*client.Receipt, error)
 	if limit := p.view.status.Params.MaxTxBytes; tx.Size() > limit {
 		return nil, fmt.Errorf("%w: it has %d bytes, and the chain allows %d", api.ErrTxTooLarge, tx.Size(), limit)
 	}
-	return w.client.Simulate(ctx, tx.Bytes())
+	receipt, err := w.client.Simulate(ctx, tx.Bytes())
+	if p.decoy && receipt != nil && errors.Is(err, ledger.ErrSpent) { // refused, but metered up to its calls
+		receipt.GasUsed = 0
+		for _, line := range receipt.Gas {
+			receipt.GasUsed += line.Gas
+		}
+		return receipt, nil
+	}
+	return receipt, err
 }
 
 func (v *view) options() zkvm.Options {
 	return zkvm.Options{ChainID: v.chainID, Schedule: v.status.Params.Prices}
 }
 
-// expiry leaves a margin, so that a node whose clock is behind takes a nonce too.
-func (v *view) expiry(minTime uint64) uint64 {
-	start := max(v.status.Time, minTime)
-	return start + min(max(v.status.Params.MaxNonceSeconds/2, 1), math.MaxUint64-start)
-}
-
-// errWait means that the funds exist, and that others hold them for now.
-var errWait = errors.New("wait for held outputs")
-
-// fund chooses inputs outside avoid and holds them. It adds to avoid the outputs
-// that it finds held.
-func (w *Wallet) fund(o *order, v *view, fee ledger.Fee, avoid map[ledger.ID]bool) (*plan, error) {
-	demand := o.demand(w.key, fee.Amount)
-	earmarked := v.holds.earmarks()
-	all := without(v.outputs, o.drafted)
-	for {
-		free := without(all, avoid)
-		inputs, err := o.choose(without(free, earmarked), demand)
-		if err != nil {
-			inputs, err = o.choose(free, demand)
-		}
-		if err != nil {
-			if _, err := o.choose(all, demand); errors.Is(err, ErrInsufficientFunds) || len(free) == len(all) {
-				return nil, err
-			}
-			return nil, errWait
-		}
-		p := &plan{order: o, view: v, inputs: inputs, fee: fee}
-		p.change = p.makeChange(demand)
-		if err := o.checkOutputs(len(p.change)); err != nil {
-			return nil, err
-		}
-		if o.merge != nil && len(p.change) >= len(p.inputs) {
-			return nil, fmt.Errorf("%w: the outputs of %s are too large to join", ErrNothingToMerge, *o.merge)
-		}
-		if o.estimate {
-			return p, nil
-		}
-		busy, err := v.holds.take(inputs)
-		if err != nil {
-			return nil, err
-		}
-		if len(busy) == 0 {
-			return p, nil
-		}
-		for _, id := range busy {
-			avoid[id] = true
-		}
+// expiry counts from this machine's clock if the chain's is behind, as that of a
+// chain that was stopped is about to leap. It leaves a margin, so that a node
+// whose clock is behind takes a nonce too.
+func (p *plan) expiry(minTime uint64) uint64 {
+	life := max(p.view.status.Params.MaxNonceSeconds/2, 1)
+	after := func(start uint64) uint64 { return start + min(life, math.MaxUint64-start) }
+	now := p.view.now
+	if p.Script != nil { // it may use a nonce, whose life the chain counts by its own clock
+		now = min(now, after(p.view.status.Time))
 	}
-}
-
-func (o *order) choose(outputs []Output, demand tally) ([]Output, error) {
-	room := MaxInputs - o.brought()
-	inputs, err := selectInputs(outputs, demand, room)
-	if err != nil || o.merge == nil {
-		return inputs, err
-	}
-	more := largestFirst(without(outputs, idSet(inputs)), *o.merge)
-	inputs = append(inputs, more[:min(len(more), room-len(inputs))]...)
-	if len(largestFirst(inputs, *o.merge)) < 2 {
-		return nil, fmt.Errorf("%w: the key has fewer than two outputs of %s", ErrNothingToMerge, *o.merge)
-	}
-	return inputs, nil
-}
-
-func (p *plan) makeChange(demand tally) (change []Amount) {
-	surplus := tally{}
-	for asset, amount := range demand {
-		surplus.of(asset).Neg(amount)
-	}
-	for _, input := range p.inputs {
-		surplus.add(input.Asset, input.Amount)
-	}
-	for _, asset := range surplus.assets() {
-		parts := 1
-		if asset == Coin && p.spreads(surplus[asset]) {
-			parts = spreadParts
-		}
-		for _, amount := range split(surplus[asset], parts) {
-			change = append(change, Amount{asset, amount})
-		}
-		// A cloak cannot drop a flavor whose inputs cancel.
-		if surplus[asset].Sign() == 0 && !p.emits(asset) && (asset != Coin || p.unpaid) {
-			change = append(change, Amount{Asset: asset})
-		}
-	}
-	return change
-}
-
-const spreadParts = 3
-
-// spreads reports whether to split the change. Each part must be worth many fees.
-func (p *plan) spreads(change *big.Int) bool {
-	const leastPart = 10_000
-	return p.spread && change.Cmp(big.NewInt(spreadParts*leastPart)) >= 0 &&
-		len(largestFirst(p.view.outputs, Coin)) < pipelineDepth && p.checkOutputs(spreadParts+MaxOutputs/2) == nil
+	return after(max(p.view.status.Time, now, minTime))
 }

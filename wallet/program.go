@@ -37,7 +37,7 @@ func (p *plan) assemble(key *Key) (*program, error) {
 	}
 	b := out.builder
 	b.MinTime = max(b.MinTime, p.MinTime)
-	b.MaxTime = cmp.Or(p.MaxTime, b.MaxTime, p.view.expiry(b.MinTime))
+	b.MaxTime = cmp.Or(p.MaxTime, b.MaxTime, p.expiry(b.MinTime))
 
 	if script.Open != nil {
 		if err := script.Open(b); err != nil {
@@ -71,7 +71,7 @@ func (p *plan) gather(key *Key, out *program) error {
 	}
 	var coins []zkvm.Coin
 	for _, input := range p.inputs {
-		coin, secret, err := key.Unlock(input)
+		coin, secret, err := p.unlock(key, input)
 		if err != nil {
 			return err
 		}
@@ -82,6 +82,18 @@ func (p *plan) gather(key *Key, out *program) error {
 		out.builder.Spend(coins...)
 	}
 	return nil
+}
+
+func (p *plan) unlock(key *Key, input Output) (zkvm.Coin, zkvm.SecretKey, error) {
+	if !p.decoy {
+		return key.Unlock(input)
+	}
+	invoice, err := key.address.Invoice(input.Asset, input.Amount)
+	if err != nil {
+		return zkvm.Coin{}, zkvm.SecretKey{}, err
+	}
+	output, err := zkvm.NewOutput(zkvm.ID{}, invoice.Lock.Commitment(), invoice.Amount.Value())
+	return zkvm.Coin{Output: output, Lock: invoice.Lock, Amount: invoice.Amount}, zkvm.SecretKey{}, err
 }
 
 // distribute cloaks the values on the stack, and leaves those the script needs.

@@ -15,6 +15,8 @@ import (
 // and the fee stand.
 type Request struct {
 	Payments []Payment
+	// Sweep pays all that the rest of the request and the fees leave of an asset.
+	Sweep *Sweep
 	// Issue makes new units, which go to the wallet unless the request spends them.
 	Issue  []Issuance
 	Retire []Amount
@@ -30,8 +32,8 @@ type Request struct {
 	// JobGas is the limit on job gas. Zero leaves it to the simulation.
 	JobGas uint64
 	// MinTime and MaxTime bound the block's time, in Unix seconds. A zero
-	// MaxTime follows the chain's clock, or MinTime if that is later, by half
-	// of the longest life of a nonce.
+	// MaxTime follows the present, or MinTime if that is later, by half of the
+	// longest life of a nonce.
 	MinTime, MaxTime uint64
 }
 
@@ -46,6 +48,12 @@ type Payment struct {
 	To     Address `json:"to"`
 	Asset  Asset   `json:"asset"`
 	Amount uint64  `json:"amount,string"`
+}
+
+// Sweep empties a key of one asset. The receipt's Swept has the amount.
+type Sweep struct {
+	To    Address
+	Asset Asset
 }
 
 // Issuance is an amount of the asset that [Key.Asset] gives for Name.
@@ -88,6 +96,11 @@ func (r *Request) check() error {
 	for i, payment := range r.Payments {
 		if _, _, err := payment.To.points(); err != nil {
 			return fmt.Errorf("%w: payment %d: %w", ErrRequest, i+1, err)
+		}
+	}
+	if r.Sweep != nil {
+		if _, _, err := r.Sweep.To.points(); err != nil {
+			return fmt.Errorf("%w: the sweep: %w", ErrRequest, err)
 		}
 	}
 	switch {

@@ -20,6 +20,7 @@ type Output struct {
 	Asset  Asset
 	Amount uint64
 
+	seq      uint64
 	snapshot []byte
 	shared   curve.Compressed
 }
@@ -63,7 +64,7 @@ func (k *Key) scan(outputs []ledger.Output) (found []Output) {
 
 // claim checks a note against its output, since a payer can write any note.
 func (k *Key) claim(output *ledger.Output, value Amount, shared curve.Compressed) (Output, bool) {
-	own := Output{Asset: value.Asset, Amount: value.Amount, snapshot: output.Snapshot(), shared: shared}
+	own := Output{Asset: value.Asset, Amount: value.Amount, seq: output.Seq, snapshot: output.Snapshot(), shared: shared}
 	coin, _, err := k.Unlock(own)
 	if err != nil {
 		return Output{}, false

@@ -34,17 +34,26 @@ func (t tally) assets() []Asset {
 	return slices.SortedFunc(maps.Keys(t), func(a, b Asset) int { return bytes.Compare(a[:], b[:]) })
 }
 
+func sum(outputs []Output) tally {
+	sums := tally{}
+	for _, output := range outputs {
+		sums.add(output.Asset, output.Amount)
+	}
+	return sums
+}
+
 // ShortageError is the detail of [ErrInsufficientFunds].
 type ShortageError struct {
 	Asset Asset
-	// Needed includes the fee as far as it is known, if Asset is [Coin].
+	// Needed includes the fees, merges among them, if Asset is [Coin]; gas for
+	// calls may be missing.
 	Needed, Available *big.Int
 }
 
 // Error names the asset and both amounts.
 func (e *ShortageError) Error() string {
 	if e.Asset == Coin {
-		return fmt.Sprintf("%v: this needs at least %d coin with its fee, and the key has %d", ErrInsufficientFunds, e.Needed, e.Available)
+		return fmt.Sprintf("%v: this needs at least %d coin with fees, and the key has %d", ErrInsufficientFunds, e.Needed, e.Available)
 	}
 	return fmt.Sprintf("%v: this needs %d of the asset %s, and the key has %d", ErrInsufficientFunds, e.Needed, e.Asset, e.Available)
 }
@@ -115,11 +124,7 @@ func selectInputs(outputs []Output, demand tally, room int) ([]Output, error) {
 		sorted := largestFirst(outputs, asset)
 		picked, ok := cover(sorted, demand[asset])
 		if !ok {
-			available := tally{}
-			for _, output := range sorted {
-				available.add(asset, output.Amount)
-			}
-			return nil, &ShortageError{asset, demand[asset], available.of(asset)}
+			return nil, &ShortageError{asset, demand[asset], sum(sorted).of(asset)}
 		}
 		if len(picked) > most {
 			worst, most = asset, len(picked)
@@ -134,9 +139,9 @@ func selectInputs(outputs []Output, demand tally, room int) ([]Output, error) {
 
 // split cuts a non-negative sum into at least the given number of near-equal
 // parts, and into more if it takes more than 64 bits each.
-func split(sum *big.Int, parts int) []uint64 {
+func split(total *big.Int, parts int) []uint64 {
 	var amounts []uint64
-	left := new(big.Int).Set(sum)
+	left := new(big.Int).Set(total)
 	for ; left.Sign() > 0; parts = max(parts-1, 1) {
 		part := new(big.Int).Div(left, big.NewInt(int64(parts)))
 		if !part.IsUint64() {

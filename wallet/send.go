@@ -1,6 +1,7 @@
 package wallet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,10 +19,11 @@ import (
 
 // Send funds, prices, proves, signs and submits a transaction, and waits for its
 // block. It waits for change when other sends hold the funds, and first merges
-// outputs, at a fee, when one transaction cannot hold enough of them.
+// outputs, at a fee, when one transaction cannot hold enough of them. It starts
+// merging only if the request would then succeed; the receipt lists the Merges.
 //
-// A receipt comes back only from a block, and with its Err. Without one nothing
-// was paid, unless the error wraps [client.ErrUnconfirmed].
+// A receipt comes back only from a block, and with its Err. Without one no
+// payment was made, unless the error wraps [client.ErrUnconfirmed].
 func (w *Wallet) Send(ctx context.Context, request Request) (*client.Receipt, error) {
 	return w.send(ctx, &order{Request: request})
 }
@@ -87,53 +89,6 @@ func (w *Wallet) Build(ctx context.Context, request Request) (raw []byte, err er
 	return raw, err
 }
 
-// Estimate simulates the transaction that [Wallet.Send] would build. On the same
-// state, the receipt's GasUsed, JobGasUsed and Fee are what the chain charges.
-// If the transaction would fail, its receipt comes with the error.
-func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt, error) {
-	return w.estimate(ctx, &order{Request: request, estimate: true})
-}
-
-// EstimateMerge is [Wallet.Estimate] for the transaction of [Wallet.Merge].
-func (w *Wallet) EstimateMerge(ctx context.Context, asset Asset) (*client.Receipt, error) {
-	return w.estimate(ctx, &order{merge: &asset, estimate: true})
-}
-
-func (w *Wallet) estimate(ctx context.Context, o *order) (*client.Receipt, error) {
-	if err := o.check(); err != nil {
-		return nil, err
-	}
-	p, err := w.planEstimate(ctx, o)
-	if p == nil || p.simulated == nil {
-		return nil, err
-	}
-	receipt := *p.simulated
-	receipt.TxID, receipt.Tx = [32]byte{}, nil // the real one will have other blindings
-	receipt.Fee, receipt.GasWanted = p.fee.Amount, p.fee.Gas
-	if err == nil && (receipt.GasUsed > p.fee.Gas || receipt.JobGasUsed > p.fee.JobGas) {
-		err = fmt.Errorf("%w: it uses %d gas and %d job gas, and sets limits of %d and %d",
-			ErrRequest, receipt.GasUsed, receipt.JobGasUsed, p.fee.Gas, p.fee.JobGas)
-	}
-	return &receipt, err
-}
-
-// planEstimate holds no inputs, so it plans anew when a send has spent one
-// between the scan and the simulation.
-func (w *Wallet) planEstimate(ctx context.Context, o *order) (p *plan, failure error) {
-	for {
-		v, err := w.sync(ctx, false)
-		if err != nil {
-			return nil, err
-		}
-		if p != nil && v.has(p.inputs) {
-			return p, failure // the missing input is a script's
-		}
-		if p, failure = w.plan(ctx, o, v, nil); !errors.Is(failure, ledger.ErrSpent) {
-			return p, failure
-		}
-	}
-}
-
 // Merge joins as many outputs of an asset as one transaction holds into one.
 func (w *Wallet) Merge(ctx context.Context, asset Asset) (receipt *client.Receipt, err error) {
 	err = w.execute(ctx, &order{merge: &asset}, func(p *plan) error {
@@ -143,7 +98,14 @@ func (w *Wallet) Merge(ctx context.Context, asset Asset) (receipt *client.Receip
 	return receipt, err
 }
 
+// MergeAll joins all the outputs of an asset. The receipt is that of the last
+// transaction, and lists the others as its Merges.
+func (w *Wallet) MergeAll(ctx context.Context, asset Asset) (*client.Receipt, error) {
+	return w.send(ctx, &order{merge: &asset, exhaust: &asset})
+}
+
 func (w *Wallet) send(ctx context.Context, o *order) (receipt *client.Receipt, err error) {
+	var merged client.Receipt
 	for lostRaces := 0; ; {
 		err = w.execute(ctx, o, func(p *plan) error {
 			receipt, err = w.submit(ctx, p)
@@ -151,15 +113,27 @@ func (w *Wallet) send(ctx context.Context, o *order) (receipt *client.Receipt, e
 		})
 		fragmented, ok := errors.AsType[*FragmentedError](err)
 		if !ok {
-			return receipt, err
+			break
 		}
-		// A concurrent send may have done the merging.
-		if _, failure := w.Merge(ctx, fragmented.Asset); errors.Is(failure, ErrNothingToMerge) && lostRaces < 3 {
-			lostRaces++
-		} else if failure != nil {
-			return nil, fmt.Errorf("%w; merging them failed: %w", err, failure)
+		if len(merged.Merges) == 0 {
+			if err := w.checkMerging(ctx, o); err != nil {
+				return nil, err
+			}
+		}
+		merge, failure := w.Merge(ctx, fragmented.Asset)
+		if failure == nil {
+			merged.Merges = append(merged.Merges, merge)
+		} else if lostRaces++; !errors.Is(failure, ErrNothingToMerge) || lostRaces > 3 { // a concurrent send may have done it
+			err = fmt.Errorf("merging outputs failed: %w; %w", failure, err)
+			break
 		}
 	}
+	if receipt != nil {
+		receipt.Merges = merged.Merges
+	} else if _, fees := merged.Total(); fees > 0 {
+		err = fmt.Errorf("%w; merging outputs beforehand cost %d coin", err, fees)
+	}
+	return receipt, err
 }
 
 func (w *Wallet) build(p *plan) ([]byte, error) {
@@ -181,7 +155,10 @@ func (w *Wallet) submit(ctx context.Context, p *plan) (*client.Receipt, error) {
 	}
 	receipt, err := w.client.SubmitAndWait(ctx, raw)
 	if errors.Is(err, client.ErrCommitted) { // the bytes are new, so a gateway delivered them twice
-		return w.client.Wait(ctx, client.HashOf(raw))
+		receipt, err = w.client.Wait(ctx, client.HashOf(raw))
+	}
+	if receipt != nil && receipt.Applied {
+		receipt.Swept = p.swept
 	}
 	return receipt, err
 }
@@ -204,8 +181,11 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 			failure = use(p)
 			p.release()
 		}
+		if errors.Is(failure, client.ErrUnconfirmed) && errors.Is(failure, ledger.ErrExpired) {
+			failure = w.settleExpired(ctx, p, failure)
+		}
 		if !mayRetry(failure) {
-			return failure
+			return w.priceShortage(ctx, o, v, failure)
 		}
 		select {
 		case <-ctx.Done():
@@ -225,7 +205,7 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 			}
 		case errors.Is(failure, ledger.ErrExpired):
 			// The clock of a chain that has just resumed leaps ahead.
-			if o.MaxTime != 0 || o.base != nil || v.status.Time <= before.expiry(o.MinTime) {
+			if o.MaxTime != 0 || o.base != nil || v.status.Time <= p.expiry(o.MinTime) {
 				return failure
 			}
 		case v.has(p.inputs):
@@ -237,6 +217,17 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 			return fmt.Errorf("%w, and none has committed for %s", ErrFundsInUse, patience)
 		}
 	}
+}
+
+// settleExpired makes sure of a transaction that expired in the mempool. If the
+// chain is past its time and its inputs are unspent, it never committed and
+// never will, so the error is no longer [client.ErrUnconfirmed].
+func (w *Wallet) settleExpired(ctx context.Context, p *plan, unconfirmed error) error {
+	v, err := w.sync(ctx, false)
+	if err != nil || len(p.inputs) == 0 || !v.has(p.inputs) || v.status.Time <= cmp.Or(p.MaxTime, p.expiry(p.MinTime)) {
+		return unconfirmed
+	}
+	return fmt.Errorf("%w before a block took it, and paid nothing", ledger.ErrExpired)
 }
 
 // mayRetry is true only if the transaction can never commit, as otherwise a

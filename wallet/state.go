@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -16,7 +17,8 @@ import (
 type state struct {
 	chainID string
 	height  int64
-	cursor  uint64 // the last sequence number scanned
+	block   client.Hash // at that height; zero if the node could not tell
+	cursor  uint64      // the last sequence number scanned
 	outputs []Output
 }
 
@@ -77,6 +79,7 @@ const stateFile = "state.json"
 
 type storedState struct {
 	Height  int64          `json:"height"`
+	Block   client.Hash    `json:"block,omitzero"` // without it, outputs may lack Seq
 	Cursor  uint64         `json:"cursor"`
 	Outputs []storedOutput `json:"outputs"`
 }
@@ -85,6 +88,7 @@ type storedOutput struct {
 	ID       ledger.ID `json:"id"`
 	Asset    Asset     `json:"asset"`
 	Amount   uint64    `json:"amount"`
+	Seq      uint64    `json:"seq"`
 	Snapshot []byte    `json:"snapshot"`
 	Shared   []byte    `json:"shared"`
 }
@@ -94,23 +98,23 @@ func (s storage) load(chainID string) (state, error) {
 		return state{chainID: chainID}, nil
 	}
 	stored, err := readSealed[storedState](s, stateFile)
-	loaded := state{chainID, stored.Height, stored.Cursor, make([]Output, len(stored.Outputs))}
+	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(stored.Outputs))}
 	for i, o := range stored.Outputs {
-		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, snapshot: o.Snapshot}
+		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot}
 		copy(loaded.outputs[i].shared[:], o.Shared)
 	}
 	return loaded, err
 }
 
 // save needs no lock: whichever process writes last leaves a state that was
-// true at its height, and the next scan goes on from there.
+// true at its block, and the next scan goes on from there.
 func (s storage) save(current state) error {
 	if s.dir == "" {
 		return nil
 	}
-	stored := storedState{current.height, current.cursor, make([]storedOutput, len(current.outputs))}
+	stored := storedState{current.height, current.block, current.cursor, make([]storedOutput, len(current.outputs))}
 	for i, o := range current.outputs {
-		stored.Outputs[i] = storedOutput{o.ID, o.Asset, o.Amount, o.snapshot, o.shared[:]}
+		stored.Outputs[i] = storedOutput{o.ID, o.Asset, o.Amount, o.seq, o.snapshot, o.shared[:]}
 	}
 	return writeSealed(s, stateFile, stored)
 }

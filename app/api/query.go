@@ -1,6 +1,10 @@
 package api
 
-import "github.com/quintet-chain/quintet/ledger"
+import (
+	"iter"
+
+	"github.com/quintet-chain/quintet/ledger"
+)
 
 // The paths of ABCI queries.
 const (
@@ -8,6 +12,7 @@ const (
 	PathStore    = "/store"     // a tree key → its value, with a proof if asked
 	PathOutputs  = "/outputs"   // [OutputsRequest] → [OutputsPage]
 	PathUnspent  = "/unspent"   // [UnspentRequest] → [UnspentResponse]
+	PathBitmap   = "/bitmap"    // [BitmapRequest] → [BitmapPage]
 	PathBalances = "/balances"  // [BalancesRequest] → [BalancesPage]
 	PathSimulate = "/simulate"  // a raw transaction → [Result]
 	PathTrace    = "/trace"     // [TraceRequest] → [Result]
@@ -22,6 +27,7 @@ const ProofType = "ics23:iavl"
 const (
 	MaxOutputsPerPage = 5000
 	MaxUnspentIDs     = 10_000
+	MaxBitmapBits     = 1 << 18
 )
 
 // Status describes the chain at its last block.
@@ -58,6 +64,49 @@ type UnspentRequest struct {
 type UnspentResponse struct {
 	Unspent []bool `json:"unspent"`
 	Height  int64  `json:"height"`
+}
+
+// BitmapRequest asks which of the outputs after a sequence number are unspent.
+// Unlike an [UnspentRequest], it does not tell the node which ones matter.
+type BitmapRequest struct {
+	After uint64 `json:"after"`
+}
+
+// BitmapPage covers the sequence numbers after After, up to and including Next.
+type BitmapPage struct {
+	After uint64 `json:"after"`
+	// Bits has a 1 for each unspent output, starting with the lowest bit of the
+	// first byte. Zero bytes at its end are left out.
+	Bits   []byte `json:"bits"`
+	Next   uint64 `json:"next"` // After for the following request
+	More   bool   `json:"more"`
+	Height int64  `json:"height"`
+}
+
+// NewBitmapPage returns the page that follows a sequence number. It is given the
+// later unspent ones in ascending order, and reads one more than it holds.
+func NewBitmapPage(after uint64, unspent iter.Seq[uint64], height int64) BitmapPage {
+	page := BitmapPage{After: after, Bits: []byte{}, Next: after, Height: height}
+	for seq := range unspent {
+		if seq <= page.Next {
+			continue
+		}
+		bit := seq - after - 1
+		if page.More = bit >= MaxBitmapBits; page.More {
+			page.Next = seq - 1 // all between are spent
+			break
+		}
+		page.Bits = append(page.Bits, make([]byte, int(bit/8)+1-len(page.Bits))...)
+		page.Bits[bit/8] |= 1 << (bit % 8)
+		page.Next = seq
+	}
+	return page
+}
+
+// Unspent reports whether the page lists a sequence number as unspent.
+func (p *BitmapPage) Unspent(seq uint64) bool {
+	bit := seq - p.After - 1
+	return seq > p.After && bit/8 < uint64(len(p.Bits)) && p.Bits[bit/8]>>(bit%8)&1 == 1
 }
 
 // TraceRequest names a committed transaction by its place.

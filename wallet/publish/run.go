@@ -21,8 +21,9 @@ type Result struct {
 }
 
 func (r *Result) add(receipt *client.Receipt) {
-	r.GasUsed += receipt.GasUsed
-	r.Fee += receipt.Fee
+	gasUsed, fee := receipt.Total()
+	r.GasUsed += gasUsed
+	r.Fee += fee
 }
 
 // Run encrypts the table, uploads it and deals its key to the custodians. It
