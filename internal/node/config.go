@@ -18,15 +18,15 @@ import (
 	cmtconfig "github.com/cometbft/cometbft/config"
 
 	"github.com/quintet-chain/quintet/abci"
-	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 const configVersion = 1
 
-// Config is a node's config/node.json. CometBFT's settings follow from it and
-// from the genesis, so that the limits of the two layers cannot disagree.
+// Config is a node's config/node.json. CometBFT's settings follow from it, and
+// leave room for whatever the chain's parameters may be.
 type Config struct {
 	Version int    `json:"version"`
 	Moniker string `json:"moniker"`
@@ -172,13 +172,11 @@ func (c Config) RPCURL() string {
 	return "http://" + net.JoinHostPort(host, port)
 }
 
-func (c Config) comet(home string, params api.Params) *cmtconfig.Config {
+func (c Config) comet(home string) *cmtconfig.Config {
 	config := cmtconfig.DefaultConfig().SetRoot(home)
 	config.Moniker = c.Moniker
 
 	config.RPC.ListenAddress = "tcp://" + c.RPC
-	config.RPC.MaxBodyBytes = int64(2*params.MaxTxBytes + 1<<16) // a simulation travels as hex
-	config.RPC.MaxRequestBatchSize = 100
 
 	config.P2P.ListenAddress = "tcp://" + c.P2P
 	config.P2P.PexReactor = false // a node talks to the peers that it was given, and to those that call
@@ -189,7 +187,8 @@ func (c Config) comet(home string, params api.Params) *cmtconfig.Config {
 
 	config.Mempool.Size, config.Mempool.MaxTxsBytes = 2*abci.MaxPoolTxs, 4*abci.MaxPoolBytes
 	config.Mempool.CacheSize = 4 * abci.MaxPoolTxs
-	config.Mempool.MaxTxBytes = params.MaxTxBytes + 1<<12 // so that the refusal just past the limit has a code
+	// The application applies max_tx_bytes as it stands, and refuses with a code.
+	config.Mempool.MaxTxBytes = zkvm.MaxTxBytes + 1<<12
 
 	// A block comes when there is work, and once a second to keep the time fresh.
 	config.Consensus.CreateEmptyBlocks = false

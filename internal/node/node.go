@@ -27,7 +27,6 @@ import (
 
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app"
-	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
@@ -64,7 +63,7 @@ func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, erro
 	if err != nil {
 		return nil, err
 	}
-	doc, genesis, err := readGenesis(home)
+	doc, _, err := readGenesis(home)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +83,7 @@ func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, erro
 		Logger: n.Logger, SnapshotDir: filepath.Join(stateDir(home), "snapshots"),
 		SnapshotInterval: config.SnapshotInterval, KeepBlocks: config.KeepBlocks,
 	})
-	if err := n.startConsensus(doc, genesis.Params); err != nil {
+	if err := n.startConsensus(doc); err != nil {
 		n.halt(err)
 		return nil, n.Stop()
 	}
@@ -126,7 +125,7 @@ func CheckFree(address string) error {
 	return listener.Close()
 }
 
-func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err error) {
+func (n *Node) startConsensus(doc *types.GenesisDoc) (err error) {
 	defer func() {
 		// CometBFT panics on a failed write, and on stores that do not fit together.
 		if cause := recover(); cause != nil {
@@ -138,7 +137,7 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err err
 			return fmt.Errorf("%w; stop what uses it, or change %s", err, configFile(n.Home))
 		}
 	}
-	config := n.Config.comet(n.Home, params)
+	config := n.Config.comet(n.Home)
 	if err := config.ValidateBasic(); err != nil {
 		return err
 	}
@@ -173,7 +172,7 @@ func (n *Node) startConsensus(doc *types.GenesisDoc, params api.Params) (err err
 	if err := comet.Start(); err != nil {
 		return err
 	}
-	return n.startRPC(config.RPC)
+	return n.startRPC()
 }
 
 // loadSigner reads the files first, since CometBFT exits the process on a bad one.
