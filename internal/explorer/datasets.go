@@ -11,8 +11,8 @@ import (
 )
 
 func (v *visit) datasets() (page, error) {
-	datasets, err := v.node.Datasets(v.ctx)
-	return page{Title: "Datasets", Section: "datasets", Live: true, template: "datasets", data: pageOf(v, "page", datasets)}, err
+	datasets, err := v.someDatasets("page")
+	return page{Title: "Datasets", Section: "datasets", Live: true, template: "datasets", data: datasets.page(v)}, err
 }
 
 type columnView struct {

@@ -2,7 +2,6 @@ package explorer
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -72,20 +71,20 @@ type estate struct {
 }
 
 func (v *visit) estate(key contracts.Key) (*estate, error) {
-	vaults, err := v.node.Vaults(v.ctx)
+	vaults, err := v.someVaults("vaults")
 	if err != nil {
 		return nil, err
 	}
-	datasets, err := v.node.Datasets(v.ctx)
+	datasets, err := v.someDatasets("datasets")
 	if err != nil {
 		return nil, err
 	}
-	sets, err := v.node.PolicySets(v.ctx, key)
+	sets, err := v.somePolicySets("policies", key)
 	return &estate{
 		Key:      key,
-		Vaults:   pageOf(v, "vaults", slices.DeleteFunc(vaults, func(info vault.Info) bool { return info.Owner != key })),
-		Datasets: pageOf(v, "datasets", slices.DeleteFunc(datasets, func(d *dataset.Dataset) bool { return d.Owner != key })),
-		Policies: pageOf(v, "policies", sets),
+		Vaults:   vaults.only(func(info vault.Info) bool { return info.Owner == key }).page(v),
+		Datasets: datasets.only(func(d *dataset.Dataset) bool { return d.Owner == key }).page(v),
+		Policies: sets.page(v),
 	}, err
 }
 

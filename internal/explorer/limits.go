@@ -18,6 +18,8 @@ const (
 	slotRows     = 200
 	// historySteps bounds the blocks and runs of empty blocks that one page passes.
 	historySteps = 200
+	// stretchQueries bounds the answers that one page reads of a contract's list.
+	stretchQueries = 4
 
 	listingLines = 500
 	queryBytes   = 500

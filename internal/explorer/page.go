@@ -117,6 +117,7 @@ func (v *visit) numberOr(name string, absent int64) (int64, error) {
 type pager struct {
 	First, Last, Total int // counted from 1
 	Previous, Next     string
+	Further            string // leads on, if the list has more than Total
 }
 
 // paginate reads a page number from a parameter. One past the end means the last.
@@ -132,7 +133,7 @@ func (v *visit) paginate(parameter string, total, rows int) pager {
 		query.Set(parameter, strconv.Itoa(to))
 		return "?" + query.Encode()
 	}
-	return pager{(at-1)*rows + 1, min(at*rows, total), total, link(at - 1), link(at + 1)}
+	return pager{(at-1)*rows + 1, min(at*rows, total), total, link(at - 1), link(at + 1), ""}
 }
 
 type paged[T any] struct {

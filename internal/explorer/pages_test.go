@@ -18,6 +18,7 @@ import (
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/vil"
 	"github.com/quintet-chain/quintet/wallet"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 func search(query string) string { return "/search?q=" + url.QueryEscape(query) }
@@ -90,6 +91,30 @@ func testHostileText(s site) {
 	s.shows("/policies", "hostile-set alice")
 	s.shows("/datasets", "hostile-data alice")
 	s.shows(search("alice"), "hostile-set", "hostile-data")
+}
+
+func testLongLists(s site) {
+	slots := vil.Slots{}
+	for i := range 4010 {
+		slots[vil.NewSlotID(uint64(i+1))] = vil.VectorValue()
+	}
+	s.call(vault.Create("long", vil.Spec), vault.Put("long", slots))
+	first := s.shows("/vault/long?slots=2", "51 to 100 of 4,000", "Read on")
+	if rest := s.shows("/vault/long" + first.links("?slots_after")[0]); len(rest.links("/vault/long/slot")) != 10 || strings.Contains(rest.text(), "Read on") {
+		s.Errorf("the end of the list is %.2000s", rest.text())
+	}
+
+	// Together these deploys are more than a node sends in one page.
+	code := must(policy.Compile(`policy P: "i" triggers when true requires true`, policy.CompileOptions{})).Bytes()
+	padding := &wallet.Script{Open: func(b *zkvm.Builder) error {
+		b.Data(make([]byte, 1_300_000))
+		return nil
+	}}
+	for i := range 13 {
+		deploy := guard.Deploy(fmt.Sprint("bulky", i), code)
+		must(s.alice.Send(s.Context(), wallet.Request{Calls: []contracts.Call{deploy}, Script: padding, Gas: 50_000_000}))
+	}
+	s.shows("/policies", "bulky0", "bulky12")
 }
 
 func testLargeThings(s site) {

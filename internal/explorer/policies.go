@@ -1,6 +1,8 @@
 package explorer
 
 import (
+	"strings"
+
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/policy"
@@ -18,7 +20,25 @@ type policyName struct {
 // deployedSets returns the sets of one page of deploying transactions, newest
 // first, and how many such transactions there are.
 func (v *visit) deployedSets(page int) (sets []policyName, total int, err error) {
-	found, err := v.searchEvents(policyDeploys, page, pageRows)
+	// Transactions carry their sets whole, so a page of them may be too large for one answer.
+	for _, rows := range []int{pageRows, pageRows / 10, 1} {
+		sets = nil
+		for first := (page - 1) * pageRows; first < page*pageRows; first += rows {
+			var some []policyName
+			some, total, err = v.searchSets(first/rows+1, rows)
+			if sets = append(sets, some...); err != nil || first+rows >= total {
+				break
+			}
+		}
+		if err == nil || !strings.Contains(err.Error(), "lower per_page") {
+			break
+		}
+	}
+	return sets, total, err
+}
+
+func (v *visit) searchSets(page, rows int) (sets []policyName, total int, err error) {
+	found, err := v.searchEvents(policyDeploys, page, rows)
 	if err != nil {
 		return nil, 0, err
 	}

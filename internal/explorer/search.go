@@ -16,6 +16,7 @@ type finder struct {
 	*visit
 	query   string
 	matches []fact
+	further []fact // lead to the names that were not read
 }
 
 // found adds a match if the look-up succeeded, and passes on a real failure.
@@ -36,7 +37,9 @@ func (v *visit) search() (page, error) {
 	case len(f.query) > queryBytes:
 		return page{}, fmt.Errorf("%w: a search has at most %d bytes", errBadRequest, queryBytes)
 	}
-	if err := errors.Join(f.byNumber(), f.byHash(), f.byName()); err != nil {
+	err := errors.Join(f.byNumber(), f.byHash())
+	exact := len(f.matches)
+	if err := errors.Join(err, f.byName()); err != nil {
 		return page{}, err
 	}
 	if address, err := v.names.address(f.query); err == nil {
@@ -46,14 +49,15 @@ func (v *visit) search() (page, error) {
 	if err != nil {
 		return page{}, err
 	}
-	if len(f.matches) == 1 && len(messages) == 0 {
+	if len(f.matches) == 1 && len(messages) == 0 && (exact == 1 || len(f.further) == 0) {
 		return page{redirect: f.matches[0].Link}, nil
 	}
 	view := struct {
 		Query    string
 		Matches  paged[fact]
 		Messages paged[string]
-	}{f.query, pageOf(v, "page", f.matches), pageOf(v, "messages", messages)}
+		Further  []fact
+	}{f.query, pageOf(v, "page", f.matches), pageOf(v, "messages", messages), f.further}
 	return page{Title: "Search", Query: f.query, template: "search", data: view}, nil
 }
 
@@ -99,13 +103,18 @@ func (f *finder) byName() error {
 			f.matches = append(f.matches, fact{kind, name, link})
 		}
 	}
-	vaults, vaultsErr := f.node.Vaults(f.ctx)
-	for _, vault := range vaults {
+	vaults, vaultsErr := f.someVaults("page")
+	for _, vault := range vaults.items {
 		match("Vault", vault.Name, vaultLink(vault.Name))
 	}
-	datasets, datasetsErr := f.node.Datasets(f.ctx)
-	for _, d := range datasets {
+	datasets, datasetsErr := f.someDatasets("page")
+	for _, d := range datasets.items {
 		match("Dataset", d.Name, link("/dataset/", d.Name))
+	}
+	for _, rest := range []fact{{Label: "vaults", Link: vaults.further}, {Label: "datasets", Link: datasets.further}} {
+		if rest.Link != "" {
+			f.further = append(f.further, rest)
+		}
 	}
 	sets, _, setsErr := f.deployedSets(1)
 	for _, set := range sets {

@@ -45,6 +45,7 @@ func TestExplorer(t *testing.T) {
 		{"history", testHistory},
 		{"bad requests", testBadRequests},
 		{"faucet", testFaucet},
+		{"long lists", testLongLists},
 		{"validators down", testValidatorsDown},
 	} {
 		t.Run(test.name, func(t *testing.T) { test.run(site{t, network, network.Info().Explorer, alice}) })

@@ -8,8 +8,8 @@ import (
 )
 
 func (v *visit) vaults() (page, error) {
-	vaults, err := v.node.Vaults(v.ctx)
-	return page{Title: "Vaults", Section: "vaults", Live: true, template: "vaults", data: pageOf(v, "page", vaults)}, err
+	vaults, err := v.someVaults("page")
+	return page{Title: "Vaults", Section: "vaults", Live: true, template: "vaults", data: vaults.page(v)}, err
 }
 
 // previewItems bounds the slots that a vault's page reads, to show their start.
@@ -20,11 +20,11 @@ func (v *visit) vault() (page, error) {
 	if err != nil {
 		return page{}, err
 	}
-	slots, err := v.node.VaultSlotInfos(v.ctx, info.Name)
+	slots, err := vaultStretch[vault.SlotInfo](v, "slots", vault.QuerySlots, info.Name)
 	if err != nil {
 		return page{}, err
 	}
-	entries, err := v.node.VaultEntries(v.ctx, info.Name)
+	entries, err := vaultStretch[vault.Entry](v, "entries", vault.QueryEntries, info.Name)
 	if err != nil {
 		return page{}, err
 	}
@@ -33,7 +33,7 @@ func (v *visit) vault() (page, error) {
 		Slots    paged[vault.SlotInfo]
 		Entries  paged[vault.Entry]
 		Previews map[vil.SlotID]string
-	}{info, pageOf(v, "slots", slots), pageOf(v, "entries", entries), map[vil.SlotID]string{}}
+	}{info, slots.page(v), entries.page(v), map[vil.SlotID]string{}}
 	var small []vil.SlotID
 	for _, slot := range view.Slots.Items {
 		if slot.Kind != vil.KindCode && slot.Length <= previewItems {
