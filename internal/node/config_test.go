@@ -1,8 +1,12 @@
 package node
 
 import (
+	"errors"
 	"strings"
 	"testing"
+
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 func TestABadConfigIsRefusedByCause(t *testing.T) {
@@ -25,5 +29,12 @@ func TestABadConfigIsRefusedByCause(t *testing.T) {
 		if _, err := parseConfig([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
+	}
+}
+
+func TestTheApplicationJudgesEverySizeThatParametersCanAllow(t *testing.T) {
+	n := startFirst(t, 1, loopbackConfig())
+	if err := n.Submit(t.Context(), make([]byte, zkvm.MaxTxBytes)); !errors.Is(err, api.ErrTxTooLarge) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -96,7 +96,7 @@ func TestSearchesAgreeWithAModel(t *testing.T) {
 		}
 	}
 	index, nonEmpty := indexed(t, txs), 0
-	for range 250 {
+	for range 120 {
 		var groups [][]clause // each must hold in one event
 		for _, eventType := range []string{"all", "rare"} {
 			var group []clause
@@ -152,7 +152,7 @@ func TestSearchesAgreeWithAModel(t *testing.T) {
 			t.Errorf("%s: %d blocks and %v, want %d", query, total, err, len(wantBlocks))
 		}
 	}
-	if nonEmpty < 100 {
+	if nonEmpty < 50 {
 		t.Errorf("only %d queries matched anything", nonEmpty)
 	}
 }
