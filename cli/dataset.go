@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,9 +54,15 @@ func (c *cli) datasetListCommand() *cobra.Command {
 	}
 }
 
+type datasetShowJSON struct {
+	*dataset.Dataset
+	Committee       dataset.Committee `json:"committee"`
+	NewestCommittee uint64            `json:"newest_committee"`
+}
+
 func (c *cli) datasetShowCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "show NAME", Short: "Show a dataset's columns and terms", Example: "  quintet dataset show people", Args: argCount(1, 1),
+		Use: "show NAME", Short: "Show a dataset's columns, terms and committee", Example: "  quintet dataset show people", Args: argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			node, err := c.client(cmd.Context())
 			if err != nil {
@@ -65,10 +72,24 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.print(d, func(w io.Writer) {
+			shown := datasetShowJSON{Dataset: d}
+			if shown.Committee, err = node.Committee(cmd.Context(), d.ID); err != nil {
+				return err
+			}
+			newest, err := node.Committee(cmd.Context(), 0)
+			if err != nil {
+				return err
+			}
+			shown.NewestCommittee = newest.Number
+			return c.print(shown, func(w io.Writer) {
 				fmt.Fprintf(w, "name      %s (id %d)\nowner     %s\nstatus    %s\n", d.Name, d.ID, c.datasetKeyName(d.Owner), datasetStatus(d))
 				fmt.Fprintf(w, "rows      %d of %d bits\nsize      %s, %s profile\n", d.Rows, d.RowBits, datasetSize(d.Bytes), d.Profile)
 				fmt.Fprintf(w, "k         %d\ncooldown  %s\n", d.K, time.Duration(d.CooldownSeconds)*time.Second)
+				fmt.Fprintf(w, "committee %s\n", datasetCommittee(shown.Committee))
+				if d.Status == dataset.Ready && newest.Number > shown.Committee.Number {
+					fmt.Fprintf(w, "          %d of them are in the newest, %d, and an answer takes %d; the owner can move it with 'dataset publish --redeal'\n",
+						datasetOverlap(shown.Committee, newest), newest.Number, 2*shown.Committee.Faults()+1)
+				}
 				fmt.Fprintf(w, "policy    %s\n\n", cmp.Or(d.Policy, "none, so only the owner opens jobs"))
 				datasetPrintSchema(w, d.Schema)
 			})
@@ -115,6 +136,19 @@ func (c *cli) datasetKeyName(key contracts.Key) string {
 		}
 	}
 	return key.String()
+}
+
+func datasetCommittee(c dataset.Committee) string {
+	return fmt.Sprintf("%d (n = %d custodians, f = %d)", c.Number, len(c.Custodians), c.Faults())
+}
+
+func datasetOverlap(a, b dataset.Committee) (shared int) {
+	for _, custodian := range a.Custodians {
+		if slices.Contains(b.Custodians, custodian) {
+			shared++
+		}
+	}
+	return shared
 }
 
 func datasetSize(bytes int64) string { return fmt.Sprintf("%.1f MB", float64(bytes)/1e6) }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/wallet/publish"
@@ -26,15 +27,16 @@ type datasetPublishFlags struct {
 }
 
 type datasetPublishJSON struct {
-	ID           uint64          `json:"id,omitempty"`
-	Name         string          `json:"name"`
-	Rows         int             `json:"rows"`
-	Skipped      int             `json:"skipped"`
-	Schema       filtervm.Schema `json:"schema"`
-	Profile      string          `json:"profile"`
-	K            uint64          `json:"k"`
-	Bytes        int64           `json:"bytes"`
-	Transactions int             `json:"transactions"`
+	ID           uint64            `json:"id,omitempty"`
+	Name         string            `json:"name"`
+	Rows         int               `json:"rows"`
+	Skipped      int               `json:"skipped"`
+	Schema       filtervm.Schema   `json:"schema"`
+	Profile      string            `json:"profile"`
+	K            uint64            `json:"k"`
+	Bytes        int64             `json:"bytes"`
+	Transactions int               `json:"transactions"`
+	Committee    dataset.Committee `json:"committee"`
 }
 
 func (c *cli) datasetPublishCommand() *cobra.Command {
@@ -44,9 +46,10 @@ func (c *cli) datasetPublishCommand() *cobra.Command {
 		Short: "Encrypt a table, upload it and deal its key to the validators",
 		Long: "Encrypt a table, upload it and deal its key to the validators. Column names, category names,\n" +
 			"widths and the number of rows are public. Repeat the command to resume an interrupted upload.",
-		Example: "  quintet dataset publish people.csv --name people --from alice --columns age,sex,income --k 10",
-		Args:    argCount(1, 1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.datasetPublish(cmd.Context(), args[0], &f) },
+		Example: "  quintet dataset publish people.csv --name people --from alice --columns age,sex,income --k 10\n" +
+			"  quintet dataset publish people.csv --name people --from alice --redeal",
+		Args: argCount(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.datasetPublish(cmd.Context(), args[0], &f) },
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.options.Name, "name", "", "the dataset's name on the chain (required)")
@@ -56,6 +59,7 @@ func (c *cli) datasetPublishCommand() *cobra.Command {
 	flags.Uint64Var(&f.options.K, "k", 0, "suppress the answer when a filter keeps fewer rows than this")
 	flags.DurationVar(&f.cooldown, "cooldown", 0, "the time between one buyer's jobs, such as 10m")
 	flags.StringVar(&f.options.Profile, "profile", "", "standard, large or deep, which runs every filter (default: the cheapest for the rows)")
+	flags.BoolVar(&f.options.Redeal, "redeal", false, "deal the published dataset to the newest committee of custodians, without uploading it again")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the columns, the size and the estimated fee, and submit nothing")
 	f.csv.bind(cmd)
 	f.csv.bindTyping(cmd)
@@ -71,6 +75,11 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	if err != nil {
 		return err
 	}
+	if f.options.Redeal && f.columns == nil {
+		if f.columns, err = c.datasetColumns(ctx, f.options.Name); err != nil {
+			return err
+		}
+	}
 	table, err := c.loadCSV(sheet, &f.csv, f.columns)
 	if err != nil {
 		return err
@@ -79,16 +88,16 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	if err != nil {
 		return err
 	}
-	if f.options.Genesis, err = c.datasetGenesis(ctx, w.Client()); err != nil {
+	if f.options.Witness, err = c.datasetWitness(ctx, w.Client(), "the list of custodians, who together can read every row,"); err != nil {
 		return err
 	}
 	upload, err := publish.Prepare(ctx, w, filtervm.Table{Schema: table.Schema, Rows: table.Rows, Batches: table.Batches}, f.options)
 	if err != nil {
 		return err
 	}
-	c.datasetAnnounce(upload)
+	c.datasetAnnounce(upload, f.options.Redeal)
 	d := upload.Description
-	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions}
+	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions, upload.Committee}
 	if f.dryRun {
 		estimate := &client.Receipt{GasUsed: upload.Gas}
 		estimate.Fee = upload.Fee
@@ -96,20 +105,51 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	}
 	bar := c.progress("uploading")
 	done, err := upload.Run(ctx, func(done, total int64) { bar(int(done>>10), int(total>>10)) })
-	if errors.Is(err, wallet.ErrInsufficientFunds) {
+	if errors.Is(err, wallet.ErrInsufficientFunds) || err != nil && f.options.Redeal {
 		return err
 	} else if err != nil {
 		return fmt.Errorf("%w; repeat the command to resume the upload", err)
 	}
 	total := *done.Seal
 	result.ID, total.GasUsed, total.Fee, total.Merges = done.ID, done.GasUsed, done.Fee, nil
+	if result.Committee = done.Committee; done.Committee.Number != upload.Committee.Number {
+		c.notef("the custodians changed meanwhile, and the key went to committee %s", datasetCommittee(done.Committee))
+	}
 	return c.printReceipt(&total, report{fields: result, human: func(w io.Writer) {
+		if f.options.Redeal {
+			fmt.Fprintf(w, "dealt %s to committee %d\n", d.Name, done.Committee.Number)
+			return
+		}
 		fmt.Fprintf(w, "published %s in %d transactions; the last, with the gas and fee of all:\n", d.Name, upload.Transactions)
 	}})
 }
 
+// datasetColumns names the columns of a published dataset.
+func (c *cli) datasetColumns(ctx context.Context, name string) (columns []string, err error) {
+	node, err := c.client(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d, err := datasetFind(ctx, node, name)
+	if err != nil {
+		return nil, err
+	}
+	for _, column := range d.Schema {
+		columns = append(columns, column.Name)
+	}
+	return columns, nil
+}
+
 // datasetAnnounce says what becomes public and what it costs, before it is paid.
-func (c *cli) datasetAnnounce(upload *publish.Upload) {
+func (c *cli) datasetAnnounce(upload *publish.Upload, redeal bool) {
+	if upload.Committee.Weakened() {
+		c.warnf("the custodians have shrunk to %d, so f is 0: each one alone can decrypt every row; it takes four to prevent that", len(upload.Committee.Custodians))
+	}
+	if redeal {
+		c.notef("dealing to committee %s takes about %d coin, and cancels running jobs; former custodians keep the pieces that they had",
+			datasetCommittee(upload.Committee), upload.Fee)
+		return
+	}
 	var schema strings.Builder
 	d := upload.Description
 	datasetPrintSchema(&schema, d.Schema)

@@ -31,6 +31,11 @@ func TestDatasetCommands(t *testing.T) {
 		t.Errorf("published %+v, estimated %+v", got, estimate)
 	}
 	quintetFails(t, "holds this very table", publish...)
+	redeal := in("dataset publish --name cli-orders --from alice --redeal --skip-bad-rows", file)
+	quintetFails(t, "with the newest committee already", redeal...)
+	quintetFails(t, "keeps its k of 2", append(redeal, "--k", "3")...)
+	quintetFails(t, "other rows, columns or types", append(redeal, "--columns", "price")...)
+	quintetFails(t, "only the dataset's owner", append(redeal, "--from", "bob")...)
 	quintetFails(t, `did you mean "cli-orders"`, in("dataset show cli-order")...)
 
 	const open = "job open cli-orders --from alice --buyer bob "

@@ -6,19 +6,6 @@ import (
 	"github.com/quintet-chain/quintet/client"
 )
 
-// datasetGenesis returns the custodians to hold the node to, as a genesis, or
-// nil if the node verifies them or has to be believed.
-func (c *cli) datasetGenesis(ctx context.Context, node *client.Client) ([]byte, error) {
-	config, err := c.connection()
-	if err != nil {
-		return nil, err
-	}
-	if config.Unchecked(node) {
-		c.notef("without --verify, %s says who the custodians are, and could so read every row", node.URL())
-	}
-	return config.Committee(ctx, node)
-}
-
 // datasetWitness returns a verifying client with which to read again what a node
 // said, or nil if the node's answers are verified or have to be believed.
 func (c *cli) datasetWitness(ctx context.Context, node *client.Client, what string) (*client.Client, error) {

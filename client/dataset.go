@@ -30,6 +30,15 @@ func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, er
 	return c.datasetSnapshot(ctx).Dataset(name)
 }
 
+// Committee returns the custodians who hold a dataset, or for id 0 the newest
+// committee, which new datasets take.
+func (c *Client) Committee(ctx context.Context, id uint64) (dataset.Committee, error) {
+	if id == 0 {
+		return c.datasetSnapshot(ctx).NewestCommittee()
+	}
+	return c.datasetSnapshot(ctx).CommitteeOf(id)
+}
+
 // Datasets lists all datasets by name, without their schemas.
 func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
 	listed, err := list[dataset.Dataset](ctx, c, dataset.Name, dataset.QueryDatasets, func(after string) dataset.Query {

@@ -68,6 +68,9 @@ func WithTrust(trust Trust) Option {
 	}
 }
 
+// Verifying returns another client of the same node, made with [WithTrust].
+func (c *Client) Verifying(trust Trust) (*Client, error) { return New(c.endpoint, WithTrust(trust)) }
+
 // Verifies reports whether the client was made with [WithTrust].
 func (c *Client) Verifies() bool { return c.verifier != nil }
 

@@ -26,6 +26,13 @@ func (contract) DescribeCall(method string, args []byte) (details []contracts.De
 			var a Seal
 			a.decode(r)
 			details = []contracts.Detail{numberDetail("Dataset id", a.Dataset), hexDetail("Digest", a.Digest), opaqueDetail("Deal", a.Deal)}
+		case "redeal":
+			var a Redeal
+			a.decode(r)
+			details = []contracts.Detail{
+				numberDetail("Dataset id", a.Dataset), numberDetail("Committee", a.Committee), hexDetail("Digest", a.Digest),
+				opaqueDetail("Correction", a.Correction), opaqueDetail("Deal", a.Deal),
+			}
 		case "open", "request":
 			details = describeJobCall(r, method == "open")
 		case "report":

@@ -15,6 +15,7 @@ func FuzzCall(f *testing.F) {
 	for _, call := range []contracts.Call{
 		datasettest.Describe("new", schema).Call(), dataset.Upload{Dataset: 2, Data: []byte{1}}.Call(), dataset.Seal{Dataset: 2}.Call(),
 		dataset.Attach{Dataset: "people", Policy: "p"}.Call(), dataset.Detach{Dataset: "people"}.Call(), dataset.Delete{Dataset: "half"}.Call(),
+		dataset.Redeal{Dataset: 1, Committee: 1, Correction: []byte{1}}.Call(),
 		openCall(bob, sum), must(dataset.Request{Dataset: 1, Job: count}.Call()), shares(1, 0, 1).Call(), answer(1, 1).Call(),
 	} {
 		f.Add(call.Method, call.Args)
@@ -22,6 +23,7 @@ func FuzzCall(f *testing.F) {
 	c := withPeople(f, datasettest.Params(4), 0)
 	c.expect(nil, alice, datasettest.Describe("half", schema).Call())
 	c.open(count)
+	c.reseat(1, 2, 3, 4)
 	f.Fuzz(func(t *testing.T, method string, args []byte) {
 		for _, caller := range []contracts.Key{alice, datasettest.Custodian(0)} {
 			// The second call fails, which rolls the first back.
@@ -37,13 +39,15 @@ func FuzzCall(f *testing.F) {
 func FuzzReader(f *testing.F) {
 	c := withPeople(f, datasettest.Params(4), 0)
 	c.open(sum)
-	for _, key := range []string{"params", "queue", "dataset/1", "schema/1", "job/1", "deal/1"} {
+	c.reseat(1, 2)
+	for _, key := range []string{"params", "queue", "dataset/1", "schema/1", "job/1", "deal/1", "pin/1", "committee/1"} {
 		f.Add(must(c.reader()(key)))
 	}
 	f.Fuzz(func(t *testing.T, stored []byte) {
 		r := dataset.Reader(func(string) ([]byte, error) { return stored, nil })
 		_, _ = r.Params()
 		_, _ = r.Queue()
+		_, _ = r.CommitteeOf(1)
 		_, _ = r.DatasetByID(1)
 		_, _, _ = record.Deal(r, 1)
 		if job, err := r.Job(1); err == nil && job.Step() > job.Steps() {

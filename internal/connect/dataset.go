@@ -2,12 +2,10 @@ package connect
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"os"
 
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/testnet"
 )
 
@@ -30,23 +28,4 @@ func (c Config) Witness(ctx context.Context, node *client.Client) (*client.Clien
 	}
 	c.Verify = true
 	return c.Client(ctx)
-}
-
-// Committee returns today's custodians as a witness proves them, in the form of
-// the genesis that publish.Options takes, or nil if there is no witness. The
-// real genesis would not do: a node could name custodians who have since left.
-func (c Config) Committee(ctx context.Context, node *client.Client) ([]byte, error) {
-	witness, err := c.Witness(ctx, node)
-	if witness == nil {
-		return nil, err
-	}
-	params, err := witness.DatasetReader(ctx).Params()
-	if err != nil {
-		return nil, err
-	}
-	state, err := json.Marshal(params)
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(map[string]map[string]map[string]json.RawMessage{"app_state": {"contracts": {dataset.Name: state}}})
 }

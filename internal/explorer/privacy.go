@@ -77,7 +77,7 @@ func (p *program) privacy(entries []txview.Entry) privacy {
 	hides.add(len(c.issued) > 0, "How much it issues")
 	hides.add(c.retired > 0, "What it retires beside the fee")
 	hides.add(p.callsDataset("upload"), "The dataset's cells, which are encrypted")
-	hides.add(p.callsDataset("seal"), "The dataset's key, which is dealt in sealed pieces")
+	hides.add(p.callsDataset("seal") || p.callsDataset("redeal"), "The dataset's key, which is dealt in sealed pieces")
 	hides.add(p.callsDataset("open") || p.callsDataset("request"), "The job's answer, which only its buyer can open")
 	hides.add(p.callsDataset("report"), "The custodian's shares or answer, which are sealed")
 	return privacy{reveals, hides}

@@ -12,6 +12,7 @@
 //	500-599  policies
 //	600-699  Rholang
 //	700-749  client, wallet and command line; see [NewLocal]
+//	750-759  dataset committees
 //	10000+   contracts from outside this module
 package fault
 

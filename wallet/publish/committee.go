@@ -10,19 +10,57 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 )
 
-// readCommittee returns the keys to which the dataset's key is dealt. If there
-// is a genesis, the node must agree with it.
-func readCommittee(ctx context.Context, node *client.Client, genesis []byte) ([][32]byte, error) {
-	params, err := node.DatasetReader(ctx).Params()
+// readCommittee returns the newest committee. A node's word for it is checked
+// with the witness or the genesis, unless it names the one checked before.
+func (u *Upload) readCommittee(ctx context.Context) (dataset.Committee, error) {
+	c, err := u.wallet.Client().Committee(ctx, 0)
 	if err != nil {
-		return nil, err
+		return c, err
 	}
-	if err := params.Validate(); err != nil {
-		return nil, fmt.Errorf("%w: %w", client.ErrBadAnswer, err)
+	if u.Committee.Custodians == nil || !sameCommittee(c, u.Committee) {
+		if c, err = u.checkCommittee(ctx, c); err != nil {
+			return c, err
+		}
 	}
-	if genesis == nil {
-		return params.SealingKeys(), nil
+	if len(c.Custodians) == 0 {
+		return c, dataset.ErrNoCustodians
 	}
+	if err := dataset.DefaultParams(c.Custodians).Validate(); err != nil {
+		return c, fmt.Errorf("%w: %w", client.ErrBadAnswer, err)
+	}
+	return c, nil
+}
+
+func sameCommittee(a, b dataset.Committee) bool {
+	return a.Number == b.Number && slices.Equal(a.Custodians, b.Custodians)
+}
+
+func (u *Upload) checkCommittee(ctx context.Context, claimed dataset.Committee) (dataset.Committee, error) {
+	node, witness := u.wallet.Client(), u.options.Witness
+	if witness == nil && u.options.Genesis != nil {
+		first, err := genesisCommittee(u.options.Genesis)
+		switch {
+		case err != nil, sameCommittee(claimed, first):
+			return first, err
+		case claimed.Number == 0:
+			return first, fmt.Errorf("%w: the node at %s names other custodians than the genesis", client.ErrUnverified, node.URL())
+		}
+		if witness, err = node.Verifying(client.Trust{Genesis: u.options.Genesis}); err != nil {
+			return first, err
+		}
+	}
+	if witness == nil {
+		return claimed, nil
+	}
+	proved, err := witness.Committee(ctx, 0)
+	// The witness reads later, and may find a newer one.
+	if err == nil && proved.Number <= claimed.Number && !sameCommittee(claimed, proved) {
+		err = fmt.Errorf("%w: the node at %s names other custodians than the chain proves", client.ErrUnverified, node.URL())
+	}
+	return proved, err
+}
+
+func genesisCommittee(genesis []byte) (dataset.Committee, error) {
 	var trusted struct {
 		AppState struct {
 			Contracts struct {
@@ -31,10 +69,7 @@ func readCommittee(ctx context.Context, node *client.Client, genesis []byte) ([]
 		} `json:"app_state"`
 	}
 	if err := json.Unmarshal(genesis, &trusted); err != nil {
-		return nil, fmt.Errorf("the trusted genesis: %w", err)
+		return dataset.Committee{}, fmt.Errorf("the trusted genesis: %w", err)
 	}
-	if !slices.Equal(params.Custodians, trusted.AppState.Contracts.Dataset.Custodians) {
-		return nil, fmt.Errorf("%w: the node at %s names other custodians than the genesis", client.ErrUnverified, node.URL())
-	}
-	return params.SealingKeys(), nil
+	return dataset.Committee{Custodians: trusted.AppState.Contracts.Dataset.Custodians}, nil
 }

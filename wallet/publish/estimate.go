@@ -11,6 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -29,7 +30,11 @@ func (u *Upload) estimate(ctx context.Context, params api.Params) error {
 		return err
 	}
 	u.Transactions = len(u.missing) + 1 // the seal costs about as much as an empty chunk
-	u.Gas = uint64(u.Transactions)*empty + (full-empty)*uint64(u.Remaining>>10)/(dataset.MaxChunkBytes>>10)
+	bytes := u.Remaining
+	if u.Committee.Number > 0 {
+		bytes += int64(threshold.CorrectionSize(u.profile) + threshold.DealSize(len(u.Committee.Custodians)))
+	}
+	u.Gas = uint64(u.Transactions)*empty + (full-empty)*uint64(bytes>>10)/(dataset.MaxChunkBytes>>10)
 	// The wallet pays for an eighth more than a call's simulation.
 	u.Fee = params.Fee(u.Gas+u.Gas/8, 0)
 	if u.id != 0 {

@@ -31,10 +31,18 @@ type Options struct {
 	K               uint64
 	CooldownSeconds uint64
 	Profile         string // "" is the cheapest that holds the rows
-	// Genesis is the content of the chain's genesis.json, which names the
-	// custodians. With neither it nor a verifying client, the node could name
-	// itself, and would be dealt the whole key.
+	// Genesis is the content of the chain's genesis.json, which names the first
+	// custodians; later ones are verified from its validators. With no genesis,
+	// witness or verifying client, the node could name itself, and would be dealt
+	// the whole key.
 	Genesis []byte
+	// Witness is a verifying client that must confirm the custodians. It wins over
+	// Genesis, and also catches a node that names the first ones after they left.
+	Witness *client.Client
+	// Redeal uploads no ciphertexts, and deals the key of a complete dataset to the
+	// newest committee. The table must be the one that was published; K,
+	// CooldownSeconds and Profile may be left out.
+	Redeal bool
 }
 
 // Upload is a publication that is ready to run.
@@ -44,49 +52,69 @@ type Upload struct {
 	Remaining    int64  // fewer than Bytes when it resumes
 	Transactions int    // still to send
 	Gas, Fee     uint64 // estimates for those
+	// Committee is the newest one, to which the key will be dealt.
+	Committee dataset.Committee
 
-	wallet    *wallet.Wallet
-	table     filtervm.Table
-	profile   *fhe.Profile
-	layout    dataset.Layout
-	chainID   string
-	committee [][32]byte
-	id        uint64 // 0 until the dataset is created
-	missing   []int
-	cells     []byte // the table's hash
-	seed      [32]byte
+	wallet  *wallet.Wallet
+	table   filtervm.Table
+	profile *fhe.Profile
+	layout  dataset.Layout
+	chainID string
+	options Options
+	id      uint64 // 0 until the dataset is created
+	missing []int
+	cells   []byte // the table's hash
+	seed    [32]byte
+	digest  [32]byte // of the first deal, when dealing again
 }
 
 const saltSize = 16
 
 // Prepare reads the table and the chain, and submits nothing.
 func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, options Options) (*Upload, error) {
-	u := &Upload{wallet: w, table: table}
-	if err := u.describe(options); err != nil {
-		return nil, err
+	u := &Upload{wallet: w, table: table, options: options}
+	prepare := u.prepareRedeal
+	if !options.Redeal {
+		if err := u.absorbTable(ctx, options); err != nil {
+			return nil, err
+		}
+		prepare = u.prepareUpload
 	}
 	status, err := w.Client().Status(ctx)
 	if err != nil {
 		return nil, err
 	}
 	u.chainID = status.ChainID
-	if u.committee, err = readCommittee(ctx, w.Client(), options.Genesis); err != nil {
+	if u.Committee, err = u.readCommittee(ctx); err != nil {
 		return nil, err
 	}
-	if u.cells, err = u.readTable(func(int, [][]uint64) error { return ctx.Err() }); err != nil {
+	if err := prepare(ctx); err != nil {
 		return nil, err
 	}
-	if existing, err := w.Client().Dataset(ctx, options.Name); errors.Is(err, dataset.ErrDatasetNotFound) {
+	return u, u.estimate(ctx, status.Params)
+}
+
+func (u *Upload) prepareUpload(ctx context.Context) error {
+	if existing, err := u.wallet.Client().Dataset(ctx, u.options.Name); errors.Is(err, dataset.ErrDatasetNotFound) {
 		u.start()
 	} else if err != nil {
-		return nil, err
+		return err
 	} else if err := u.resume(ctx, existing); err != nil {
-		return nil, err
+		return err
 	}
 	for _, chunk := range u.missing {
 		u.Remaining += int64(u.layout.ChunkBytes(chunk))
 	}
-	return u, u.estimate(ctx, status.Params)
+	return nil
+}
+
+// absorbTable describes the table and hashes its cells.
+func (u *Upload) absorbTable(ctx context.Context, o Options) (err error) {
+	if err := u.describe(o); err != nil {
+		return err
+	}
+	u.cells, err = u.readTable(func(int, [][]uint64) error { return ctx.Err() })
+	return err
 }
 
 func (u *Upload) describe(o Options) (err error) {

@@ -18,6 +18,8 @@ type Result struct {
 	ID           uint64
 	Seal         *client.Receipt // of the last transaction
 	GasUsed, Fee uint64          // of all that this run sent
+	// Committee holds the key. It is not the upload's if the custodians changed.
+	Committee dataset.Committee
 }
 
 func (r *Result) add(receipt *client.Receipt) {
@@ -47,20 +49,17 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 		}
 		result.add(receipt)
 	}
-	dealer := threshold.NewDealer(u.profile, u.seed, u.committee)
-	hashes, err := u.sendChunks(ctx, dealer, result, progress)
-	if err != nil {
+	dealer := threshold.NewDealer(u.profile, u.seed, nil).For(u.Committee.Number, u.Committee.SealingKeys())
+	var hashes [][32]byte
+	if !u.options.Redeal {
+		var err error
+		if hashes, err = u.sendChunks(ctx, dealer, result, progress); err != nil {
+			return nil, err
+		}
+	}
+	if err := u.deal(ctx, dealer, hashes, result); err != nil {
 		return nil, err
 	}
-	seal := dataset.Seal{Dataset: result.ID, Digest: u.Description.Digest(hashes)}
-	binding := threshold.Binding{ChainID: u.chainID, Owner: u.wallet.Key().Identity(), Dataset: result.ID, Digest: seal.Digest}
-	if seal.Deal, err = dealer.Deal(binding); err != nil {
-		return nil, err
-	}
-	if result.Seal, err = u.wallet.Send(ctx, request(seal.Call())); err != nil {
-		return nil, err
-	}
-	result.add(result.Seal)
 	return result, nil
 }
 

@@ -203,3 +203,25 @@ func TestBuyerAcceptsOnlyWhatAnHonestCustodianSaid(t *testing.T) {
 		t.Error("an answer's size gives its value away")
 	}
 }
+
+// One leaver's pieces and one stayer's new ones must not add up to the key.
+func TestCommitteesShareNoPiece(t *testing.T) {
+	f := newFixture(t, profile, 4)
+	committee := f.members[0].Committee
+	seen := map[[seedSize]byte]bool{}
+	for _, dealer := range []*Dealer{f.dealer, f.dealer.For(1, committee), f.dealer.For(2, committee), f.dealer.For(2, append(slices.Clone(committee[1:]), committee[0]))} {
+		for _, p := range pieces(4) {
+			if seed := dealer.pieceSeed(p); seen[seed] {
+				t.Errorf("committee %d has an earlier one's piece %b", dealer.number, p)
+			} else {
+				seen[seed] = true
+			}
+		}
+	}
+}
+
+func TestACorrectionFitsOneChunk(t *testing.T) {
+	if size := CorrectionSize(fhe.Deep) + DealSize(MaxCustodians); size > 1<<20 {
+		t.Errorf("dealing again takes %d bytes", size)
+	}
+}

@@ -2,11 +2,14 @@ package worker_test
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/custody/worker"
 )
 
@@ -29,5 +32,13 @@ func TestKeyFile(t *testing.T) {
 		if _, err := worker.LoadKey(path); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v, want %q", err, c.want)
 		}
+	}
+}
+
+func TestTheLargestReportFitsItsTransactionSize(t *testing.T) {
+	report := record.Report{Job: math.MaxUint64, Step: 100, Sealed: make([]byte, dataset.MaxReportBytes)}
+	tx := must(worker.NewKey().Transaction(strings.Repeat("c", 50), 1<<40, report))
+	if limit := dataset.New().(interface{ ReportTxBytes() int }).ReportTxBytes(); len(tx) > limit {
+		t.Errorf("%d bytes, and governance leaves room for %d", len(tx), limit)
 	}
 }
