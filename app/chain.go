@@ -77,7 +77,7 @@ func (a *App) decodeChain(stored []byte) (*chain, error) {
 	for _, name := range c.Params.Contracts {
 		i := slices.IndexFunc(a.available, func(contract contracts.Contract) bool { return contract.Name() == name })
 		if i < 0 {
-			return nil, fmt.Errorf("the chain hosts the contract %q, which this release lacks; upgrade quintet", name)
+			return nil, fmt.Errorf("the chain hosts the contract %q, which this release lacks; upgrade quintet, or run the binary that was built with that contract", name)
 		}
 		hosted = append(hosted, a.available[i])
 	}

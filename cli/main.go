@@ -97,7 +97,7 @@ func (c *cli) rootCommand() *cobra.Command {
 	section("Networks", c.demoCommand(), c.testnetCommand(), c.nodeCommand(), c.faucetCommand())
 	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.assetCommand(), c.txCommand())
 	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
-		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand())
+		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand(), c.contractCommand())
 	section("Measuring", c.gasCommand(), c.loadCommand())
 	root.AddCommand(c.versionCommand())
 	c.addCompletion(root)

@@ -178,7 +178,7 @@ func (c *cli) txShowCommand() *cobra.Command {
 			return c.print(result, func(w io.Writer) {
 				result.txOutcome.write(w)
 				contents.write(w, c.extra, txview.ShownBytes)
-				contents.writeReturns(w, c.extra, receipt.Returns)
+				writeTxReturns(w, c.extra, contents.Calls, receipt.Returns)
 				writeTxEvents(w, receipt)
 			})
 		},

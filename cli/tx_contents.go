@@ -98,12 +98,12 @@ func (t *txContents) write(w io.Writer, extra txview.Contracts, limit int) {
 	}
 }
 
-// writeReturns prints what each call returned.
-func (t *txContents) writeReturns(w io.Writer, extra txview.Contracts, returns [][]byte) {
+// writeTxReturns prints what each call returned.
+func writeTxReturns(w io.Writer, extra txview.Contracts, calls []contracts.Call, returns [][]byte) {
 	for i, returned := range returns {
 		var details []contracts.Detail
-		if i < len(t.Calls) {
-			details = extra.Result(t.Calls[i], returned)
+		if i < len(calls) {
+			details = extra.Result(calls[i], returned)
 		}
 		var text strings.Builder
 		txview.WriteDetails(&text, txIndent, details, returned, txview.ShownBytes)

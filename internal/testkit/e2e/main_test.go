@@ -114,10 +114,15 @@ type daemon struct {
 // spawn starts a command, which is interrupted when the test ends.
 func (u user) spawn(args ...string) *daemon {
 	u.t.Helper()
+	return u.watch(u.command(u.t.Context(), args...))
+}
+
+func (u user) watch(cmd *exec.Cmd) *daemon {
+	u.t.Helper()
 	output, err := os.CreateTemp(u.t.TempDir(), "output")
 	must(u.t, err)
 	defer output.Close()
-	d := &daemon{Cmd: u.command(u.t.Context(), args...), output: output.Name(), exited: make(chan struct{})}
+	d := &daemon{Cmd: cmd, output: output.Name(), exited: make(chan struct{})}
 	d.Stdout, d.Stderr, d.WaitDelay = output, output, time.Minute
 	d.Cancel = func() error { return d.Process.Signal(os.Interrupt) }
 	must(u.t, d.Start())

@@ -18,7 +18,11 @@ import (
 func (u user) startTestnet(flags ...string) (*daemon, testnet.Info) {
 	u.t.Helper()
 	d := u.spawn(append([]string{"testnet", "--base-port", "0"}, flags...)...)
-	var info testnet.Info
+	return d, u.awaitTestnet(d)
+}
+
+func (u user) awaitTestnet(d *daemon) (info testnet.Info) {
+	u.t.Helper()
 	eventually(u.t, "the testnet is up", func() bool {
 		if d.hasExited() {
 			u.t.Fatalf("the testnet stopped: %s", d.said())
@@ -27,7 +31,7 @@ func (u user) startTestnet(flags ...string) (*daemon, testnet.Info) {
 		info, err = testnet.ReadInfo(u.home)
 		return err == nil
 	})
-	return d, info
+	return info
 }
 
 func (u user) coins(key string) uint64 {
