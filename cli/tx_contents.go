@@ -94,6 +94,9 @@ func (t *txContents) write(w io.Writer, extra txview.Contracts, limit int) {
 	}
 	for _, call := range t.Calls {
 		fmt.Fprintf(w, "call      %s.%s as %s\n", call.Contract, call.Method, call.Caller)
+		if call.HasFunds() {
+			txview.WriteDetails(w, txIndent, txview.Funds(call), nil, math.MaxInt)
+		}
 		txview.WriteDetails(w, txIndent, extra.Arguments(call), call.Args, limit)
 	}
 }

@@ -89,7 +89,7 @@ func zkvmRun(input zkvmInput, flags zkvmRunFlags, tracer zkvm.Tracer) (out zkvmR
 	out.TxID, out.Verified, out.Size = result.TxID, !flags.noProof, tx.Size()
 	out.Signers = append([]zkvm.Predicate{}, result.Signers...)
 	out.Multipliers, out.GasUsed = result.Multipliers, result.GasUsed
-	for _, entry := range txview.Describe(result.Log, nil) {
+	for _, entry := range txview.Describe(result.Log, nil, nil) {
 		out.Log = append(out.Log, newZkvmLogEntry(entry))
 	}
 	return out, nil

@@ -4,6 +4,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/human"
+	"github.com/quintet-chain/quintet/internal/txview"
 )
 
 // fact is a labelled text, which may lead to a page.
@@ -28,6 +29,9 @@ func (v *visit) describeCalls(calls []contracts.Call, receipt *client.Receipt) [
 	views := make([]*callView, len(calls))
 	for i, call := range calls {
 		c := &callView{Call: call, Machine: machineOf(call.Contract), Outcome: callOutcome(i, receipt)}
+		if call.HasFunds() {
+			c.add(txview.Funds(call), "", nil)
+		}
 		c.add(v.Contracts.Arguments(call), "Arguments", call.Args)
 		if i < len(receipt.Returns) && len(receipt.Returns[i]) > 0 {
 			c.add(v.Contracts.Result(call, receipt.Returns[i]), "Returned", receipt.Returns[i])

@@ -31,7 +31,7 @@ func (p *program) census(entries []txview.Entry) (c census) {
 		case *zkvm.Issue:
 			c.issued = append(c.issued, short(e.Flavor.String()))
 		case *zkvm.Retire:
-			if !entries[i].PaysFee {
+			if !entries[i].Stated {
 				c.retired++
 			}
 		case *zkvm.Import, *zkvm.Export:

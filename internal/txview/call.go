@@ -5,6 +5,17 @@ import (
 	"github.com/quintet-chain/quintet/internal/builtin"
 )
 
+// Funds says what money goes with a call, and what must come back.
+func Funds(call contracts.Call) (details []contracts.Detail) {
+	for _, amount := range call.Funds {
+		details = append(details, contracts.Detail{Label: "Sends", Text: amount.String()})
+	}
+	for _, amount := range call.MinOut {
+		details = append(details, contracts.Detail{Label: "Must get at least", Text: amount.String()})
+	}
+	return details
+}
+
 // Contracts are those that a binary has beside the built-in ones.
 type Contracts []contracts.Contract
 

@@ -14,29 +14,29 @@ import (
 
 // Entry is one entry of a log, in the forms in which it is shown.
 type Entry struct {
-	Type    string  // as ZkVM names it: input, output, nonce, issue, retire, import, export or data
-	Kind    string  // the same, but call, fee or note for data that the chain reads
-	Fields  []Field // its exact content
-	Output  string  // the id of the output that it spends or makes
-	Text    string  // its content in a few words, which may hold a user's text
-	Effect  string  // a line for a signer, if the fee, inputs, outputs and calls do not cover it
-	PaysFee bool    // it retires the stated fee
+	Type   string  // as ZkVM names it: input, output, nonce, issue, retire, import, export or data
+	Kind   string  // the same, but call, fee or note for data that the chain reads
+	Fields []Field // its exact content
+	Output string  // the id of the output that it spends or makes
+	Text   string  // its content in a few words, which may hold a user's text
+	Effect string  // a line for a signer, if the fee, inputs, outputs and calls do not cover it
+	Stated bool    // it retires the fee or a call's funds, whose amount is public
 }
 
 // Field is a named value.
 type Field struct{ Name, Value string }
 
-// Describe describes a log, whose stated fee may be nil.
-func Describe(log []zkvm.Entry, fee *ledger.Fee) []Entry {
-	entries, unpaid := make([]Entry, len(log)), fee != nil
+// Describe describes a log, given the calls in it and its stated fee, which may be nil.
+func Describe(log []zkvm.Entry, fee *ledger.Fee, calls []contracts.Call) []Entry {
+	entries, purposes := make([]Entry, len(log)), statedRetirements(fee, calls)
 	for i, entry := range log {
 		e := describe(entry)
 		e.Kind = e.Type
 		switch entry := entry.(type) {
 		case *zkvm.Retire:
-			// Only the first pays the fee; another of the same amount burns it again.
-			if unpaid && entry.Value == zkvm.ClearValue(fee.Amount, zkvm.NativeFlavor()) {
-				unpaid, e.PaysFee, e.Text, e.Effect = false, true, human.Number(fee.Amount)+" coin, the fee", ""
+			// Each purpose explains one entry; a further one of that amount burns it.
+			if left := purposes[entry.Value]; len(left) > 0 {
+				e.Stated, e.Text, e.Effect, purposes[entry.Value] = true, left[0], "", left[1:]
 			}
 		case *zkvm.Data:
 			e.Kind, e.Text = describeData(entry, fee)
@@ -44,6 +44,24 @@ func Describe(log []zkvm.Entry, fee *ledger.Fee) []Entry {
 		entries[i] = e
 	}
 	return entries
+}
+
+// statedRetirements says, for each value that must be retired, what for.
+func statedRetirements(fee *ledger.Fee, calls []contracts.Call) map[zkvm.Value][]string {
+	purposes := map[zkvm.Value][]string{}
+	add := func(a contracts.Amount, purpose string) {
+		value := zkvm.ClearValue(a.Amount, zkvm.Scalar(a.Asset))
+		purposes[value] = append(purposes[value], fmt.Sprintf("%s %s, %s", human.Number(a.Amount), a.Asset, purpose))
+	}
+	if fee != nil {
+		add(contracts.Amount{Asset: contracts.Coin, Amount: fee.Amount}, "the fee")
+	}
+	for _, call := range calls {
+		for _, amount := range call.Funds {
+			add(amount, "sent to "+call.Contract+"."+call.Method)
+		}
+	}
+	return purposes
 }
 
 func describe(entry zkvm.Entry) Entry {

@@ -35,7 +35,7 @@ func Read(result *zkvm.Result) (*Tx, error) {
 }
 
 // Entries describes the log, in order.
-func (tx *Tx) Entries() []Entry { return Describe(tx.Log, tx.Effects.Fee) }
+func (tx *Tx) Entries() []Entry { return Describe(tx.Log, tx.Effects.Fee, tx.Calls) }
 
 // chainData returns an entry's bytes if the chain reads them.
 func chainData(entry zkvm.Entry) []byte {

@@ -40,11 +40,25 @@ func TestOnlyOneRetirementIsTheFee(t *testing.T) {
 	}}))
 	var got []string
 	for _, e := range tx.Entries() {
-		got = append(got, fmt.Sprint(e.Kind, " ", e.PaysFee, " ", e.Effect))
+		got = append(got, fmt.Sprint(e.Kind, " ", e.Stated, " ", e.Effect))
 	}
 	want := []string{"retire true ", "retire false retires a hidden value", "fee false ", "call false ", "data false "}
 	if !slices.Equal(got, want) || len(tx.Calls) != 1 {
 		t.Errorf("got %q and %d calls, want %q and 1", got, len(tx.Calls), want)
+	}
+}
+
+func TestFundsAreShownWithTheirCall(t *testing.T) {
+	call := vault.Call("v", "buy")
+	call.Funds, call.MinOut = []contracts.Amount{{Amount: 5}}, []contracts.Amount{{Amount: 2}}
+	retire := &zkvm.Retire{Value: zkvm.ClearValue(5, zkvm.NativeFlavor())}
+	e := Describe([]zkvm.Entry{retire, retire, retire}, &ledger.Fee{Amount: 5}, []contracts.Call{call})
+	if e[0].Text != "5 coin, the fee" || e[1].Text != "5 coin, sent to vault.call" || e[1].Effect != "" || e[2].Stated {
+		t.Errorf("%+v", e)
+	}
+	var text strings.Builder
+	if WriteDetails(&text, "", Funds(call), nil, ShownBytes); text.String() != "Sends: 5 coin\nMust get at least: 2 coin\n" {
+		t.Error(text.String())
 	}
 }
 
@@ -64,7 +78,7 @@ func describedCalls() map[string]contracts.Call {
 		"Vault: v\nDialect: stylus\n":                             vault.Create("v", vil.Stylus),
 		"Slot: prices = [1.5 2]\n":                                vault.Put("v", vil.Slots{slot: vector}),
 		"Slot: prices\n":                                          vault.Remove("v", slot),
-		"| DIV 1\nArguments: 7, [1.5 2]\n":                          vault.Exec("v", program, scalar, vector),
+		"| DIV 1\nArguments: 7, [1.5 2]\n":                        vault.Exec("v", program, scalar, vector),
 		"Entry point: buy\nTakes: scalar vector\nProgram:\n":      vault.Expose("v", "buy", program, vil.KindScalar, vil.KindVector),
 		"Entry point: hidden\n":                                   vault.Hide("v", "hidden"),
 		"Entry point: buy\nPolicy set: rules\n":                   vault.Attach("v", "buy", "rules"),
