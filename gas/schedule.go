@@ -63,6 +63,7 @@ var rows = []row{
 	{"vil.memory", 200, 26, "element", forTime},
 	{"vil.decode", 10, 2, "element", forTime},
 	{"vil.result", 30, 1, "byte", forTime},
+	{"vil.param", 0, 2_500, "argument or result", forTime},
 	{"vil.join_unsorted", 100, 240, "label", forTime},
 
 	{"vil.ldl", 38, 0, "", forTime},

@@ -35,6 +35,20 @@ func Disassemble(code []byte) (string, error) {
 	return text.String(), err
 }
 
+// SlotUses lists the slots that code calls with B or FOLD, and those that it
+// stores to, once for each instruction. It does not follow the calls.
+func SlotUses(code []byte) (called, stored []SlotID, err error) {
+	err = walk(code, func(in *instruction, operand []byte) {
+		switch in {
+		case &opcodes[OpB], &opcodes[OpFOLD]:
+			called = append(called, SlotID(readWord(operand)))
+		case &opcodes[OpSTL], &opcodes[OpSTV]:
+			stored = append(stored, SlotID(readWord(operand)))
+		}
+	})
+	return called, stored, err
+}
+
 func walk(code []byte, visit func(in *instruction, operand []byte)) error {
 	if err := checkCodeSize(code); err != nil {
 		return err

@@ -27,14 +27,39 @@ func Check(ctx *contracts.Context, owner contracts.Key, name string, fields poli
 	if err != nil {
 		return err
 	}
-	set, err := load(ctx.Meter(), code)
+	return Revision{Owner: owner, Name: name, Code: code}.Check(ctx, ctx.Caller(), fields)
+}
+
+// Revision is a set as it was at one time. A contract that stores one is safe
+// from its replacement.
+type Revision struct {
+	Owner  contracts.Key `json:"owner"`
+	Name   string        `json:"name"`
+	Number uint64        `json:"revision"`
+	Code   []byte        `json:"code"` // for [policy.Load]
+}
+
+// Current returns the newest revision of an owner's set.
+func Current(ctx *contracts.Context, owner contracts.Key, name string) (Revision, error) {
+	summary, err := readerOf(ctx).summary(owner, name)
+	if err != nil {
+		return Revision{}, err
+	}
+	code, err := readerOf(ctx).get(codeKey, owner, name)
+	return Revision{owner, name, summary.Revision, code}, err
+}
+
+// Check is the function [Check] for this revision, and for the caller given.
+func (r Revision) Check(ctx *contracts.Context, caller contracts.Key, fields policy.Context) error {
+	owner, name := r.Owner, r.Name
+	set, err := load(ctx.Meter(), r.Code)
 	if err != nil {
 		return err
 	}
 	request := policy.Context{
 		"resource.owner":   policy.String(owner.String()),
-		"request.caller":   policy.String(ctx.Caller().String()),
-		"request.is_owner": policy.Bool(ctx.Caller() == owner),
+		"request.caller":   policy.String(caller.String()),
+		"request.is_owner": policy.Bool(caller == owner),
 		"request.height":   policy.Int(ctx.Height()),
 		"request.time":     policy.Uint(ctx.Time()),
 	}

@@ -16,6 +16,10 @@ const (
 	methodAttach = "attach"
 	methodDetach = "detach"
 	methodCall   = "call"
+
+	methodExposeWith = "expose_with"
+	methodPerCaller  = "per_caller"
+	methodFreeze     = "freeze"
 )
 
 // newCall writes the version and the vault's name, with which all arguments start.
@@ -70,6 +74,28 @@ func Expose(vault, entry string, program vil.Program, args ...vil.Kind) contract
 	})
 }
 
+// ExposeWith is [Expose] for an entry point that takes arguments from the host,
+// moves funds, or is the owner's alone.
+func ExposeWith(vault, entry string, program vil.Program, signature Signature) contracts.Call {
+	return newCall(methodExposeWith, vault, func(w *wire.Writer) {
+		w.Text(entry)
+		writeSignature(w, signature)
+		w.Bytes(program.Encode())
+	})
+}
+
+// PerCaller gives each caller of an entry point its own copy of these slots,
+// which must exist. A copy starts as the vault's. It cannot be undone.
+func PerCaller(vault string, ids ...vil.SlotID) contracts.Call {
+	call := Remove(vault, ids...)
+	call.Method = methodPerCaller
+	return call
+}
+
+// Freeze fixes a vault's code, entry points and policies for good. From then on
+// its slots change only through its entry points.
+func Freeze(vault string) contracts.Call { return newCall(methodFreeze, vault, func(*wire.Writer) {}) }
+
 // Hide deletes an entry point, together with its attachment to a policy.
 func Hide(vault, entry string) contracts.Call {
 	return newCall(methodHide, vault, func(w *wire.Writer) { w.Text(entry) })
@@ -88,7 +114,7 @@ func Detach(vault, entry string) contracts.Call {
 	return newCall(methodDetach, vault, func(w *wire.Writer) { w.Text(entry) })
 }
 
-// Call runs an entry point with the arguments as its stack, bottom first.
+// Call runs an entry point with the arguments that the caller gives, bottom first.
 // [DecodeStack] reads what it returns.
 func Call(vault, entry string, args ...vil.Value) contracts.Call {
 	return newCall(methodCall, vault, func(w *wire.Writer) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/holiman/uint256"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/vil"
@@ -52,6 +53,19 @@ func describeCall(meter *gas.Meter, vault, entry string, args []vil.Value) (poli
 		fields[path+"min"], fields[path+"max"], fields[path+"sum"] = wholeBounds(arg.Bytes())
 	}
 	return fields, nil
+}
+
+// describeFunds adds what was sent with the call.
+func describeFunds(ctx *contracts.Context, fields policy.Context) error {
+	var coin uint64
+	var assets []string
+	for _, amount := range ctx.AttachedAmounts() {
+		if assets = append(assets, amount.Asset.String()); amount.Asset == contracts.Coin {
+			coin = amount.Amount
+		}
+	}
+	fields["action.funds.coin"], fields["action.funds.assets"] = policy.Uint(coin), policy.Strings(assets)
+	return ctx.Meter().Charge(formatPrice, uint64(1+len(assets)))
 }
 
 // wholeBounds rounds outward, as policies have only integers: "max <= 1000"

@@ -35,7 +35,8 @@ func (contract) DescribeCall(method string, args []byte) []contracts.Detail {
 				d.add("Slot", id.String()+" = "+valueText(value, math.MaxInt), "")
 			}
 		}
-	case methodRemove:
+	case methodFreeze:
+	case methodRemove, methodPerCaller:
 		for r.Len() >= slotIDBytes {
 			d.add("Slot", readSlotID(r).String(), "")
 		}
@@ -47,6 +48,12 @@ func (contract) DescribeCall(method string, args []byte) []contracts.Detail {
 		kinds, err := readKinds(r)
 		if d.check(err) && len(kinds) > 0 {
 			d.add("Takes", strings.Trim(fmt.Sprint(kinds), "[]"), "")
+		}
+		d.program(r)
+	case methodExposeWith:
+		d.add("Entry point", r.Text(), "")
+		if s, err := readSignature(r); d.check(err) {
+			d.signature(s)
 		}
 		d.program(r)
 	case methodHide, methodDetach:
@@ -92,6 +99,18 @@ func (d *details) program(r *wire.Reader) {
 	if program, err := vil.DecodeProgram(r.Bytes(), nil); d.check(err) {
 		text, _ := vil.Disassemble(program.Code) // decoding has checked it
 		d.add("Program", text, contracts.DetailListing)
+	}
+}
+
+func (d *details) signature(s *Signature) {
+	if len(s.Args) > 0 {
+		d.add("Takes", strings.Trim(fmt.Sprint(s.Args), "[]"), "")
+	}
+	if len(s.Returns) > 0 {
+		d.add("Returns", strings.Trim(fmt.Sprint(s.Returns), "[]"), "")
+	}
+	if s.OwnerOnly {
+		d.add("Callers", "the owner alone", "")
 	}
 }
 

@@ -20,6 +20,19 @@ func open(data []byte, kind error) (*wire.Reader, error) {
 	return r, nil
 }
 
+// extendedVersion starts the record of a vault or an entry point that uses what
+// came with funds. All others keep version 1, which every client reads.
+const extendedVersion = 2
+
+// openRecord is open for the records that may be extended.
+func openRecord(data []byte) (r *wire.Reader, extended bool, err error) {
+	if len(data) > 0 && data[0] == extendedVersion {
+		return wire.NewReader(data[1:]), true, nil
+	}
+	r, err = open(data, ErrRecord)
+	return r, false, err
+}
+
 func finish(r *wire.Reader) error {
 	if err := r.Done(); err != nil {
 		return fmt.Errorf("%w: %w", ErrRecord, err)

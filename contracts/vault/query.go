@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/vil"
@@ -23,16 +24,18 @@ const pageItems, pageBytes = 1000, 8 << 20
 
 // Query says what a query is about.
 type Query struct {
-	Vault string     `json:"vault,omitzero"`
-	Slot  vil.SlotID `json:"slot,omitzero"`
-	After string     `json:"after,omitzero"` // the Next of the previous page
+	Vault  string        `json:"vault,omitzero"`
+	Slot   vil.SlotID    `json:"slot,omitzero"`
+	Caller contracts.Key `json:"caller,omitzero"` // whose copy of a per-caller slot
+	After  string        `json:"after,omitzero"`  // the Next of the previous page
 }
 
 // SlotInfo describes a slot without its content.
 type SlotInfo struct {
-	ID     vil.SlotID `json:"id"`
-	Kind   vil.Kind   `json:"kind"`
-	Length int        `json:"length"` // in items, or in bytes for code
+	ID        vil.SlotID `json:"id"`
+	Kind      vil.Kind   `json:"kind"`
+	Length    int        `json:"length"` // in items, or in bytes for code
+	PerCaller bool       `json:"per_caller,omitzero"`
 }
 
 func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
@@ -53,18 +56,23 @@ func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byt
 }
 
 func queryVault(ctx *contracts.Context, method string, q Query) ([]byte, error) {
-	info, err := Reader(ctx.Get).Info(q.Vault)
+	vault, err := Reader(ctx.Get).record(q.Vault)
 	switch {
 	case err != nil:
 		return nil, err
 	case method == QueryVault:
-		return json.Marshal(info)
+		return json.Marshal(vault.Info)
 	case method == QuerySlots:
-		return page(ctx, slotPrefix(q.Vault), q.After, describeSlot)
+		return page(ctx, slotPrefix(q.Vault), q.After, vault.describeSlot)
 	case method == QueryEntries:
 		return page(ctx, entryPrefix(q.Vault), q.After, decodeEntry)
 	}
-	value, err := Reader(ctx.Get).Slot(q.Vault, q.Slot)
+	var value vil.Value
+	if q.Caller == (contracts.Key{}) {
+		value, err = Reader(ctx.Get).Slot(q.Vault, q.Slot)
+	} else {
+		value, err = Reader(ctx.Get).CallerSlot(q.Vault, q.Slot, q.Caller)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -74,13 +82,14 @@ func queryVault(ctx *contracts.Context, method string, q Query) ([]byte, error) 
 	return json.Marshal(value)
 }
 
-func describeSlot(key string, data []byte) (SlotInfo, error) {
+func (v record) describeSlot(key string, data []byte) (SlotInfo, error) {
 	id, err := hex.DecodeString(key)
 	if err != nil || len(id) != 16 {
 		return SlotInfo{}, fmt.Errorf("%w: %q is not a slot's key", ErrRecord, key)
 	}
 	value, err := decodeSlot(data)
-	return SlotInfo{vil.SlotIDFromBytes([16]byte(id)), value.Kind(), value.Len()}, err
+	slot := vil.SlotIDFromBytes([16]byte(id))
+	return SlotInfo{slot, value.Kind(), value.Len(), slices.Contains(v.perCaller, slot)}, err
 }
 
 func page[T any](ctx *contracts.Context, prefix, after string, decode func(key string, data []byte) (T, error)) ([]byte, error) {

@@ -21,52 +21,91 @@ func SlotKey(vault string, id vil.SlotID) string {
 	return slotPrefix(vault) + hex.EncodeToString(b[:])
 }
 
-// Info is what a vault is created with.
+// Info describes a vault.
 type Info struct {
 	Name    string        `json:"name"`
 	Owner   contracts.Key `json:"owner"`
 	Dialect vil.Dialect   `json:"dialect"`
+	Frozen  bool          `json:"frozen"`
 }
 
-func (v Info) encode() []byte {
+// record is all that every call needs to know of a vault.
+type record struct {
+	Info
+	// money is set for good once the vault could hold value or keep accounts of
+	// it. Its policies then judge the principal, not a caller's borrowed name.
+	money     bool
+	perCaller []vil.SlotID
+}
+
+func (v record) encode() []byte {
 	w := wire.Writer{version, byte(v.Dialect)}
 	w.Fixed(v.Owner[:])
+	if v.Frozen || v.money {
+		w[0] = extendedVersion
+		w.Bool(v.Frozen)
+		w.Bool(v.money)
+		for _, id := range v.perCaller {
+			writeSlotID(&w, id)
+		}
+	}
 	return w
 }
 
-func decodeInfo(name string, data []byte) (Info, error) {
-	r, err := open(data, ErrRecord)
+func decodeRecord(name string, data []byte) (record, error) {
+	r, extended, err := openRecord(data)
 	if err != nil {
-		return Info{}, err
+		return record{}, err
 	}
-	info := Info{Name: name, Dialect: vil.Dialect(r.Byte()), Owner: r.Array32()}
-	return info, finish(r)
+	v := record{Info: Info{Name: name, Dialect: vil.Dialect(r.Byte()), Owner: r.Array32()}}
+	if extended {
+		for v.Frozen, v.money = r.Bool(), r.Bool(); r.Len() > 0; {
+			v.perCaller = append(v.perCaller, readSlotID(r))
+		}
+	}
+	return v, finish(r)
+}
+
+func decodeInfo(name string, data []byte) (Info, error) {
+	v, err := decodeRecord(name, data)
+	return v.Info, err
 }
 
 // Entry is a program that others may call.
 type Entry struct {
 	Name   string     `json:"name"`
-	Args   []vil.Kind `json:"args"`            // bottom first
+	Args   []vil.Kind `json:"args"`            // those that the caller gives, bottom first
 	Policy string     `json:"policy,omitzero"` // the owner's set that guards it
+	// Signature is nil unless the entry point was made by [ExposeWith].
+	Signature *Signature `json:"signature,omitzero"`
 	// Program is what [vil.DecodeProgram] reads.
 	Program []byte `json:"-"`
 }
 
 func (e Entry) encode() []byte {
 	w := wire.Writer{version}
-	w.Text(e.Policy)
-	writeKinds(&w, e.Args)
+	if w.Text(e.Policy); e.Signature == nil {
+		writeKinds(&w, e.Args)
+	} else {
+		w[0] = extendedVersion
+		writeSignature(&w, *e.Signature)
+	}
 	w.Fixed(e.Program)
 	return w
 }
 
 func decodeEntry(name string, data []byte) (Entry, error) {
-	r, err := open(data, ErrRecord)
+	r, extended, err := openRecord(data)
 	if err != nil {
 		return Entry{}, err
 	}
 	entry := Entry{Name: name, Policy: r.Text()}
-	if entry.Args, err = readKinds(r); err != nil {
+	if !extended {
+		entry.Args, err = readKinds(r)
+	} else if entry.Signature, err = readSignature(r); err == nil {
+		entry.Args = entry.Signature.Given()
+	}
+	if err != nil {
 		return Entry{}, err
 	}
 	entry.Program = r.Rest()
@@ -91,17 +130,22 @@ type Reader func(key string) ([]byte, error)
 
 // Info returns a vault's record, or an error wrapping [contracts.ErrNotFound].
 func (get Reader) Info(vault string) (Info, error) {
+	v, err := get.record(vault)
+	return v.Info, err
+}
+
+func (get Reader) record(vault string) (record, error) {
 	if err := contracts.CheckName(vault); err != nil {
-		return Info{}, err
+		return record{}, err
 	}
 	data, err := get(infoPrefix + vault)
 	if err != nil {
-		return Info{}, err
+		return record{}, err
 	}
 	if data == nil {
-		return Info{}, fmt.Errorf("vault %q: %w", vault, contracts.ErrNotFound)
+		return record{}, fmt.Errorf("vault %q: %w", vault, contracts.ErrNotFound)
 	}
-	return decodeInfo(vault, data)
+	return decodeRecord(vault, data)
 }
 
 // Entry returns an entry point, or an error wrapping [contracts.ErrNotFound].

@@ -22,7 +22,7 @@ func create(r request) error {
 	} else if !errors.Is(err, contracts.ErrNotFound) {
 		return err
 	}
-	if err := r.ctx.Set(infoPrefix+r.vault.Name, r.vault.encode()); err != nil {
+	if err := r.saveVault(); err != nil {
 		return err
 	}
 	return r.emit(methodCreate, contracts.Attribute{Key: "dialect", Value: r.vault.Dialect.String()})

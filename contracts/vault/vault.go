@@ -2,7 +2,9 @@
 //
 // A vault is a named set of slots with an owner. The owner stores slots and
 // runs any program on them. Anyone may call the entry points that the owner
-// exposes, unless a policy guards them, and anyone may read everything.
+// exposes, unless a policy guards them, and anyone may read everything. An entry
+// point's [Signature] lets it take and pay out funds, and [Freeze] ends the
+// owner's power to change the rules.
 //
 // The functions that return a [contracts.Call] leave its Caller to be filled in.
 package vault
@@ -21,12 +23,24 @@ const Name = "vault"
 // MaxArgs bounds the arguments of a program or an entry point.
 const MaxArgs = 255
 
+// MaxPerCallerSlots bounds the slots of a vault that [PerCaller] marks.
+const MaxPerCallerSlots = 64
+
 // ErrArguments means that a call's arguments are not of the kinds that the
 // entry point declares.
 var ErrArguments = fault.New(250, "VaultArguments", "wrong arguments")
 
 // ErrRecord means that stored or returned bytes cannot be read.
 var ErrRecord = fault.New(251, "VaultRecord", "unreadable vault data")
+
+// Failures with signatures, funds and frozen vaults.
+var (
+	ErrSignature   = fault.New(252, "VaultSignature", "bad signature of an entry point")
+	ErrResults     = fault.New(253, "VaultResults", "wrong results")
+	ErrFrozen      = fault.New(254, "VaultFrozen", "the vault is frozen")
+	ErrUnfreezable = fault.New(255, "VaultUnfreezable", "the vault's code could change after a freeze")
+	ErrNoPrincipal = fault.New(256, "VaultNoPrincipal", "a borrowed name has no say over money")
+)
 
 type contract struct{}
 
@@ -38,23 +52,28 @@ func (contract) Name() string { return Name }
 // request is a call whose vault has been found; args holds the rest.
 type request struct {
 	ctx   *contracts.Context
-	vault Info
+	vault record
 	args  *wire.Reader
 }
 
-// methods holds all but create, which has no vault yet.
+// methods holds all but create, which has no vault yet. The owner's methods all
+// change the vault, so a freeze ends them.
 var methods = map[string]struct {
-	ownerOnly bool
-	run       func(request) ([]byte, error)
+	ownerOnly  bool
+	needsFunds bool // it came with that protocol rule
+	run        func(request) ([]byte, error)
 }{
-	methodPut:    {true, put},
-	methodRemove: {true, remove},
-	methodExec:   {true, exec},
-	methodExpose: {true, expose},
-	methodHide:   {true, hide},
-	methodAttach: {true, attach},
-	methodDetach: {true, detach},
-	methodCall:   {false, call},
+	methodPut:        {ownerOnly: true, run: put},
+	methodRemove:     {ownerOnly: true, run: remove},
+	methodExec:       {ownerOnly: true, run: exec},
+	methodExpose:     {ownerOnly: true, run: expose},
+	methodHide:       {ownerOnly: true, run: hide},
+	methodAttach:     {ownerOnly: true, run: attach},
+	methodDetach:     {ownerOnly: true, run: detach},
+	methodExposeWith: {ownerOnly: true, needsFunds: true, run: exposeWith},
+	methodPerCaller:  {ownerOnly: true, needsFunds: true, run: perCaller},
+	methodFreeze:     {ownerOnly: true, needsFunds: true, run: freeze},
+	methodCall:       {run: call},
 }
 
 func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
@@ -62,23 +81,36 @@ func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte
 	if !known && method != methodCreate {
 		return nil, fmt.Errorf("%w: %.64q", contracts.ErrUnknownMethod, method)
 	}
+	if handler.needsFunds && !ctx.Protocol().Funds {
+		return nil, fmt.Errorf("%w: %q needs protocol 2, and the chain has not upgraded", contracts.ErrUnknownMethod, method)
+	}
 	r, err := open(args, contracts.ErrBadArguments)
 	if err != nil {
 		return nil, err
 	}
 	name := r.Text()
 	if method == methodCreate {
-		return nil, create(request{ctx, Info{Name: name, Owner: ctx.Caller()}, r})
+		return nil, create(request{ctx, record{Info: Info{Name: name, Owner: ctx.Caller()}}, r})
 	}
-	vault, err := Reader(ctx.Get).Info(name)
+	vault, err := Reader(ctx.Get).record(name)
 	if err != nil {
 		return nil, err
 	}
 	if handler.ownerOnly && ctx.Caller() != vault.Owner {
 		return nil, fmt.Errorf("%w: vault %q belongs to another key; others may only call its entry points", contracts.ErrNotOwner, name)
 	}
+	if handler.ownerOnly && vault.Frozen {
+		return nil, fmt.Errorf("%w: %q changes only through its entry points", ErrFrozen, name)
+	}
+	// A name that a contract has borrowed neither changes a vault that deals in
+	// money, nor makes one such.
+	if who, _ := ctx.Principal(); handler.ownerOnly && (vault.money || handler.needsFunds) && who != vault.Owner {
+		return nil, fmt.Errorf("%w: the owner of %q must sign for this call", ErrNoPrincipal, name)
+	}
 	return handler.run(request{ctx, vault, r})
 }
+
+func (r request) saveVault() error { return r.ctx.Set(infoPrefix+r.vault.Name, r.vault.encode()) }
 
 // done checks that the arguments were read whole.
 func (r request) done() error {

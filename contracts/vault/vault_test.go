@@ -262,7 +262,7 @@ func TestAPolicySeesTheArguments(t *testing.T) {
 
 func TestQueries(t *testing.T) {
 	c := newChain(t)
-	info := fmt.Sprintf(`{"name":"v","owner":"%s","dialect":"spec"}`, alice)
+	info := fmt.Sprintf(`{"name":"v","owner":"%s","dialect":"spec","frozen":false}`, alice)
 	for _, q := range []struct{ method, args, want string }{
 		{vault.QueryVaults, ``, `{"items":[` + info + `]}`},
 		{vault.QueryVault, `{"vault": "v"}`, info},

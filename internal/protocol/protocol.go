@@ -32,7 +32,7 @@ var Versions = []Rules{
 		Committees: true,
 		Funds:      true,
 		Prices: []string{
-			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record",
+			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",
 		},
 	},
 }

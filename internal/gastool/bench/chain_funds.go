@@ -4,9 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/zkvm"
 )
@@ -58,7 +60,7 @@ func (s *state) fundsCases() (cases []Case) {
 		}
 		return func() error { return ctx.Attached().Move(ctx.Attached(), last) }, err
 	})
-	return append(cases, attachCase(payee))
+	return append(cases, attachCase(payee), paramCase(long))
 }
 
 func attachCase(caller contracts.Key) Case {
@@ -70,6 +72,19 @@ func attachCase(caller contracts.Key) Case {
 		return func(meter *gas.Meter) error {
 			call, err := contracts.DecodeCall(entry)
 			return errors.Join(err, meter.Charge(op, 0), contracts.CheckRetired(result, nil, []contracts.Call{call}))
+		}, nil
+	}}
+}
+
+// paramCase derives an asset of the longest name for each of a vault's arguments.
+func paramCase(long string) Case {
+	op := gas.Named("vil.param")
+	return Case{Op: op, Size: vault.MaxArgs, Prepare: func() (Workload, error) {
+		texts := slices.Repeat([]string{"supply:" + long + "." + long}, vault.MaxArgs)
+		return func(meter *gas.Meter) error {
+			signature := vault.Signature{Args: vault.ParseParams(texts...)}
+			signature.Given()
+			return errors.Join(meter.Charge(op, vault.MaxArgs), signature.Check(long))
 		}, nil
 	}}
 }
