@@ -159,6 +159,8 @@ func (o *outputs) printed(node ast.Node) []ast.Expr {
 	case *ast.CallExpr:
 		if method, ok := node.Fun.(*ast.SelectorExpr); ok && method.Sel.Name == "print" && len(node.Args) == 2 {
 			return node.Args[:1]
+		} else if ok && method.Sel.Name == "printAndFail" {
+			return node.Args[1:2]
 		}
 	case *ast.CompositeLit:
 		switch o.TypeOf(node).String() {
