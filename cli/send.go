@@ -53,12 +53,22 @@ func (c *cli) sendCommand() *cobra.Command {
 				fmt.Fprintf(w, "payment   %s %s from %s to %s\n", paid.Amount, c.assetNames().of(paid.Asset), args[0], args[1])
 			}}, nil
 		})
-		if short, ok := errors.AsType[*wallet.ShortageError](err); ok && !all && payment.Asset == wallet.Coin && short.Available.Cmp(new(big.Int).SetUint64(amount)) >= 0 {
+		if !all && payment.Asset == wallet.Coin && lacksOnlyFees(err, amount) {
 			return fmt.Errorf("%w; the amount 'all' sends what the fees leave", err)
 		}
 		return err
 	}
 	return cmd
+}
+
+// lacksOnlyFees reports whether a key could pay the amount or the fees, but not both.
+func lacksOnlyFees(err error, amount uint64) bool {
+	shortage, ok := errors.AsType[*wallet.ShortageError](err)
+	if !ok {
+		return false
+	}
+	asked := new(big.Int).SetUint64(amount)
+	return asked.Cmp(shortage.Available) <= 0 && new(big.Int).Sub(shortage.Needed, asked).Cmp(shortage.Available) < 0
 }
 
 // sentPayment has its amount as text, since all of an asset can pass 64 bits.

@@ -159,7 +159,7 @@ func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
 			fmt.Fprintf(w, "hash      %s\ntxid      %s\nheight    %d\n", r.Hash, r.TxID, r.Height)
 		}
 		if len(r.Merges) > 0 {
-			fmt.Fprintf(w, "merges    %d beforehand, for %d of the coin below\n", len(r.Merges), total.Fee-r.Fee)
+			fmt.Fprintf(w, "merges    %d beforehand, which account for %d coin of the fee\n", len(r.Merges), total.Fee-r.Fee)
 		}
 		fmt.Fprintf(w, "gas used  %d\n", total.GasUsed)
 		if r.JobGasUsed > 0 {
