@@ -74,6 +74,9 @@ func datasetTestLies(t *testing.T, home, file string, job uint64) {
 	if missing, err := node.MissingChunks(t.Context(), "cli-orders"); err != nil || len(missing) > 0 {
 		t.Errorf("a verifying client could not resume: %v, %v", missing, err)
 	}
+	if kept := datasetMust(filepath.Glob(filepath.Join(home, "trust", "*.json"))); len(kept) == 0 {
+		t.Error("the commands verified unasked, and kept no header in the home")
+	}
 	buyer := datasetMust(node.Job(t.Context(), job)).SealingKey
 	forged := datasetMust(threshold.SealAnswer(buyer, info.ChainID, job, 0, big.NewInt(99)))
 	for _, lie := range []struct {
