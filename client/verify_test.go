@@ -122,10 +122,10 @@ func TestVerifiedReads(t *testing.T) {
 	forged := must(wallet.GenesisOutput(victim.Address(), 1000))
 	inventMoney := []lie{
 		aboutQuery(api.PathOutputs, func(r *abci.ResponseQuery) {
-			r.Value = must(json.Marshal(api.OutputsPage{Outputs: []ledger.Output{{Data: forged.Data, Note: forged.Note}}, Height: r.Height}))
+			r.Value = must(json.Marshal(api.OutputsPage{Outputs: []ledger.Output{{Seq: 1, Data: forged.Data, Note: forged.Note}}, Height: r.Height}))
 		}),
-		aboutQuery(api.PathUnspent, func(r *abci.ResponseQuery) {
-			r.Value = must(json.Marshal(api.UnspentResponse{Unspent: []bool{true}, Height: r.Height}))
+		aboutQuery(api.PathBitmap, func(r *abci.ResponseQuery) {
+			r.Value = must(json.Marshal(api.BitmapPage{Bits: []byte{1}, Next: 1, Height: r.Height}))
 		}),
 		aboutQuery(api.PathStore, func(r *abci.ResponseQuery) { r.Value = forged.Data }),
 	}

@@ -81,11 +81,7 @@ func ScanOutputs(view *store.View, after uint64, visit func(Output) (more bool))
 // UnspentSeqs yields the sequence numbers of the outputs that [ScanOutputs]
 // visits, and reads only the index.
 func UnspentSeqs(view *store.View, after uint64) iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
-		view.ScanIndex(seqIndex, seqIndex+store.Number(after)+"\x00", func(key string, _ []byte) bool {
-			return yield(wire.NewReader([]byte(key[len(seqIndex):])).Uint64())
-		})
-	}
+	return view.IndexNumbers(seqIndex, after)
 }
 
 // IsUnspent reports whether the output exists in the view.

@@ -2,8 +2,10 @@ package store
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"iter"
 
 	"github.com/cockroachdb/pebble"
 	"github.com/cosmos/iavl"
@@ -188,7 +190,23 @@ func (v *View) Scan(prefix, from string, visit Visitor) {
 // the latest height.
 func (v *View) ScanIndex(prefix, from string, visit Visitor) { v.scan(indexSpace, prefix, from, visit) }
 
+// IndexNumbers yields, in order, the numbers above after that make an index key
+// when written behind the prefix as a [Number]. It copies no key or value.
+func (v *View) IndexNumbers(prefix string, after uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		v.walk(indexSpace, prefix, prefix+Number(after)+"\x00", func(entry *pebble.Iterator) bool {
+			return yield(binary.BigEndian.Uint64(entry.Key()[len(indexSpace)+len(prefix):]))
+		})
+	}
+}
+
 func (v *View) scan(space, prefix, from string, visit Visitor) {
+	v.walk(space, prefix, from, func(entry *pebble.Iterator) bool {
+		return visit(string(entry.Key()[len(space):]), bytes.Clone(entry.Value()))
+	})
+}
+
+func (v *View) walk(space, prefix, from string, visit func(*pebble.Iterator) (more bool)) {
 	lower, upper := []byte(space+max(prefix, from)), prefixEnd(space+prefix)
 	if bytes.Compare(lower, upper) >= 0 {
 		return
@@ -197,10 +215,8 @@ func (v *View) scan(space, prefix, from string, visit Visitor) {
 	if v.note(err); err != nil {
 		return
 	}
-	for ok := entries.First(); ok; ok = entries.Next() {
-		if !visit(string(entries.Key()[len(space):]), bytes.Clone(entries.Value())) {
-			break
-		}
+	for ok := entries.First(); ok && visit(entries); {
+		ok = entries.Next()
 	}
 	v.note(entries.Close())
 }
