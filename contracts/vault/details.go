@@ -45,16 +45,7 @@ func (contract) DescribeCall(method string, args []byte) []contracts.Detail {
 		d.arguments(r)
 	case methodExpose:
 		d.add("Entry point", r.Text(), "")
-		kinds, err := readKinds(r)
-		if d.check(err) && len(kinds) > 0 {
-			d.add("Takes", strings.Trim(fmt.Sprint(kinds), "[]"), "")
-		}
-		d.program(r)
-	case methodExposeWith:
-		d.add("Entry point", r.Text(), "")
-		if s, err := readSignature(r); d.check(err) {
-			d.signature(s)
-		}
+		d.kinds(r)
 		d.program(r)
 	case methodHide, methodDetach:
 		d.add("Entry point", r.Text(), "")
@@ -111,6 +102,16 @@ func (d *details) signature(s *Signature) {
 	}
 	if s.OwnerOnly {
 		d.add("Callers", "the owner alone", "")
+	}
+}
+
+func (d *details) kinds(r *wire.Reader) {
+	if kinds, err := readKinds(r); d.check(err) && len(kinds) > 0 {
+		names := make([]string, len(kinds))
+		for i, kind := range kinds {
+			names[i] = kind.String()
+		}
+		d.add("Takes", strings.Join(names, ", "), "")
 	}
 }
 

@@ -79,7 +79,7 @@ func describedCalls() map[string]contracts.Call {
 		"Slot: prices = [1.5 2]\n":                                vault.Put("v", vil.Slots{slot: vector}),
 		"Slot: prices\n":                                          vault.Remove("v", slot),
 		"| DIV 1\nArguments: 7, [1.5 2]\n":                        vault.Exec("v", program, scalar, vector),
-		"Entry point: buy\nTakes: scalar vector\nProgram:\n":      vault.Expose("v", "buy", program, vil.KindScalar, vil.KindVector),
+		"Entry point: buy\nTakes: scalar, vector\nProgram:\n":     vault.Expose("v", "buy", program, vil.KindScalar, vil.KindVector),
 		"Entry point: hidden\n":                                   vault.Hide("v", "hidden"),
 		"Entry point: buy\nPolicy set: rules\n":                   vault.Attach("v", "buy", "rules"),
 		"Entry point: freed\n":                                    vault.Detach("v", "freed"),
