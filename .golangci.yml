@@ -120,6 +120,7 @@ linters:
             - ${base-path}/internal/builtin/**
             - ${base-path}/internal/custody/record/**
             - ${base-path}/internal/custody/threshold/**
+            - ${base-path}/internal/governance/**
             - "!$test"
           allow:
             - github.com/quintet-chain/quintet/app/api
@@ -132,6 +133,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/custody/record
             - github.com/quintet-chain/quintet/internal/custody/threshold
             - github.com/quintet-chain/quintet/internal/fault
+            - github.com/quintet-chain/quintet/internal/governance
             - github.com/quintet-chain/quintet/internal/input/
             - github.com/quintet-chain/quintet/internal/privatefile
             - github.com/quintet-chain/quintet/internal/protocol
@@ -163,6 +165,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/crypto/
             - github.com/quintet-chain/quintet/internal/custody/
             - github.com/quintet-chain/quintet/internal/fault
+            - github.com/quintet-chain/quintet/internal/governance
             - github.com/quintet-chain/quintet/internal/node
             - github.com/quintet-chain/quintet/internal/privatefile
             - github.com/quintet-chain/quintet/internal/protocol

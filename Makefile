@@ -24,7 +24,7 @@ bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
 update: ## Refresh the generated docs and the lists of what is promised
-	QUINTET_UPDATE=1 go test ./cli ./internal/testkit/compat -run 'LosesNothing|KeptAndDocumented'
+	QUINTET_UPDATE=1 go test ./cli ./internal/testkit/compat -run 'LosesNothing|KeptAndDocumented|StoredHomes'
 
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /|/' | sort | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'

@@ -99,6 +99,9 @@ func (a *Adapter) InitChain(_ context.Context, req *abcitypes.RequestInitChain) 
 	if req.InitialHeight > 1 {
 		return nil, errors.New("the genesis must have initial_height 1")
 	}
+	if err := checkFounders(req); err != nil {
+		return nil, err
+	}
 	hash, err := a.app.Init(req.ChainId, unix(req.Time), req.AppStateBytes)
 	if err != nil {
 		return nil, err
@@ -139,12 +142,15 @@ func (a *Adapter) ProcessProposal(_ context.Context, req *abcitypes.RequestProce
 
 // FinalizeBlock executes a decided block.
 func (a *Adapter) FinalizeBlock(_ context.Context, req *abcitypes.RequestFinalizeBlock) (*abcitypes.ResponseFinalizeBlock, error) {
-	block, err := a.app.Execute(app.Block{Height: req.Height, Time: unix(req.Time), Txs: req.Txs})
+	block, err := a.app.Execute(decidedBlock(req))
 	if err != nil {
 		return nil, a.fatal(err)
 	}
 	a.height = req.Height
-	response := &abcitypes.ResponseFinalizeBlock{AppHash: block.AppHash, Events: indexed(block.Events)}
+	response := &abcitypes.ResponseFinalizeBlock{
+		AppHash: block.AppHash, Events: indexed(block.Events),
+		ConsensusParamUpdates: consensusUpdate(block.Consensus), ValidatorUpdates: validatorUpdates(block.Validators),
+	}
 	for _, result := range block.Results {
 		receipt, err := json.Marshal(result.Receipt)
 		if err != nil {

@@ -28,19 +28,23 @@ type Options struct {
 	Contracts []contracts.Contract
 	// Blocks returns a committed block, for traces.
 	Blocks func(height int64) (Block, error)
+	// FirstUpgrade, if set, upgrades a chain that runs protocol 1.
+	FirstUpgrade *FirstUpgrade
 }
 
 // App is an open state machine.
 type App struct {
-	store     *store.Store
-	available []contracts.Contract
-	blocks    func(height int64) (Block, error)
-	lastChain atomic.Pointer[chain] // saves decoding the same settings again
-	restoring atomic.Bool
-	verified  *bytelru.Cache[verdictKey, *transaction]
-	queries   queryLimit
-	counters  counters
-	executed  *executedBlock // waits for Commit
+	store        *store.Store
+	available    []contracts.Contract
+	blocks       func(height int64) (Block, error)
+	lastChain    atomic.Pointer[chain] // saves decoding the same settings again
+	restoring    atomic.Bool
+	firstUpgrade *FirstUpgrade
+	attendance   attendance
+	verified     *bytelru.Cache[verdictKey, *transaction]
+	queries      queryLimit
+	counters     counters
+	executed     *executedBlock // waits for Commit
 }
 
 // Open opens or creates the state in dir.
@@ -51,7 +55,8 @@ func Open(dir string, options Options) (*App, error) {
 	}
 	a := &App{
 		store: db, available: append(builtin.Contracts(), options.Contracts...),
-		blocks: options.Blocks, verified: bytelru.New[verdictKey, *transaction](maxCacheBytes), queries: newQueryLimit(),
+		blocks: options.Blocks, firstUpgrade: options.FirstUpgrade,
+		verified: bytelru.New[verdictKey, *transaction](maxCacheBytes), queries: newQueryLimit(),
 	}
 	if err := a.checkChain(); err != nil {
 		return nil, errors.Join(err, db.Close())
@@ -61,7 +66,7 @@ func Open(dir string, options Options) (*App, error) {
 
 // checkChain fails if this release cannot run the stored chain.
 func (a *App) checkChain() error {
-	_, err := a.Protocol()
+	err := a.onLatest(a.checkFirstUpgrade)
 	if errors.Is(err, errNoGenesis) {
 		return nil
 	}

@@ -16,6 +16,10 @@ type Block struct {
 	Height int64
 	Time   uint64 // unix seconds
 	Txs    [][]byte
+	// DoubleSigners are the addresses of the validators that its evidence convicts.
+	DoubleSigners [][]byte
+	// Absent are those that did not sign the block before. They change no result.
+	Absent [][]byte
 }
 
 // BlockResult is what executing a block gave.
@@ -23,6 +27,9 @@ type BlockResult struct {
 	Results []api.Result // one for each transaction
 	Events  []contracts.Event
 	AppHash []byte
+	// Consensus, if set, holds from the next block, and Validators from the one after.
+	Consensus  *Consensus
+	Validators []ValidatorUpdate
 }
 
 type executedBlock struct {
@@ -53,6 +60,11 @@ func (a *App) Execute(block Block) (*BlockResult, error) {
 	}
 	result.Events = run.chain.host.EndBlock(run.env(run.meter(gas.Unlimited), run.meter(0)))
 	ledger.ExpireNonces(run.state, block.Time)
+	a.attendance.record(block.Absent)
+	if err := a.govern(run, block, result); err != nil {
+		view.Close()
+		return nil, err
+	}
 	run.outbox.Deliver(run.state) // after all that can pay out
 	staged, err := a.store.Stage(run.state, block.Height, block.Time)
 	if err != nil {

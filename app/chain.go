@@ -8,6 +8,8 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/internal/governance"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
 )
@@ -20,6 +22,8 @@ type chain struct {
 
 	rules    protocol.Rules
 	host     *contracts.Host
+	hosted   []contracts.Contract
+	gov      *governance.Contract // nil without governance
 	settings *protocol.Settings
 	stored   []byte
 	digest   [32]byte // of stored
@@ -73,14 +77,27 @@ func (a *App) decodeChain(stored []byte) (*chain, error) {
 	if err := c.Params.Check(); err != nil {
 		return nil, err
 	}
-	var hosted []contracts.Contract
+	council := governance.New(settings)
+	available := append([]contracts.Contract{council}, a.available...) // ahead of the one without settings
 	for _, name := range c.Params.Contracts {
-		i := slices.IndexFunc(a.available, func(contract contracts.Contract) bool { return contract.Name() == name })
-		if i < 0 {
+		contract := named(available, name)
+		if contract == nil {
 			return nil, fmt.Errorf("the chain hosts the contract %q, which this release lacks; upgrade quintet, or run the binary that was built with that contract", name)
 		}
-		hosted = append(hosted, a.available[i])
+		c.hosted = append(c.hosted, contract)
 	}
-	c.host, err = contracts.NewHost(hosted...)
+	if c.rules.Governance && c.hosts(gov.Name) {
+		c.gov = council
+	}
+	c.host, err = contracts.NewHost(c.hosted...)
 	return c, err
+}
+
+func (c *chain) hosts(contract string) bool { return named(c.hosted, contract) != nil }
+
+func named(list []contracts.Contract, name string) contracts.Contract {
+	if i := slices.IndexFunc(list, func(contract contracts.Contract) bool { return contract.Name() == name }); i >= 0 {
+		return list[i]
+	}
+	return nil
 }

@@ -32,6 +32,9 @@ func (a *App) Admit(raws [][]byte) ([]Admission, error) {
 	return admissions, a.onLatest(func(run *blockRun) error {
 		for i, tx := range a.verify(run.chain, raws, effort{gas: admissionGas}) {
 			t, err := run.check(tx)
+			if err == nil {
+				err = a.screen(run, tx)
+			}
 			if err != nil {
 				admissions[i].Err = err
 				a.forget(tx) // or those who own nothing could flush the cache

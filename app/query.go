@@ -74,7 +74,7 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 	case api.PathBalances:
 		return serveJSON(data, run.pageOfBalances)
 	case api.PathSimulate:
-		return json.Marshal(run.simulate(data))
+		return json.Marshal(a.simulate(run, data))
 	case api.PathTrace:
 		return serveJSON(data, func(request api.TraceRequest) (api.Result, error) { return a.trace(request) })
 	}

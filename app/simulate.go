@@ -11,11 +11,14 @@ import (
 
 // simulate runs a transaction as the next block would, but without checking its
 // proof, signatures or fee, and with the highest limits. Nothing is kept.
-func (r *blockRun) simulate(raw []byte) api.Result {
+func (a *App) simulate(r *blockRun, raw []byte) api.Result {
 	profile := newGasProfile()
 	tx, _ := r.chain.parse(raw, profile.observer(false))
 	if p := r.chain.Params; tx.err == nil && tx.effects.Fee != nil {
 		tx.effects.Fee.Gas, tx.effects.Fee.JobGas = max(p.BlockGas, tx.intrinsic), p.MaxJobGas
+	}
+	if tx.err == nil {
+		tx.err = a.screen(r, tx)
 	}
 	result := r.execute(tx, profile)
 	result.GasWanted, result.Gas = result.GasUsed, profile.lines()

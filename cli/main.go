@@ -94,7 +94,7 @@ func (c *cli) rootCommand() *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
-	section("Networks", c.demoCommand(), c.testnetCommand(), c.nodeCommand(), c.faucetCommand())
+	section("Networks", c.demoCommand(), c.testnetCommand(), c.nodeCommand(), c.govCommand(), c.faucetCommand())
 	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.assetCommand(), c.txCommand())
 	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
 		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand(), c.contractCommand())

@@ -5,9 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/node"
 )
@@ -18,6 +22,7 @@ type nodeInitFlags struct {
 	chainID, out string
 	genesis      string
 	hosts, fund  []string
+	operators    []string
 }
 
 func (c *cli) nodeInitCommand() *cobra.Command {
@@ -43,6 +48,8 @@ func (c *cli) nodeInitCommand() *cobra.Command {
 	flags.StringVar(&f.chainID, "chain-id", "", "id of a new chain (default: a random one)")
 	flags.StringSliceVar(&f.fund, "fund", faucet.TestKeys, "keys or addresses that a new chain funds; missing keys are created in the home")
 	flags.StringSliceVar(&f.hosts, "hosts", nil, "make one validator for each host or host:port")
+	flags.StringSliceVar(&f.operators, "operator", nil, "the key or address that votes for each node; missing keys are created (default: operator0, …, or operator for a node that joins)")
+	flags.StringVar(&f.config.Moniker, "name", f.config.Moniker, "the node's name, among peers and as a member")
 	flags.StringVar(&f.out, "out", "", "folder for the hosts' homes")
 	flags.StringVar(&f.genesis, "genesis", "", "join the chain with this genesis file")
 	flags.StringSliceVar(&f.config.Peers, "peers", f.config.Peers, "nodes to connect to, as ID@host:port")
@@ -60,6 +67,7 @@ func (c *cli) nodeInitCommand() *cobra.Command {
 		cmd.MarkFlagsMutuallyExclusive("genesis", other)
 	}
 	cmd.MarkFlagsMutuallyExclusive("hosts", "p2p")
+	cmd.MarkFlagsMutuallyExclusive("hosts", "name")
 	return cmd
 }
 
@@ -71,10 +79,25 @@ func (c *cli) initFollower(f nodeInitFlags) error {
 	if len(f.sync.RPC) > 0 {
 		f.config.StateSync = &f.sync
 	}
-	if err := node.InitFollower(c.home, []byte(genesis), f.config); err != nil {
+	upgrade, err := os.ReadFile(filepath.Join(filepath.Dir(c.path(f.genesis)), node.UpgradeFileName))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return c.printNode()
+	if len(f.operators) > 1 {
+		return errors.New("a node has one --operator")
+	}
+	operator := append(f.operators, "operator")[0]
+	if f.config.Operator, err = contracts.ParseKey(operator); err != nil {
+		address, err := faucet.Resolve(c.home, operator)
+		if err != nil {
+			return err
+		}
+		f.config.Operator = address.Identity()
+	}
+	if err := node.InitFollower(c.home, []byte(genesis), upgrade, f.config); err != nil {
+		return err
+	}
+	return c.printNode(f.config.Operator)
 }
 
 func (c *cli) initChain(f nodeInitFlags) error {
@@ -89,6 +112,18 @@ func (c *cli) initChain(f nodeInitFlags) error {
 	if err != nil {
 		return err
 	}
+	if f.operators == nil {
+		f.operators = faucet.Operators(len(members))
+	} else if len(f.operators) != len(members) {
+		return fmt.Errorf("give one --operator for each of the %d validators, not %d", len(members), len(f.operators))
+	}
+	operators, err := faucet.Fund(c.home, &genesis, f.operators)
+	if err != nil {
+		return err
+	}
+	for i, operator := range operators {
+		members[i].Config.Operator = operator.Identity()
+	}
 	node.Host(&genesis, c.extra)
 	result := struct {
 		ChainID string   `json:"chain_id"`
@@ -98,7 +133,7 @@ func (c *cli) initChain(f nodeInitFlags) error {
 		return err
 	}
 	if len(f.hosts) == 0 {
-		return c.printNode()
+		return c.printNode(operators[0].Identity())
 	}
 	for _, member := range members {
 		result.Homes = append(result.Homes, member.Home)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/testnet"
 )
 
@@ -17,7 +19,8 @@ func (c *cli) testnetCommand() *cobra.Command {
 		Use:   "testnet",
 		Short: "Run a local network until Ctrl-C",
 		Long: "Runs validators as child processes on loopback, with an explorer and a faucet. A new home\n" +
-			"gets the funded keys alice, bob and carol; an existing one resumes where it stopped.",
+			"gets the funded keys alice, bob and carol; an existing one resumes where it stopped.\n" +
+			"The keys operator0, operator1, … vote for the validators.",
 		Example: "  quintet testnet\n  quintet testnet --validators 1 --base-port 27000 --home ./scratch",
 		Args:    argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -41,6 +44,7 @@ func (c *cli) testnetCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			c.noteOldProtocol(cmd.Context(), network.RPC[0])
 			if err = c.printTestnet(network.Info()); err == nil {
 				<-cmd.Context().Done()
 				c.notef("stopping; the same command resumes this chain")
@@ -50,6 +54,7 @@ func (c *cli) testnetCommand() *cobra.Command {
 	}
 	cmd.Flags().IntVar(&config.Validators, "validators", testnet.DefaultValidators, "number of validators in a new network")
 	cmd.Flags().IntVar(&config.BasePort, "base-port", 26650, "first of the 100 ports that it may use; 0 picks free ones")
+	cmd.Flags().BoolVar(&config.Upgrade, "upgrade", false, "take a home that runs protocol 1 to protocol 2")
 	cmd.Flags().StringSliceVar(&config.CORSOrigins, "cors", nil, `web origins whose pages may call the RPC, such as http://localhost:5173, or *; kept until --cors ""`)
 	return cmd
 }
@@ -63,4 +68,12 @@ func (c *cli) printTestnet(info testnet.Info) error {
 		fmt.Fprintf(w, "  explorer     %s\n", info.Explorer)
 		fmt.Fprint(w, "Keys alice, bob and carol are funded. In another terminal, try:\n  quintet send alice bob 250\nCtrl-C stops the network.\n")
 	})
+}
+
+func (c *cli) noteOldProtocol(ctx context.Context, url string) {
+	if node, err := client.New(url); err == nil {
+		if status, err := node.Status(ctx); err == nil && status.Protocol == 1 {
+			c.notef("this chain runs protocol 1; 'quintet testnet --upgrade' adds governance and money in contracts")
+		}
+	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/node"
+	"github.com/quintet-chain/quintet/wallet"
 )
 
 // prepare generates the homes if there are none, and gives them their ports.
@@ -31,6 +32,8 @@ func (n *Network) prepare() error {
 		if err := n.generate(size); err != nil {
 			return err
 		}
+	} else if err := n.prepareUpgrade(size); err != nil {
+		return err
 	}
 	n.nodes = make([]*validator, size)
 	return n.assignPorts(base)
@@ -41,6 +44,10 @@ func (n *Network) generate(size int) error {
 	genesis, err := faucet.Genesis(n.config.Home, faucet.TestKeys)
 	if err == nil {
 		err = faucet.FundFaucet(n.config.Home, &genesis)
+	}
+	var operators []wallet.Address
+	if err == nil {
+		operators, err = faucet.Fund(n.config.Home, &genesis, faucet.Operators(size))
 	}
 	node.Host(&genesis, n.config.Contracts)
 	if err == nil && n.config.Genesis != nil {
@@ -53,7 +60,7 @@ func (n *Network) generate(size int) error {
 	members := make([]node.Member, size)
 	for i := range members {
 		config := node.DefaultConfig()
-		config.Moniker = "validator-" + strconv.Itoa(i)
+		config.Moniker, config.Operator = "validator-"+strconv.Itoa(i), operators[i].Identity()
 		members[i] = node.Member{Home: filepath.Join(scratch, strconv.Itoa(i)), Config: config, Address: config.P2P}
 	}
 	if err := node.InitNetwork(node.NewChainID(), genesis, members); err != nil {

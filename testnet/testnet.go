@@ -43,6 +43,9 @@ type Config struct {
 	Contracts []contracts.Contract
 	// Genesis, if set, may change the genesis of a new network.
 	Genesis func(*api.Genesis) error
+	// Upgrade takes a resumed network from protocol 1 to protocol 2, and funds the
+	// keys operator0, operator1, … that then vote for its validators.
+	Upgrade bool
 	// OnExit, if set, is told when a validator stops unasked. The rest run on.
 	OnExit func(index int, cause error)
 }
@@ -93,6 +96,11 @@ func (n *Network) start(ctx context.Context) error {
 	}
 	for i := range n.nodes {
 		if err := n.awaitBlock(ctx, i, started); err != nil {
+			return err
+		}
+	}
+	if n.config.Upgrade {
+		if err := n.finishUpgrade(ctx); err != nil {
 			return err
 		}
 	}

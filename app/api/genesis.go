@@ -85,7 +85,7 @@ func DefaultParams() Params {
 		GasPerCoin:      100_000,
 		MaxJobGas:       100_000_000_000_000,
 		MaxNonceSeconds: 24 * 60 * 60,
-		Contracts:       []string{"dataset", "policy", "rho", "vault"},
+		Contracts:       []string{"dataset", "gov", "policy", "rho", "vault"},
 		Prices:          gas.Default(),
 	}
 }

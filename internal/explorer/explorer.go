@@ -73,6 +73,7 @@ func (e *explorer) routes() http.Handler {
 		"/job/{id}":              (*visit).job,
 		"/policies":              (*visit).policies,
 		"/policy/{owner}/{name}": (*visit).policy,
+		"/governance":            (*visit).governance,
 		"/key/{key}":             (*visit).key,
 		"/search":                (*visit).search,
 	} {

@@ -18,6 +18,7 @@ import (
 	cmtconfig "github.com/cometbft/cometbft/config"
 
 	"github.com/quintet-chain/quintet/abci"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -30,6 +31,8 @@ const configVersion = 1
 type Config struct {
 	Version int    `json:"version"`
 	Moniker string `json:"moniker"`
+	// Operator is the key that votes for this node if it becomes a member.
+	Operator contracts.Key `json:"operator,omitzero"`
 	// Addresses are host:port. An empty Metrics serves none.
 	P2P     string `json:"p2p"`
 	RPC     string `json:"rpc"`

@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"io/fs"
 	"path/filepath"
@@ -20,32 +19,12 @@ func CustodianKeyFile(home string) string {
 	return filepath.Join(home, "config", "custodian_key.json")
 }
 
-func createCustodianKey(home string) (json.RawMessage, error) {
-	key := worker.NewKey()
-	file, err := key.Encode()
+func createCustodianKey(home string) error {
+	file, err := worker.NewKey().Encode()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := privatefile.Replace(CustodianKeyFile(home), file); err != nil {
-		return nil, err
-	}
-	public, err := key.Public()
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(public)
-}
-
-// datasetGenesis makes the first validators the custodians.
-func datasetGenesis(public []json.RawMessage) (string, json.RawMessage, error) {
-	custodians := make([]dataset.Custodian, min(len(public), dataset.MaxCustodians))
-	for i := range custodians {
-		if err := json.Unmarshal(public[i], &custodians[i]); err != nil {
-			return "", nil, err
-		}
-	}
-	parameters, err := json.Marshal(dataset.DefaultParams(custodians))
-	return dataset.Name, parameters, err
+	return privatefile.Replace(CustodianKeyFile(home), file)
 }
 
 func runCustodian(ctx context.Context, n *Node) error {

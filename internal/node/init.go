@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,10 +19,13 @@ import (
 	"github.com/cometbft/cometbft/privval"
 	"github.com/cometbft/cometbft/types"
 
-	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/internal/governance"
 	"github.com/quintet-chain/quintet/internal/privatefile"
+	"github.com/quintet-chain/quintet/internal/protocol"
 )
 
 // MaxValidators bounds a generated network.
@@ -40,7 +44,7 @@ func InitNetwork(chainID string, state api.Genesis, members []Member) error {
 	if len(members) == 0 || len(members) > MaxValidators {
 		return fmt.Errorf("a network has 1 to %d validators, not %d", MaxValidators, len(members))
 	}
-	doc := &types.GenesisDoc{ChainID: chainID, GenesisTime: time.Now().UTC(), ConsensusParams: consensusParams(state.Params)}
+	doc := &types.GenesisDoc{ChainID: chainID, GenesisTime: time.Now().UTC(), ConsensusParams: consensusParams(state)}
 	if err := doc.ValidateAndComplete(); err != nil {
 		return err
 	}
@@ -50,21 +54,20 @@ func InitNetwork(chainID string, state api.Genesis, members []Member) error {
 		}
 	}
 	peers := make([]string, len(members))
-	var custodians []json.RawMessage
+	founders := make([]gov.Member, len(members))
 	for i, member := range members {
-		validator, id, err := createKeys(member.Home)
+		id, err := createKeys(member.Home)
 		if err != nil {
 			return err
 		}
 		peers[i] = id + "@" + member.Address
-		doc.Validators = append(doc.Validators, types.GenesisValidator{Address: validator.Address, PubKey: validator.PubKey, Power: 1, Name: member.Config.Moniker})
-		public, err := createCustodianKey(member.Home)
-		if err != nil {
+		if founders[i], err = readMember(member.Home, member.Config); err != nil {
 			return err
 		}
-		custodians = append(custodians, public)
+		key := ed25519.PubKey(founders[i].ConsensusKey[:])
+		doc.Validators = append(doc.Validators, types.GenesisValidator{Address: key.Address(), PubKey: key, Power: 1, Name: member.Config.Moniker})
 	}
-	genesis, err := encodeGenesis(doc, state, custodians)
+	genesis, err := encodeGenesis(doc, state, founders)
 	if err != nil {
 		return err
 	}
@@ -84,26 +87,32 @@ func Host(genesis *api.Genesis, extra []contracts.Contract) {
 	}
 }
 
-// headerRoom is a block's space for its header, commit and evidence, and for
-// the framing of its transactions.
-const headerRoom = 2 << 20
-
-func consensusParams(p api.Params) *types.ConsensusParams {
+func consensusParams(state api.Genesis) *types.ConsensusParams {
 	params := types.DefaultConsensusParams()
-	params.Block = types.BlockParams{MaxBytes: int64(p.BlockBytes + headerRoom), MaxGas: int64(p.BlockGas)}
-	params.Evidence.MaxBytes = headerRoom / 2
-	params.Version.App = abci.AppVersion
+	params.Block = types.BlockParams{MaxBytes: int64(state.Params.BlockBytes + protocol.HeaderRoom), MaxGas: int64(state.Params.BlockGas)}
+	params.Evidence.MaxBytes = protocol.HeaderRoom / 2
+	params.Version.App = uint64(state.Version)
 	return params
 }
 
-func encodeGenesis(doc *types.GenesisDoc, state api.Genesis, custodians []json.RawMessage) (encoded []byte, err error) {
-	contract, parameters, err := datasetGenesis(custodians)
-	if err != nil {
-		return nil, err
+// encodeGenesis makes the first validators the custodians, and all of them the
+// members if they have operators.
+func encodeGenesis(doc *types.GenesisDoc, state api.Genesis, founders []gov.Member) (encoded []byte, err error) {
+	var custodians []dataset.Custodian
+	for _, founder := range founders[:min(len(founders), dataset.MaxCustodians)] {
+		custodians = append(custodians, *founder.Custodian)
 	}
 	given := state.Contracts
-	state.Contracts = map[string]json.RawMessage{contract: parameters}
+	state.Contracts = map[string]json.RawMessage{}
+	if state.Contracts[dataset.Name], err = json.Marshal(dataset.DefaultParams(custodians)); err != nil {
+		return nil, err
+	}
 	maps.Copy(state.Contracts, given)
+	if founders[0].Operator != (contracts.Key{}) && slices.Contains(state.Params.Contracts, gov.Name) {
+		if state.Contracts[gov.Name], err = withFounders(given[gov.Name], founders); err != nil {
+			return nil, err
+		}
+	}
 	if doc.AppState, err = json.Marshal(state); err != nil {
 		return nil, err
 	}
@@ -113,16 +122,42 @@ func encodeGenesis(doc *types.GenesisDoc, state api.Genesis, custodians []json.R
 	return cmtjson.MarshalIndent(doc, "", "  ")
 }
 
-// InitFollower writes the home of a node that follows an existing chain.
-func InitFollower(home string, genesis []byte, config Config) error {
-	if _, _, err := parseGenesis(genesis); err != nil {
+func withFounders(given json.RawMessage, founders []gov.Member) (json.RawMessage, error) {
+	var genesis gov.Genesis
+	if given != nil {
+		if err := json.Unmarshal(given, &genesis); err != nil {
+			return nil, fmt.Errorf("the genesis of the contract %s: %w", gov.Name, err)
+		}
+	}
+	genesis.Members = founders
+	if err := governance.CheckMembers(founders); err != nil {
+		return nil, err
+	}
+	return json.Marshal(genesis)
+}
+
+// InitFollower writes the home of a node that follows an existing chain. The
+// upgrade is the text of the chain's upgrade file, or nil if it has none.
+func InitFollower(home string, genesis, upgrade []byte, config Config) error {
+	doc, state, err := parseGenesis(genesis)
+	if err != nil {
 		return err
+	}
+	if upgrade != nil {
+		if _, err := parseUpgrade(upgrade, doc, state); err != nil {
+			return fmt.Errorf("the %s beside the genesis: %w", UpgradeFileName, err)
+		}
 	}
 	if err := errors.Join(checkVacant(home), config.check()); err != nil {
 		return err
 	}
-	if _, _, err := createKeys(home); err != nil {
+	if _, err := createKeys(home); err != nil {
 		return err
+	}
+	if upgrade != nil {
+		if err := privatefile.Replace(UpgradeFile(home), upgrade); err != nil {
+			return err
+		}
 	}
 	return writeHome(home, genesis, config)
 }
@@ -146,19 +181,19 @@ func checkVacant(home string) error {
 
 func stateDir(home string) string { return filepath.Join(home, "data") }
 
-func createKeys(home string) (validator privval.FilePVKey, nodeID string, err error) {
+func createKeys(home string) (nodeID string, err error) {
 	paths := cmtconfig.DefaultConfig().SetRoot(home)
 	signer := privval.GenFilePV(paths.PrivValidatorKeyFile(), paths.PrivValidatorStateFile())
 	nodeKey := &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()}
 	key, keyErr := cmtjson.MarshalIndent(signer.Key, "", "  ")
 	state, stateErr := cmtjson.Marshal(signer.LastSignState)
 	if err := errors.Join(keyErr, stateErr); err != nil {
-		return validator, "", err
+		return "", err
 	}
 	if err := errors.Join(privatefile.Replace(paths.PrivValidatorKeyFile(), key), privatefile.Replace(paths.PrivValidatorStateFile(), state)); err != nil {
-		return validator, "", err
+		return "", err
 	}
-	return signer.Key, string(nodeKey.ID()), nodeKey.SaveAs(paths.NodeKeyFile())
+	return string(nodeKey.ID()), errors.Join(nodeKey.SaveAs(paths.NodeKeyFile()), createCustodianKey(home))
 }
 
 func parseGenesis(data []byte) (*types.GenesisDoc, *api.Genesis, error) {
@@ -180,33 +215,6 @@ func readGenesis(home string) (*types.GenesisDoc, *api.Genesis, error) {
 		return nil, nil, fmt.Errorf("%s: %w", GenesisFile(home), err)
 	}
 	return doc, state, nil
-}
-
-// Identity is what others need to know of a node.
-type Identity struct {
-	ChainID string `json:"chain_id"`
-	NodeID  string `json:"node_id"`
-	Peer    string `json:"peer"` // for another node's list of peers
-	RPC     string `json:"rpc"`
-	Genesis string `json:"genesis"` // the file's path
-}
-
-// ReadIdentity describes the node in a home.
-func ReadIdentity(home string) (Identity, error) {
-	config, err := ReadConfig(home)
-	if err != nil {
-		return Identity{}, err
-	}
-	doc, _, err := readGenesis(home)
-	if err != nil {
-		return Identity{}, err
-	}
-	key, err := p2p.LoadNodeKey(cmtconfig.DefaultConfig().SetRoot(home).NodeKeyFile())
-	if err != nil {
-		return Identity{}, err
-	}
-	id := string(key.ID())
-	return Identity{ChainID: doc.ChainID, NodeID: id, Peer: id + "@" + config.P2P, RPC: config.RPCURL(), Genesis: GenesisFile(home)}, nil
 }
 
 // NewChainID returns an id that no other chain has, so that no transaction and

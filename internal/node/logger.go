@@ -36,6 +36,13 @@ var fatalLines = map[string]string{
 
 // Error also stops the node if the line is fatal.
 func (l cometLogger) Error(message string, keyvals ...any) {
+	// Both lines come after the block's commit has been verified, so no peer can cause them.
+	if message == "Error in validation" || strings.HasPrefix(message, "CONSENSUS FAILURE") {
+		if cause := explainVersion(l.node.Home, valueOf("err", keyvals)); cause != nil {
+			l.node.halt(cause)
+			return
+		}
+	}
 	for prefix, what := range fatalLines {
 		if !strings.HasPrefix(message, prefix) {
 			continue

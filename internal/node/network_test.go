@@ -76,7 +76,7 @@ func (h *testHome) newFollower(others ...*testHome) *testHome {
 		must(h.t, err)
 		config.Peers = append(config.Peers, identity.Peer)
 	}
-	must(h.t, InitFollower(follower.dir, h.genesis(), config))
+	must(h.t, InitFollower(follower.dir, h.genesis(), nil, config))
 	return follower
 }
 

@@ -75,7 +75,11 @@ func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, erro
 	if err := reconcileGenesis(home, doc, n.Logger); err != nil {
 		return nil, err
 	}
-	if n.App, err = app.Open(stateDir(home), app.Options{KeepHeights: config.KeepHeights, Contracts: extra, Blocks: n.block}); err != nil {
+	options := app.Options{KeepHeights: config.KeepHeights, Contracts: extra, Blocks: n.block}
+	if options.FirstUpgrade, err = ReadUpgrade(home); err != nil {
+		return nil, err
+	}
+	if n.App, err = app.Open(stateDir(home), options); err != nil {
 		return nil, err
 	}
 	n.ctx, n.halt = context.WithCancelCause(context.Background())

@@ -47,3 +47,7 @@ func Lookup(version uint64) (Rules, error) {
 
 // Latest returns the rules of [Newest], for work that has no chain.
 func Latest() Rules { return Versions[Newest-1] }
+
+// HeaderRoom is a block's space for its header, commit and evidence, and for the
+// framing of its transactions.
+const HeaderRoom = 2 << 20

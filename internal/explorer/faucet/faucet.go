@@ -27,7 +27,7 @@ func faucetHome(home string) string { return filepath.Join(home, "faucet") }
 
 // FundFaucet gives a home's faucet its key, and its coin in the genesis.
 func FundFaucet(home string, genesis *api.Genesis) error {
-	address, err := resolve(faucetHome(home), faucetKey)
+	address, err := Resolve(faucetHome(home), faucetKey)
 	if err != nil {
 		return fmt.Errorf("funding the faucet: %w", err)
 	}
@@ -77,6 +77,15 @@ func (f *Faucet) Pay(ctx context.Context, node *client.Client, to wallet.Address
 		return nil, fmt.Errorf("the faucet could not pay: %w", err)
 	}
 	return &Grant{to, GrantCoins, receipt.Hash, receipt.TxID, receipt.Height, receipt.GasUsed, receipt.Fee}, nil
+}
+
+// Endow pays a key what a genesis would have, outside the rate.
+func (f *Faucet) Endow(ctx context.Context, node *client.Client, to wallet.Address) error {
+	w, err := f.wallet(node)
+	if err == nil {
+		_, err = w.Send(ctx, wallet.Request{Payments: []wallet.Payment{{To: to, Asset: wallet.Coin, Amount: Coins}}})
+	}
+	return err
 }
 
 func (f *Faucet) wallet(node *client.Client) (*wallet.Wallet, error) {

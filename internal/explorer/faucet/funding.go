@@ -5,6 +5,7 @@ package faucet
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -24,16 +25,32 @@ var TestKeys = []string{"alice", "bob", "carol"}
 // is created there, without a passphrase.
 func Genesis(home string, recipients []string) (api.Genesis, error) {
 	genesis := api.Genesis{Version: api.GenesisVersion, Params: api.DefaultParams()}
+	_, err := Fund(home, &genesis, recipients)
+	return genesis, err
+}
+
+// Fund adds recipients to a genesis, as [Genesis] does, and returns their addresses.
+func Fund(home string, genesis *api.Genesis, recipients []string) (addresses []wallet.Address, err error) {
 	for _, recipient := range recipients {
-		address, err := resolve(home, recipient)
+		address, err := Resolve(home, recipient)
 		if err != nil {
-			return genesis, fmt.Errorf("funding %s: %w", recipient, err)
+			return nil, fmt.Errorf("funding %s: %w", recipient, err)
 		}
-		if err := fund(&genesis, address, Coins); err != nil {
-			return genesis, err
+		if err := fund(genesis, address, Coins); err != nil {
+			return nil, err
 		}
+		addresses = append(addresses, address)
 	}
-	return genesis, nil
+	return addresses, nil
+}
+
+// Operators names the keys that vote for a generated network's validators.
+func Operators(validators int) []string {
+	names := make([]string, validators)
+	for i := range names {
+		names[i] = "operator" + strconv.Itoa(i)
+	}
+	return names
 }
 
 func fund(genesis *api.Genesis, address wallet.Address, coins uint64) error {
@@ -47,7 +64,8 @@ func fund(genesis *api.Genesis, address wallet.Address, coins uint64) error {
 	return nil
 }
 
-func resolve(home, recipient string) (wallet.Address, error) {
+// Resolve reads an address, or finds a key by name and creates it if it is missing.
+func Resolve(home, recipient string) (wallet.Address, error) {
 	// No key's name is as long as an address.
 	if strings.HasPrefix(strings.ToLower(recipient), "qnt1") && len(recipient) > 64 {
 		return wallet.ParseAddress(recipient)

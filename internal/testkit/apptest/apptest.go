@@ -34,6 +34,8 @@ type Config struct {
 	ChainID string
 	Genesis api.Genesis // the version and parameters are filled in if missing
 	Options app.Options
+	// Unhosted keeps the options' contracts out of the genesis.
+	Unhosted bool
 }
 
 // New starts a chain with the given outputs.
@@ -54,7 +56,7 @@ func Start(t testing.TB, config Config) *Chain {
 		config.Genesis.Params = api.DefaultParams()
 	}
 	for _, contract := range config.Options.Contracts {
-		if params := &config.Genesis.Params; !slices.Contains(params.Contracts, contract.Name()) {
+		if params := &config.Genesis.Params; !config.Unhosted && !slices.Contains(params.Contracts, contract.Name()) {
 			params.Contracts = append(params.Contracts, contract.Name())
 		}
 	}
@@ -103,13 +105,18 @@ func (c *Chain) Next(txs ...[]byte) app.Block {
 // Block executes and commits a block.
 func (c *Chain) Block(txs ...[]byte) []api.Result {
 	c.t.Helper()
-	block := c.Next(txs...)
+	return c.Run(c.Next(txs...)).Results
+}
+
+// Run is [Chain.Block] for a block from [Chain.Next].
+func (c *Chain) Run(block app.Block) *app.BlockResult {
+	c.t.Helper()
 	result, err := c.App.Execute(block)
 	c.must(err)
 	c.must(c.App.Commit())
 	c.blocks = append(c.blocks, block)
 	c.Height++
-	return result.Results
+	return result
 }
 
 // Advance moves the clock and commits an empty block at the new time.

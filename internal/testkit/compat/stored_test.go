@@ -5,8 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -17,6 +20,10 @@ import (
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/node"
+	"github.com/quintet-chain/quintet/internal/protocol"
+	"github.com/quintet-chain/quintet/internal/testkit/golden"
 	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/internal/testkit/workload"
 	"github.com/quintet-chain/quintet/testnet"
@@ -37,10 +44,10 @@ type stored struct {
 	Encrypted wallet.Address // of the key "encrypted"
 }
 
-func start(t *testing.T, home string) (context.Context, testnettest.Network, *client.Client) {
+func start(t *testing.T, config testnet.Config) (context.Context, testnettest.Network, *client.Client) {
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	t.Cleanup(cancel)
-	network := testnettest.StartConfig(t, testnet.Config{Home: home, Validators: 1})
+	network := testnettest.StartConfig(t, config)
 	node, err := client.New(network.RPC[0])
 	must(t, err)
 	return ctx, network, node
@@ -53,7 +60,7 @@ func TestRecordAHome(t *testing.T) {
 		t.Skip("QUINTET_RECORD is not set")
 	}
 	home := t.TempDir()
-	ctx, network, node := start(t, home)
+	ctx, network, node := start(t, testnet.Config{Home: home, Validators: 1})
 	load, err := workload.Open(home, workload.Record{Seed: 1})
 	must(t, err)
 	must(t, load.Everything(ctx, node))
@@ -84,19 +91,42 @@ func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
 				t.Errorf("the encrypted key: %v", err)
 			}
 
-			ctx, network, node := start(t, home)
+			ctx, network, node := start(t, testnet.Config{Home: home})
 			load, err := workload.Open(home, record.Load)
 			must(t, err)
 			must(t, load.Check(ctx, node))
-			replay(ctx, t, network)
+			must(t, load.Round(ctx, node))
+			must(t, network.Stop())
 
+			ctx, network, node = start(t, testnet.Config{Home: home, Upgrade: true})
+			checkUpgraded(ctx, t, node)
 			// The new job runs on the stored ciphertexts and key pieces.
 			must(t, load.OpenJob(ctx, node))
 			must(t, load.Round(ctx, node))
 			must(t, load.Settle(ctx, node))
 			must(t, load.Check(ctx, node))
+			replay(ctx, t, network)
 		})
 	}
+}
+
+// checkUpgraded also pins the prices that an upgrade gives an old chain. They are
+// in its history, so they cannot follow the default schedule.
+func checkUpgraded(ctx context.Context, t *testing.T, node *client.Client) {
+	status, err := node.Status(ctx)
+	must(t, err)
+	if status.Protocol != protocol.Newest {
+		t.Errorf("the chain runs protocol %d", status.Protocol)
+	}
+	var added []string
+	for _, op := range gas.Ops() {
+		if price := status.Params.Prices.Price(op); price.Base == math.MaxUint64 {
+			t.Errorf("%s has no price; name it in internal/protocol", op)
+		} else if slices.Contains(protocol.Latest().Prices, op.String()) {
+			added = append(added, fmt.Sprint(op, " ", price.Base, " ", price.PerUnit))
+		}
+	}
+	golden.Promised(t, "testdata/upgrade-prices.txt", added)
 }
 
 // replay runs the stored blocks on an empty state, and holds the results to the
@@ -108,11 +138,16 @@ func replay(ctx context.Context, t *testing.T, network testnettest.Network) {
 	must(t, err)
 	genesis, err := types.GenesisDocFromFile(testnet.GenesisFile(network.Home))
 	must(t, err)
-	machine, err := app.Open(t.TempDir(), app.Options{})
+	upgrade, err := node.ReadUpgrade(network.NodeHome(0))
+	must(t, err)
+	machine, err := app.Open(t.TempDir(), app.Options{FirstUpgrade: upgrade})
 	must(t, err)
 	defer func() { must(t, machine.Close()) }()
 	adapter := abci.New(machine, abci.Options{})
-	first, err := adapter.InitChain(ctx, &abcitypes.RequestInitChain{ChainId: genesis.ChainID, Time: genesis.GenesisTime, AppStateBytes: genesis.AppState})
+	first, err := adapter.InitChain(ctx, &abcitypes.RequestInitChain{
+		ChainId: genesis.ChainID, Time: genesis.GenesisTime, AppStateBytes: genesis.AppState,
+		Validators: []abcitypes.ValidatorUpdate{types.TM2PB.NewValidatorUpdate(genesis.Validators[0].PubKey, 1)},
+	})
 	must(t, err)
 	last := &abcitypes.ResponseFinalizeBlock{AppHash: first.AppHash}
 	for height := int64(1); height <= status.SyncInfo.LatestBlockHeight; height++ {

@@ -80,7 +80,7 @@ func (c *cluster) launch(t testing.TB) {
 // follower makes the home of a node that is no validator.
 func (c *cluster) follower(t testing.TB, flags ...string) *machine {
 	t.Helper()
-	first := runJSON[node.Identity](user{t, c.nodes[0].home}, "node", "show")
+	first := runJSON[node.Identity](user{t: t, home: c.nodes[0].home}, "node", "show")
 	u := newUser(t)
 	u.run(append([]string{"node", "init", "--genesis", first.Genesis, "--peers", first.Peer, "--p2p", freeAddress(), "--rpc", freeAddress()}, flags...)...)
 	return newMachine(t, u.home)

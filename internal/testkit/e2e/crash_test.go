@@ -96,7 +96,7 @@ func (c *cluster) testRebuild(t *testing.T) {
 }
 
 func (c *cluster) testKilledWallet(t *testing.T) {
-	u, m, random := user{t, c.home}, c.nodes[0], rand.New(rand.NewPCG(c.seed, 1))
+	u, m, random := user{t: t, home: c.home}, c.nodes[0], rand.New(rand.NewPCG(c.seed, 1))
 	at := func(args ...string) []string { return append(args, "--node", m.client.URL()) }
 	files := func(name string) []string {
 		found, err := filepath.Glob(filepath.Join(c.home, "wallets", "*", name))

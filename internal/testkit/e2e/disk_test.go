@@ -48,7 +48,7 @@ func TestAFullDiskStopsTheNodeUnharmed(t *testing.T) {
 			filler := filepath.Join(data, "filler")
 			must(t, os.WriteFile(filler, make([]byte, 8<<20), 0o600))
 			eventually(t, "the node stops", m.hasExited)
-			user{t, m.home}.fails("is full", "node", "start")
+			user{t: t, home: m.home}.fails("is full", "node", "start")
 			return func() { must(t, os.Remove(filler)) }
 		})
 	}}}

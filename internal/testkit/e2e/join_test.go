@@ -92,7 +92,7 @@ func (c *cluster) testStateSync(t *testing.T) {
 	from := []string{"--sync-from", source.client.URL(), "--sync-height", "1", "--sync-hash"}
 
 	misled := c.follower(t, append(from, strings.Repeat("0", 64))...)
-	user{t, misled.home}.fails("hash", "node", "start")
+	user{t: t, home: misled.home}.fails("hash", "node", "start")
 
 	latest, err := source.client.Block(t.Context(), snapshot+1)
 	must(t, err)

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -56,12 +57,14 @@ func eventually(t testing.TB, what string, done func() bool) {
 type user struct {
 	t    testing.TB
 	home string
+	// binary, if set, stands in for the one under test.
+	binary string
 }
 
-func newUser(t testing.TB) user { return user{t, t.TempDir()} }
+func newUser(t testing.TB) user { return user{t: t, home: t.TempDir()} }
 
 func (u user) command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, binary, args...)
+	cmd := exec.CommandContext(ctx, cmp.Or(u.binary, binary), args...)
 	cmd.Env = append(os.Environ(), "QUINTET_HOME="+u.home, "QUINTET_NODE=")
 	return cmd
 }

@@ -43,7 +43,7 @@ func TestTheManualsCommandsWork(t *testing.T) {
 				steps = append(before, steps...)
 			}
 			followed[page] = true
-			must(t, user{t, reader.home}.follow(steps, info))
+			must(t, user{t: t, home: reader.home}.follow(steps, info))
 		})
 	}
 }

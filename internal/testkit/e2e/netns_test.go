@@ -89,7 +89,7 @@ func (l lab) test(t *testing.T) {
 			eventually(t, "the last host reaches its own node", func() bool {
 				return exec.Command("ip", "netns", "exec", l.host(labHosts-1), binary, "balance", "bob", "--home", c.home, "--node", "127.0.0.1:26657").Run() == nil
 			})
-			user{t, c.home}.fails(client.ErrUnreachable.Error(), "balance", "bob", "--node", hosts[labHosts-1]+":26657")
+			user{t: t, home: c.home}.fails(client.ErrUnreachable.Error(), "balance", "bob", "--node", hosts[labHosts-1]+":26657")
 		}},
 		part{"one host is cut off", func(t *testing.T) {
 			ip(t, "-n %s link set dev port2 down", l.hub())

@@ -1,0 +1,54 @@
+package node
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/cometbft/cometbft/crypto/ed25519"
+	"github.com/cometbft/cometbft/types"
+
+	"github.com/quintet-chain/quintet/app/api"
+)
+
+var (
+	upgradedDoc = &types.GenesisDoc{ChainID: "old", Validators: []types.GenesisValidator{
+		{PubKey: ed25519.GenPrivKey().PubKey(), Name: "first"}, {PubKey: ed25519.GenPrivKey().PubKey(), Name: "no name"},
+	}}
+	validUpgrade = fmt.Sprintf(`{"version": 1, "chain_id": "old", "height": 50, "operators": ["%064d", "%064d"]}`, 1, 2)
+)
+
+func TestUpgradeFiles(t *testing.T) {
+	upgrade, err := parseUpgrade([]byte("\ufeff"+validUpgrade+"\r\n"), upgradedDoc, &api.Genesis{Version: 1})
+	if err != nil || upgrade.Height != 50 || upgrade.Members[0].Name != "first" || !strings.HasPrefix(upgrade.Members[1].Name, "node-") {
+		t.Fatalf("got %+v, %v", upgrade, err)
+	}
+	if _, err := parseUpgrade([]byte(validUpgrade), upgradedDoc, &api.Genesis{Version: 2}); err == nil || !strings.Contains(err.Error(), "by vote") {
+		t.Errorf("on a new chain: %v", err)
+	}
+	for want, edit := range map[string][2]string{
+		"format version 2":    {`: 1,`, `: 2, "later": 0,`},
+		`"hight"`:             {`height`, `hight`},
+		`the chain "new"`:     {`old`, `new`},
+		"the earliest is 3":   {`50`, `2`},
+		"3 are given":         {`[`, fmt.Sprintf(`["%064d",`, 3)},
+		"already belongs":     {`2"]`, `1"]`},
+		"64 hexadecimal":      {`2"]`, `"]`},
+		"invalid character":   {`50,`, `50;`},
+		"has no operator key": {`2"]`, `0"]`},
+	} {
+		_, err := parseUpgrade([]byte(strings.Replace(validUpgrade, edit[0], edit[1], 1)), upgradedDoc, &api.Genesis{Version: 1})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func FuzzUpgradeFile(f *testing.F) {
+	f.Add([]byte(validUpgrade))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		if upgrade, err := parseUpgrade(file, upgradedDoc, &api.Genesis{Version: 1}); err == nil && len(upgrade.Members) != 2 {
+			t.Errorf("got %+v", upgrade)
+		}
+	})
+}
