@@ -197,7 +197,7 @@ func testValidatorsDown(s site) {
 	s.Cleanup(hung.Close)
 	dead := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
 	s.Cleanup(dead.Close)
-	s.with(dead.URL, hung.URL, s.network.RPC[0]).shows("/", "1 of 3", "validator 0 down", "validator 1 slow", "validator 2 up", "transfer")
+	s.with(dead.URL, hung.URL, s.network.RPC[0]).shows("/", "1 of 3", "validator 0 down", "validator 1 slow", "validator 2 up", "policy.deploy")
 	if err := s.network.StopNode(0); err != nil {
 		s.Fatal(err)
 	}
