@@ -58,8 +58,8 @@ func TestALostReplyNeverInvitesPayingTwice(t *testing.T) {
 			_, _ = io.WriteString(w, `{"jsonrpc":"2.0","id":0,"error":{"code":-32603,"message":"Internal error","data":"broadcast confirmation not received"}}`)
 		},
 		"a gateway's late retry": func(w http.ResponseWriter, deliver func(http.ResponseWriter)) {
-			for block := range node.Blocks(ctx, must(node.Status(ctx)).Height+2) {
-				if block != nil {
+			for _, err := range node.Blocks(ctx, must(node.Status(ctx)).Height+2) {
+				if err == nil {
 					deliver(w)
 				}
 				return
