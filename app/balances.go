@@ -26,3 +26,16 @@ func (r *blockRun) pageOfBalances(request api.BalancesRequest) (api.BalancesPage
 	})
 	return page, err
 }
+
+func (r *blockRun) pageOfAssets(request api.AssetsRequest) (api.AssetsPage, error) {
+	page := api.AssetsPage{Assets: []contracts.Supply{}, Height: r.state.Base().Head.Height}
+	err := contracts.ScanSupplies(r.state, request.After, func(supply contracts.Supply) bool {
+		if len(page.Assets) == api.MaxAssetsPerPage {
+			page.Next = page.Assets[len(page.Assets)-1].Asset()
+			return false
+		}
+		page.Assets = append(page.Assets, supply)
+		return true
+	})
+	return page, err
+}

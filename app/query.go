@@ -71,6 +71,8 @@ func (a *App) route(run *blockRun, path string, data []byte) ([]byte, error) {
 		return serveJSON(data, func(request api.BitmapRequest) (api.BitmapPage, error) {
 			return api.NewBitmapPage(request.After, ledger.UnspentSeqs(view, request.After), view.Head.Height), nil
 		})
+	case api.PathAssets:
+		return serveJSON(data, run.pageOfAssets)
 	case api.PathBalances:
 		return serveJSON(data, run.pageOfBalances)
 	case api.PathSimulate:

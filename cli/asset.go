@@ -23,7 +23,9 @@ func (c *cli) asset(nameOrID string) (wallet.Asset, error) {
 	if err != nil {
 		return wallet.Asset{}, err
 	}
-	return ring.Asset(nameOrID)
+	asset, err := ring.Asset(nameOrID)
+	c.noteSpelling(nameOrID)
+	return asset, err
 }
 
 type assetNames map[wallet.Asset]string
@@ -35,6 +37,7 @@ func (c *cli) assetNames() assetNames {
 		c.warnf("showing assets by id: %v", err)
 	}
 	names := assetNames{}
+	maps.Copy(names, c.spelt)
 	for _, name := range slices.Backward(slices.Sorted(maps.Keys(assets))) {
 		names[assets[name]] = name
 	}

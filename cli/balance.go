@@ -33,7 +33,7 @@ func (c *cli) balanceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		names, balances := c.assetNames(), map[string]string{}
+		names, balances := c.chainAssetNames(cmd.Context(), w.Client(), slices.Collect(maps.Keys(sums))), map[string]string{}
 		for asset, sum := range sums {
 			balances[names.of(asset)] = sum.String()
 		}

@@ -29,6 +29,7 @@ func (c *cli) contractCallCommand() *cobra.Command {
 		Example: `  quintet contract call counter add '{"amount": 5}' --from alice`,
 	}
 	flags, inHex := addSubmitFlags(cmd), addHexFlag(cmd)
+	flags.addFunds(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		call, err := c.readContractCall(args, *inHex)
 		if err != nil {

@@ -41,6 +41,7 @@ type process struct {
 type cli struct {
 	process
 	transcript *transcript
+	spelt      assetNames // the VAULT.NAME of each asset that this command has met
 
 	home string
 	node string

@@ -22,6 +22,7 @@ type submitFlags struct {
 	out    string
 	dryRun bool
 	gas    uint64
+	funds  *fundsFlags // nil unless the command has called addFunds
 }
 
 // addSubmitFlags adds --from, --out, --dry-run and --gas.
@@ -66,6 +67,10 @@ func (c *cli) submitWith(ctx context.Context, w *wallet.Wallet, f *submitFlags, 
 	if f.gas != 0 {
 		request.Gas = f.gas
 	}
+	var err error
+	if request.Calls, err = c.fund(f.funds, request.Calls); err != nil {
+		return err
+	}
 	if f.out != "" {
 		return c.submitToFile(ctx, w, request, f.out)
 	}
@@ -83,13 +88,20 @@ func (c *cli) submitWith(ctx context.Context, w *wallet.Wallet, f *submitFlags, 
 			return unreported(receipt, err)
 		}
 	}
-	return c.printReceipt(receipt, own)
+	paid := c.payoutsOf(ctx, w.Client(), receipt, new(w.Key().Identity()))
+	if f.funds != nil && paid.PaidOut == nil {
+		paid.PaidOut = map[string]string{}
+	}
+	return c.printPaidReceipt(receipt, own, paid)
 }
 
 // submitFailure says what a failure cost, and the way out where there is one.
 func (c *cli) submitFailure(receipt *client.Receipt, err error) error {
 	if receipt != nil && receipt.Height > 0 && receipt.Applied {
 		_, fee := receipt.Total()
+		if len(receipt.Payouts) > 0 {
+			err = fmt.Errorf("%w; the funds that were sent have come back", err)
+		}
 		return fmt.Errorf("%w; the calls of %s were rolled back in block %d, and its payments and fee of %d coin stand", err, receipt.Hash, receipt.Height, fee)
 	}
 	if errors.Is(err, wallet.ErrFeeAboveCap) {
@@ -134,10 +146,14 @@ func unreported(r *client.Receipt, err error) error {
 }
 
 // printReceipt prints a command's own report and the receipt as one result.
-func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
+func (c *cli) printReceipt(r *client.Receipt, own report) error {
+	return c.printPaidReceipt(r, own, payoutFields{})
+}
+
+func (c *cli) printPaidReceipt(r *client.Receipt, own report, paid payoutFields) (err error) {
 	defer func() { err = unreported(r, err) }()
 	total, fields := newReceiptFields(r), map[string]json.RawMessage{}
-	for _, part := range []any{own.fields, total} {
+	for _, part := range []any{own.fields, paid, total} {
 		if part == nil {
 			continue
 		}
@@ -153,6 +169,7 @@ func (c *cli) printReceipt(r *client.Receipt, own report) (err error) {
 		if own.human != nil {
 			own.human(w)
 		}
+		paid.write(w)
 		if r.Height == 0 {
 			fmt.Fprintln(w, "dry run: nothing was submitted")
 		} else {

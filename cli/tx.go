@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -91,7 +92,7 @@ func (c *cli) txSubmitCommand() *cobra.Command {
 			} else if err != nil {
 				return c.submitFailure(receipt, err)
 			}
-			return c.printReceipt(receipt, report{})
+			return c.printPaidReceipt(receipt, report{}, c.payoutsOf(cmd.Context(), node, receipt, nil))
 		},
 	}
 }
@@ -109,11 +110,13 @@ type txOutcome struct {
 	JobGasUsed uint64            `json:"job_gas_used,omitempty"`
 	Returns    [][]byte          `json:"returns,omitempty"`
 	Events     []contracts.Event `json:"events,omitempty"`
+	payoutFields
 }
 
-func newTxOutcome(r *client.Receipt) txOutcome {
+func (c *cli) txOutcome(ctx context.Context, node *client.Client, r *client.Receipt) txOutcome {
 	o := txOutcome{
-		Hash: client.HashOf(r.Tx), Bytes: len(r.Tx), Height: r.Height, Applied: r.Applied, FailedCall: r.FailedCall,
+		payoutFields: c.payoutsOf(ctx, node, r, nil),
+		Hash:         client.HashOf(r.Tx), Bytes: len(r.Tx), Height: r.Height, Applied: r.Applied, FailedCall: r.FailedCall,
 		GasUsed: r.GasUsed, JobGasUsed: r.JobGasUsed, Returns: r.Returns, Events: r.Events,
 	}
 	if failure, ok := errors.AsType[*client.Error](r.Err); ok {
@@ -141,6 +144,7 @@ func (o txOutcome) write(w io.Writer) {
 	if o.JobGasUsed > 0 {
 		fmt.Fprintf(w, "job gas   %d\n", o.JobGasUsed)
 	}
+	o.payoutFields.write(w)
 }
 
 func (c *cli) txShowCommand() *cobra.Command {
@@ -174,7 +178,7 @@ func (c *cli) txShowCommand() *cobra.Command {
 			result := struct {
 				txOutcome
 				*txContents
-			}{newTxOutcome(receipt), contents}
+			}{c.txOutcome(cmd.Context(), node, receipt), contents}
 			return c.print(result, func(w io.Writer) {
 				result.txOutcome.write(w)
 				contents.write(w, c.extra, txview.ShownBytes)

@@ -28,13 +28,15 @@ func (c *cli) txDraftCommand() *cobra.Command {
 		Use: "draft FILE", Short: "Start or add to a transaction that several parties sign", Args: argCount(1, 1),
 		Long: "Start or add to a transaction that several parties sign. Each adds a part to the\n" +
 			"file and passes it on; the last closes it, and pays the fee. The file never holds\n" +
-			"a key, but until it is closed it shows the amounts of the inputs and outputs.",
+			"a key, but until it is closed it shows the amounts of the inputs and outputs.\n" +
+			"--funds and --min-out go with the last --call.",
 		Example: txSwapExample,
 	}
 	var from string
 	addFromFlag(cmd, &from)
 	payments := cmd.Flags().StringArray("pay", nil, "a payment, as `TO:AMOUNT[:ASSET]`; may be repeated")
 	calls := cmd.Flags().StringArray("call", nil, "a contract call, as `CONTRACT.METHOD[:ARGUMENTS]`, with @FILE for arguments in a file; may be repeated")
+	funds := addFundsFlags(cmd, "funds")
 	last := cmd.Flags().Bool("close", false, "make this the last part: pay the fee and prove the transaction")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(*payments)+len(*calls) == 0 && !*last {
@@ -42,6 +44,9 @@ func (c *cli) txDraftCommand() *cobra.Command {
 		}
 		request, err := c.txDraftRequest(*payments, *calls)
 		if err != nil {
+			return err
+		}
+		if request.Calls, err = c.fund(funds, request.Calls); err != nil {
 			return err
 		}
 		draft, err := c.readDraft(args[0])

@@ -128,6 +128,12 @@ func (c *cli) writeReview(w io.Writer, review *wallet.Review, key *wallet.Key) {
 	for _, payment := range review.Payments {
 		fmt.Fprintf(w, "pays      %d %s to %s\n", payment.Amount, names.of(payment.Asset), payment.To)
 	}
+	for _, sent := range review.Funds {
+		fmt.Fprintf(w, "sends     %d %s with its calls, in public; it comes back if one fails\n", sent.Amount, names.of(sent.Asset))
+	}
+	for _, least := range review.MinOut {
+		fmt.Fprintf(w, "is paid   at least %d %s by its calls, on top of the net below, or they fail\n", least.Amount, names.of(least.Asset))
+	}
 	if review.AsIdentity {
 		fmt.Fprintf(w, "signs as  %s, and so makes the calls in that name\n", key.Identity())
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
@@ -42,10 +43,11 @@ type txGasGroup struct {
 
 type txTrace struct {
 	txOutcome
-	TxID         zkvm.ID      `json:"txid"`
-	Steps        []txStep     `json:"steps"`
-	StepsOmitted int          `json:"steps_omitted,omitempty"`
-	Gas          []txGasGroup `json:"gas"`
+	TxID         zkvm.ID            `json:"txid"`
+	Funds        []contracts.Amount `json:"funds,omitempty"` // that the calls carry
+	Steps        []txStep           `json:"steps"`
+	StepsOmitted int                `json:"steps_omitted,omitempty"`
+	Gas          []txGasGroup       `json:"gas"`
 }
 
 func (c *cli) txTraceCommand() *cobra.Command {
@@ -66,12 +68,18 @@ func (c *cli) txTraceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		trace := txTrace{txOutcome: newTxOutcome(receipt), TxID: receipt.TxID, Steps: []txStep{}, Gas: groupTxGas(receipt.Gas)}
+		trace := txTrace{txOutcome: c.txOutcome(cmd.Context(), node, receipt), TxID: receipt.TxID, Steps: []txStep{}, Gas: groupTxGas(receipt.Gas)}
+		var tracer zkvm.Tracer
 		if !*noSteps {
-			// A program that fails has its steps up to the fault, and the receipt names it.
-			if _, err := readTxContents(cmd.Context(), node, receipt.Tx, trace.record); err != nil && receipt.Err == nil {
-				return err
+			tracer = trace.record
+		}
+		// A program that fails has its steps up to the fault, and the receipt names it.
+		if contents, err := readTxContents(cmd.Context(), node, receipt.Tx, tracer); err == nil {
+			for _, call := range contents.Calls {
+				trace.Funds = append(trace.Funds, call.Funds...)
 			}
+		} else if receipt.Err == nil {
+			return err
 		}
 		if *pprof != "" {
 			if err := writeTxProfile(c.path(*pprof), trace.Gas); err != nil {
@@ -113,6 +121,9 @@ func groupTxGas(lines []api.GasLine) []txGasGroup {
 
 func (t txTrace) write(w io.Writer) {
 	t.txOutcome.write(w)
+	for _, sent := range t.Funds {
+		fmt.Fprintf(w, "paid in   %s\n", sent)
+	}
 	printAligned(w, func(table io.Writer) {
 		if len(t.Steps) > 0 {
 			fmt.Fprint(table, "\nOFFSET\tINSTRUCTION\tGAS\tTOTAL\tSTACK (top last)\n")

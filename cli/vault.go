@@ -18,7 +18,7 @@ func (c *cli) vaultCommand() *cobra.Command {
 	return group("vault", "Keep vectors on chain and run VIL programs on them",
 		"  quintet vault create index --from alice\n  quintet vault put index market.csv --from alice\n  quintet vault get index prices",
 		c.vaultCreateCommand(), c.vaultPutCommand(), c.vaultRemoveCommand(), c.vaultGetCommand(), c.vaultExecCommand(),
-		c.vaultExposeCommand(), c.vaultHideCommand(), c.vaultCallCommand(), c.vaultListCommand(), c.vaultShowCommand())
+		c.vaultExposeCommand(), c.vaultHideCommand(), c.vaultFreezeCommand(), c.vaultCallCommand(), c.vaultListCommand(), c.vaultShowCommand())
 }
 
 // vaultAction is the calls that a command submits, and its account of them.
@@ -29,7 +29,10 @@ type vaultAction struct {
 
 // vaultSubmits makes cmd submit what plan returns.
 func (c *cli) vaultSubmits(cmd *cobra.Command, plan func(ctx context.Context, args []string) (vaultAction, error)) *cobra.Command {
-	flags := addSubmitFlags(cmd)
+	return c.vaultSubmitsWith(cmd, addSubmitFlags(cmd), plan)
+}
+
+func (c *cli) vaultSubmitsWith(cmd *cobra.Command, flags *submitFlags, plan func(ctx context.Context, args []string) (vaultAction, error)) *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		action, err := plan(cmd.Context(), args)
 		if err != nil {
@@ -42,9 +45,10 @@ func (c *cli) vaultSubmits(cmd *cobra.Command, plan func(ctx context.Context, ar
 
 // vaultChange is the result of a command that changes a vault without running it.
 type vaultChange struct {
-	Vault string           `json:"vault"`
-	Entry string           `json:"entry,omitzero"`
-	Slots []vault.SlotInfo `json:"slots,omitzero"`
+	Vault  string           `json:"vault"`
+	Entry  string           `json:"entry,omitzero"`
+	Slots  []vault.SlotInfo `json:"slots,omitzero"`
+	Frozen bool             `json:"frozen,omitzero"`
 }
 
 func (change vaultChange) by(calls ...contracts.Call) vaultAction {
@@ -101,6 +105,7 @@ is each one in a folder. SLOT,...= names a file's slots in another way.`,
 			"  quintet vault put index 101,102=export.csv --columns Ticker,Close --from alice",
 	}
 	in.bind(cmd)
+	perCaller := cmd.Flags().Bool("per-caller", false, "give each caller of an entry point its own copy of these slots, for good")
 	return c.vaultSubmits(cmd, func(_ context.Context, args []string) (vaultAction, error) {
 		slots, err := c.readVILSlots(args[1:], &in)
 		if err != nil {
@@ -115,7 +120,10 @@ is each one in a folder. SLOT,...= names a file's slots in another way.`,
 				len(call.Args)>>10, vaultMaxPutBytes>>10)
 		}
 		for _, id := range slots.IDs() {
-			change.Slots = append(change.Slots, vault.SlotInfo{ID: id, Kind: slots[id].Kind(), Length: slots[id].Len()})
+			change.Slots = append(change.Slots, vault.SlotInfo{ID: id, Kind: slots[id].Kind(), Length: slots[id].Len(), PerCaller: *perCaller})
+		}
+		if *perCaller {
+			return change.by(call, vault.PerCaller(args[0], slots.IDs()...)), nil
 		}
 		return change.by(call), nil
 	})
@@ -159,67 +167,11 @@ func (c *cli) vaultExecCommand() *cobra.Command {
 	})
 }
 
-func (c *cli) vaultExposeCommand() *cobra.Command {
-	var (
-		in        vilInput
-		kindNames []string
-		policySet string
-	)
-	cmd := &cobra.Command{
-		Use: "expose VAULT ENTRY FILE", Short: "Let others run a program on your vault", Args: argCount(3, 3),
-		Example: "  quintet vault expose index quote quote.vil --from alice\n" +
-			"  quintet vault expose index buy buy.vil --args scalar,scalar,scalar --policy traders --from alice",
-	}
-	in.bindParams(cmd)
-	cmd.Flags().StringSliceVar(&kindNames, "args", nil, "the kind of each argument, bottom first: scalar, vector, label or labels")
-	cmd.Flags().StringVar(&policySet, "policy", "", "guard the entry point from the start, with this policy set of yours")
-	return c.vaultSubmits(cmd, func(_ context.Context, args []string) (vaultAction, error) {
-		kinds := make([]vil.Kind, len(kindNames))
-		for i, name := range kindNames {
-			if kinds[i].UnmarshalText([]byte(name)) != nil || !kinds[i].OnStack() {
-				return vaultAction{}, fmt.Errorf("--args: %q is not one of scalar, vector, label, labels", name)
-			}
-		}
-		program, err := c.readVILProgram(args[2], &in)
-		calls := []contracts.Call{vault.Expose(args[0], args[1], program, kinds...)}
-		if cmd.Flags().Changed("policy") {
-			calls = append(calls, vault.Attach(args[0], args[1], policySet))
-		}
-		return vaultChange{Vault: args[0], Entry: args[1]}.by(calls...), err
-	})
-}
-
 func (c *cli) vaultHideCommand() *cobra.Command {
 	return c.vaultSubmits(&cobra.Command{
 		Use: "hide VAULT ENTRY", Short: "Withdraw an entry point", Args: argCount(2, 2),
 		Example: "  quintet vault hide index buy --from alice",
 	}, func(_ context.Context, args []string) (vaultAction, error) {
 		return vaultChange{Vault: args[0], Entry: args[1]}.by(vault.Hide(args[0], args[1])), nil
-	})
-}
-
-func (c *cli) vaultCallCommand() *cobra.Command {
-	var in vilInput
-	cmd := &cobra.Command{
-		Use: "call VAULT ENTRY [ARG...]", Short: "Call an entry point of anyone's vault", Args: argCount(2, 2+vault.MaxArgs),
-		Long: "Call an entry point of anyone's vault, and print its final stack.\n\n" + vilArgsHelp +
-			"\n\nThe entry point declares their kinds, so the prefixes may be left out.",
-		Example: "  quintet vault call index buy 1000 0 1000 --from bob\n  quintet vault call index buy 1000 0 1000 --from bob --dry-run",
-	}
-	in.bindTables(cmd)
-	return c.vaultSubmits(cmd, func(ctx context.Context, args []string) (vaultAction, error) {
-		node, err := c.client(ctx)
-		if err != nil {
-			return vaultAction{}, err
-		}
-		entry, err := node.VaultEntry(ctx, args[0], args[1])
-		if err != nil {
-			return vaultAction{}, err
-		}
-		values, err := c.readVILArgs(args[2:], entry.Args, &in)
-		if err == nil && len(values) != len(entry.Args) {
-			err = fmt.Errorf("entry point %q was exposed with the arguments %v (vault expose --args), and you gave %d", entry.Name, entry.Args, len(values))
-		}
-		return vaultRun(vault.Call(args[0], args[1], values...)), err
 	})
 }

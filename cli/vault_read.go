@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,12 +25,13 @@ func (c *cli) vaultGetCommand() *cobra.Command {
 	var (
 		height int64
 		prove  bool
+		caller string
 	)
 	cmd := &cobra.Command{
 		Use: "get VAULT [SLOT...]", Short: "Read some slots, or all, at one height", Args: argCount(1, vaultMaxArgs),
 		Example: "  quintet vault get index quote buy_order --verify\n  quintet vault get index --json > slots.json",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			result, err := c.vaultGet(cmd.Context(), args[0], args[1:], height, prove)
+			result, err := c.vaultGet(cmd.Context(), args[0], args[1:], caller, height, prove)
 			if err != nil {
 				return err
 			}
@@ -50,10 +50,12 @@ func (c *cli) vaultGetCommand() *cobra.Command {
 	}
 	cmd.Flags().Int64Var(&height, "height", 0, "read the state after this block (default: the latest)")
 	cmd.Flags().BoolVar(&prove, "proof", false, "also print each slot's ICS-23 proof")
+	cmd.Flags().StringVar(&caller, "caller", "", "read this `KEY`'s copies of the per-caller slots")
+	cmd.MarkFlagsMutuallyExclusive("proof", "caller")
 	return cmd
 }
 
-func (c *cli) vaultGet(ctx context.Context, name string, slots []string, height int64, prove bool) (*vaultGetResult, error) {
+func (c *cli) vaultGet(ctx context.Context, name string, slots []string, caller string, height int64, prove bool) (*vaultGetResult, error) {
 	ids, err := vaultSlotIDs(slots)
 	if err != nil {
 		return nil, err
@@ -75,6 +77,13 @@ func (c *cli) vaultGet(ctx context.Context, name string, slots []string, height 
 		}
 	}
 	result := &vaultGetResult{Vault: name, Verified: node.Verifies()}
+	if caller != "" {
+		key, err := c.identity(caller)
+		if err == nil {
+			result.Slots, result.Height, err = node.VaultSlotsOf(ctx, key, name, height, ids...)
+		}
+		return result, err
+	}
 	if result.Slots, result.Height, err = node.VaultSlots(ctx, name, height, ids...); err != nil || !prove {
 		return result, err
 	}
@@ -102,82 +111,21 @@ func (c *cli) vaultListCommand() *cobra.Command {
 			return c.print(struct {
 				Vaults []vault.Info `json:"vaults"`
 			}{vaults}, func(w io.Writer) {
-				vaultWriteTable(w, "VAULT\tDIALECT\tOWNER", vaults, func(v vault.Info) string {
-					return fmt.Sprintf("%s\t%s\t%s", v.Name, v.Dialect, v.Owner)
+				vaultWriteTable(w, "VAULT\tDIALECT\tOWNER\tFROZEN", vaults, func(v vault.Info) string {
+					return fmt.Sprintf("%s\t%s\t%s\t%t", v.Name, v.Dialect, v.Owner, v.Frozen)
 				})
 			})
 		},
 	}
 }
 
-type vaultShowResult struct {
-	vault.Info
-	Slots   []vault.SlotInfo `json:"slots"`
-	Entries []vault.Entry    `json:"entries"`
-}
-
-func (c *cli) vaultShowCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "show VAULT [ENTRY]", Short: "Describe a vault, or print the program of an entry point", Args: argCount(1, 2),
-		Example: "  quintet vault show index\n  quintet vault show index buy --verify",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			node, err := c.client(cmd.Context())
-			if err != nil {
-				return err
-			}
-			if len(args) == 2 {
-				return c.vaultShowEntry(cmd.Context(), node, args[0], args[1])
-			}
-			return c.vaultShow(cmd.Context(), node, args[0])
-		},
-	}
-}
-
-func (c *cli) vaultShow(ctx context.Context, node *client.Client, name string) (err error) {
-	var result vaultShowResult
-	if result.Info, err = node.Vault(ctx, name); err != nil {
-		return err
-	}
-	if result.Slots, err = node.VaultSlotInfos(ctx, name); err != nil {
-		return err
-	}
-	if result.Entries, err = node.VaultEntries(ctx, name); err != nil {
-		return err
-	}
-	return c.print(result, func(w io.Writer) {
-		fmt.Fprintf(w, "vault %s, dialect %s, owner %s\n", result.Name, result.Dialect, result.Owner)
-		vaultWriteSlotInfos(w, result.Slots)
-		vaultWriteTable(w, "ENTRY\tARGUMENTS\tPOLICY", result.Entries, func(e vault.Entry) string {
-			return fmt.Sprintf("%s\t%v\t%s", e.Name, e.Args, cmp.Or(e.Policy, "(open to all)"))
-		})
-	})
-}
-
-func (c *cli) vaultShowEntry(ctx context.Context, node *client.Client, name, entryName string) error {
-	entry, err := node.VaultEntry(ctx, name, entryName)
-	if err != nil {
-		return err
-	}
-	program, err := vil.DecodeProgram(entry.Program, nil)
-	if err != nil {
-		return err
-	}
-	text, err := vil.Disassemble(program.Code)
-	if err != nil {
-		return err
-	}
-	return c.print(struct {
-		vault.Entry
-		Code   string `json:"code"`
-		Source string `json:"source"`
-	}{entry, vil.CodeValue(program.Code).String(), text}, func(w io.Writer) {
-		fmt.Fprintf(w, "// arguments: %v, policy: %s\n%s", entry.Args, cmp.Or(entry.Policy, "none"), text)
-	})
-}
-
 func vaultWriteSlotInfos(w io.Writer, slots []vault.SlotInfo) {
 	vaultWriteTable(w, "SLOT\tKIND\tLENGTH", slots, func(s vault.SlotInfo) string {
-		return fmt.Sprintf("%s\t%s\t%d", s.ID, s.Kind, s.Length)
+		kind := s.Kind.String()
+		if s.PerCaller {
+			kind += ", per caller"
+		}
+		return fmt.Sprintf("%s\t%s\t%d", s.ID, kind, s.Length)
 	})
 }
 

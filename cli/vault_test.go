@@ -19,7 +19,7 @@ func TestVaultCommands(t *testing.T) {
 
 	quintetJSON[vaultChange](t, command("create quotes --dialect stylus --from alice")...)
 	put := quintetJSON[vaultChange](t, command("put quotes --columns ticker,close --from alice", "1,2="+export)...)
-	if got := fmt.Sprint(put.Slots); got != "[{1 labels 2} {2 vector 2}]" {
+	if got := fmt.Sprint(put.Slots); got != "[{1 labels 2 false} {2 vector 2 false}]" {
 		t.Errorf("put stored %s", got)
 	}
 	quintetJSON[vaultChange](t, command("expose quotes total --args labels --from alice", lookUp)...)

@@ -42,7 +42,7 @@ func (h *Hash) UnmarshalText(text []byte) (err error) {
 
 // Receipt tells what a transaction did, or in a simulation would do.
 type Receipt struct {
-	// Receipt holds TxID, Applied, Fee, JobGasUsed, FailedCall and Returns.
+	// Receipt holds TxID, Applied, Fee, JobGasUsed, FailedCall, Returns and Payouts.
 	api.Receipt
 	// Hash, Height and Index place the transaction; they are zero in a simulation.
 	Hash   Hash
@@ -56,7 +56,8 @@ type Receipt struct {
 	// Gas breaks GasUsed down by operation, in a simulation or a trace.
 	Gas []api.GasLine
 	// Err is nil or an [*Error]. If Applied is set too, a call failed: the
-	// payments and the fee stand, and all calls were rolled back.
+	// payments and the fee stand, all calls were rolled back, and their
+	// funds are among the Payouts.
 	Err error
 
 	// Merges are the transactions that a wallet sent, or would send, before this

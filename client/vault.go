@@ -4,11 +4,12 @@ import (
 	"context"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/vil"
 )
 
-// Vault returns a vault's owner and dialect.
+// Vault returns a vault's owner and dialect, and whether it is frozen.
 func (c *Client) Vault(ctx context.Context, name string) (vault.Info, error) {
 	return c.vaultReader(ctx, new(int64)).Info(name)
 }
@@ -21,13 +22,29 @@ func (c *Client) VaultEntry(ctx context.Context, name, entry string) (vault.Entr
 // VaultSlots returns slots as they were at one height, and that height; 0 asks
 // for the latest. A verifying client checks the proof of each.
 func (c *Client) VaultSlots(ctx context.Context, name string, height int64, ids ...vil.SlotID) (vil.Slots, int64, error) {
+	return c.vaultSlots(ctx, name, height, ids, vault.Reader.Slot)
+}
+
+// VaultSlotsOf is [Client.VaultSlots] with a caller's copies of per-caller slots.
+func (c *Client) VaultSlotsOf(ctx context.Context, caller contracts.Key, name string, height int64, ids ...vil.SlotID) (vil.Slots, int64, error) {
+	return c.vaultSlots(ctx, name, height, ids, func(reader vault.Reader, name string, id vil.SlotID) (vil.Value, error) {
+		return reader.CallerSlot(name, id, caller)
+	})
+}
+
+// VaultPolicy returns the revision of a policy set that a frozen vault obeys.
+func (c *Client) VaultPolicy(ctx context.Context, frozen vault.Info, set string) (guard.Revision, error) {
+	return c.vaultReader(ctx, new(int64)).FrozenPolicy(frozen, set)
+}
+
+func (c *Client) vaultSlots(ctx context.Context, name string, height int64, ids []vil.SlotID, read func(vault.Reader, string, vil.SlotID) (vil.Value, error)) (vil.Slots, int64, error) {
 	reader, slots := c.vaultReader(ctx, &height), vil.Slots{}
 	if len(ids) == 0 {
 		_, err := reader.Info(name)
 		return slots, height, err
 	}
 	for _, id := range ids {
-		value, err := reader.Slot(name, id)
+		value, err := read(reader, name, id)
 		if err != nil {
 			return nil, 0, err
 		}

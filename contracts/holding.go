@@ -136,3 +136,17 @@ func DecodeSupply(stored []byte) (Supply, error) {
 	}
 	return s, nil
 }
+
+// Asset returns the id of the asset.
+func (s Supply) Asset() Asset { return s.Issuer.Asset(s.Name) }
+
+// ScanSupplies visits the assets that accounts have minted in the order of their
+// ids, from behind after, until visit returns false.
+func ScanSupplies(state *store.Batch, after Asset, visit func(Supply) (more bool)) (err error) {
+	state.Scan(supplyPrefix, supplyKey(after)+"\x00", func(_ string, stored []byte) bool {
+		var supply Supply
+		supply, err = DecodeSupply(stored)
+		return err == nil && visit(supply)
+	})
+	return err
+}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/source"
 )
@@ -65,7 +66,7 @@ func (r *Keyring) Assets() (map[string]Asset, error) {
 	return assets, nil
 }
 
-// Asset resolves an asset's name or id.
+// Asset resolves an asset's name or id, or VAULT.NAME for a vault's own asset.
 func (r *Keyring) Asset(nameOrID string) (Asset, error) {
 	if asset, err := ParseAsset(nameOrID); err == nil {
 		return asset, nil
@@ -76,7 +77,10 @@ func (r *Keyring) Asset(nameOrID string) (Asset, error) {
 	}
 	asset, known := assets[nameOrID]
 	if !known {
-		return Asset{}, fmt.Errorf("%w: %.80q is neither a name in %s nor an id of 64 hex digits%s",
+		if asset, err := vault.ParseAsset(nameOrID); err == nil {
+			return asset, nil
+		}
+		return Asset{}, fmt.Errorf("%w: %.80q is neither a name in %s nor an id of 64 hex digits, nor VAULT.NAME%s",
 			ErrAsset, nameOrID, r.home, source.Suggest(nameOrID, slices.Sorted(maps.Keys(assets))))
 	}
 	return asset, nil

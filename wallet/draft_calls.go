@@ -53,23 +53,12 @@ func (h *holds) useCalls(ids []ledger.ID) error {
 // checkCalls sorts the calls in the identity's name into those that this wallet
 // drafted, and UndraftedCalls.
 func (r *Review) checkCalls(h *holds, identity contracts.Key, log []zkvm.Entry) error {
+	calls, err := callsOf(identity, log)
+	if err != nil {
+		return err
+	}
 	seen := map[ledger.ID]int{}
-	for _, entry := range log {
-		data, isData := entry.(*zkvm.Data)
-		if !isData || !data.TopLevel {
-			continue
-		}
-		encoded, isString := data.Item.(zkvm.String)
-		if !isString || !contracts.IsCall(encoded) {
-			continue
-		}
-		call, err := contracts.DecodeCall(encoded)
-		if err != nil {
-			return err
-		}
-		if call.Caller != identity {
-			continue
-		}
+	for _, call := range calls {
 		id := callID(call)
 		allowed, err := h.promises(id)
 		if err != nil {
@@ -82,6 +71,28 @@ func (r *Review) checkCalls(h *holds, identity contracts.Key, log []zkvm.Entry) 
 		}
 	}
 	return nil
+}
+
+// callsOf returns the calls that a log makes in a caller's name.
+func callsOf(caller contracts.Key, log []zkvm.Entry) (calls []contracts.Call, err error) {
+	for _, entry := range log {
+		data, isData := entry.(*zkvm.Data)
+		if !isData || !data.TopLevel {
+			continue
+		}
+		encoded, isString := data.Item.(zkvm.String)
+		if !isString || !contracts.IsCall(encoded) {
+			continue
+		}
+		call, err := contracts.DecodeCall(encoded)
+		if err != nil {
+			return nil, err
+		}
+		if call.Caller == caller {
+			calls = append(calls, call)
+		}
+	}
+	return calls, nil
 }
 
 // hasSigned reports whether a draft holds the partial signature of one of its signers.

@@ -20,6 +20,10 @@ type Review struct {
 	// Payments are those that this wallet put in the draft, all found intact.
 	// Where anything else goes is hidden from it.
 	Payments []Payment `json:"payments"`
+	// Funds sums what the calls in the key's name carry, and MinOut the least
+	// that they must pay it. Receives counts no payouts, which come later.
+	Funds  []Amount `json:"funds,omitempty"`
+	MinOut []Amount `json:"min_out,omitempty"`
 	// Undrafted is the share of Spends that this wallet put in no draft. Only
 	// [Wallet.SignDraftedElsewhere] allows any.
 	Undrafted []Amount `json:"undrafted,omitempty"`
@@ -102,6 +106,9 @@ func (w *Wallet) review(ctx context.Context, draft *cosign.Draft) (*Review, erro
 		return review, nil
 	}
 	review.keys = append(review.keys, w.key.spend.Bytes())
+	if err := review.listFunds(identity, summary.Log); err != nil {
+		return nil, err
+	}
 	signed, err := hasSigned(draft, identity)
 	if err == nil && !signed {
 		err = review.checkCalls(v.holds, identity, summary.Log)

@@ -63,6 +63,9 @@ func (p *plan) release() {
 // inputs and they on the fee, so it rises from the least until it covers them.
 // If the simulation fails, the plan comes back released, with the error.
 func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.ID]bool) (*plan, error) {
+	if err := o.checkFunds(w.key, v); err != nil {
+		return nil, err
+	}
 	if o.unpaid {
 		return w.fund(o, v, ledger.Fee{}, avoid)
 	}

@@ -126,6 +126,9 @@ func (p *plan) distribute(key *Key, out *program) error {
 	for _, retired := range p.Retire {
 		amounts = append(amounts, zkvm.NewAmount(retired.Amount, zkvm.Scalar(retired.Asset)))
 	}
+	for _, sent := range p.funds() {
+		amounts = append(amounts, sent.Opening())
+	}
 	if !p.unpaid {
 		amounts = append(amounts, zkvm.Amount{Quantity: p.fee.Amount, Flavor: zkvm.NativeFlavor()})
 	}

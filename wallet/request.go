@@ -12,7 +12,7 @@ import (
 // The wallet adds the inputs, the change and the fee.
 //
 // Payments and calls are not atomic: if a call fails in the block, the payments
-// and the fee stand.
+// and the fee stand. To pay a contract, set a call's Funds: those come back.
 type Request struct {
 	Payments []Payment
 	// Sweep pays all that the rest of the request and the fees leave of an asset.
@@ -117,7 +117,7 @@ func (r *Request) check() error {
 }
 
 func (r *Request) checkOutputs(change int) error {
-	if n := len(r.Payments) + len(r.Retire) + len(r.script().Needs) + change + 1; n > MaxOutputs {
+	if n := len(r.Payments) + len(r.Retire) + len(r.funds()) + len(r.script().Needs) + change + 1; n > MaxOutputs {
 		return fmt.Errorf("%w: %d values leave, with change and fee, and the limit is %d; send it in parts", ErrRequest, n, MaxOutputs)
 	}
 	return nil
@@ -145,6 +145,9 @@ func (r *Request) demand(key *Key, fee uint64) tally {
 	for _, retired := range r.Retire {
 		demand.add(retired.Asset, retired.Amount)
 	}
+	for _, sent := range r.funds() {
+		demand.add(sent.Asset, sent.Amount)
+	}
 	for _, issuance := range r.Issue {
 		demand.subtract(key.Asset(issuance.Name), issuance.Amount)
 	}
@@ -165,5 +168,6 @@ func (r *Request) demand(key *Key, fee uint64) tally {
 func (r *Request) emits(asset Asset) bool {
 	return slices.ContainsFunc(r.Payments, func(p Payment) bool { return p.Asset == asset }) ||
 		slices.ContainsFunc(r.Retire, func(a Amount) bool { return a.Asset == asset }) ||
+		slices.ContainsFunc(r.funds(), func(a contracts.Amount) bool { return a.Asset == asset }) ||
 		slices.ContainsFunc(r.script().Needs, func(a zkvm.Amount) bool { return Asset(a.Flavor) == asset })
 }

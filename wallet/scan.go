@@ -23,6 +23,9 @@ type Output struct {
 	seq      uint64
 	snapshot []byte
 	shared   curve.Compressed
+	// A payout has an index in place of the shared secret.
+	payout bool
+	index  uint64
 }
 
 // Scan returns, in order, those of the outputs that hold value for this key. It
@@ -43,20 +46,25 @@ func (k *Key) Scan(outputs []ledger.Output) []Output {
 }
 
 func (k *Key) scan(outputs []ledger.Output) (found []Output) {
-	noted := make([]*ledger.Output, 0, len(outputs))
+	sealed := func(note []byte) bool { return len(note) == noteBytes && note[0] == noteVersion }
 	ephemeral := make([]curve.Compressed, 0, len(outputs))
 	for i := range outputs {
-		if note := outputs[i].Note; len(note) == noteBytes && note[0] == noteVersion {
-			noted = append(noted, &outputs[i])
+		if note := outputs[i].Note; sealed(note) {
 			ephemeral = append(ephemeral, curve.Compressed(note[1:]))
 		}
 	}
 	shared, valid := curve.MulEach(k.view, ephemeral)
-	for i, output := range noted {
-		if value, tagged := readNote(output.Note, shared[i]); valid[i] && tagged && value.Amount > 0 {
-			if own, ok := k.claim(output, value, shared[i]); ok {
-				found = append(found, own)
+	for i := range outputs {
+		output := &outputs[i]
+		own, ok := k.claimPayout(output)
+		if sealed(output.Note) {
+			if value, tagged := readNote(output.Note, shared[0]); valid[0] && tagged && value.Amount > 0 {
+				own, ok = k.claim(output, value, shared[0])
 			}
+			shared, valid = shared[1:], valid[1:]
+		}
+		if ok {
+			found = append(found, own)
 		}
 	}
 	return found
@@ -75,12 +83,15 @@ func (k *Key) claim(output *ledger.Output, value Amount, shared curve.Compressed
 }
 
 // Unlock returns what a [zkvm.Builder] needs to spend an output that this key
-// found: its openings and its one-time key. Whoever paid the output can compute
-// the spend key from that key, so keep it as secret as the phrase.
+// found: its openings and its one-time key. Whoever paid the output, and anyone
+// for a payout, can compute the spend key from that key: guard it as the phrase.
 func (k *Key) Unlock(output Output) (zkvm.Coin, zkvm.SecretKey, error) {
 	parsed, err := zkvm.ParseSnapshot(output.snapshot)
 	if err != nil {
 		return zkvm.Coin{}, zkvm.SecretKey{}, err
+	}
+	if output.payout {
+		return k.unlockPayout(output, parsed.TxID)
 	}
 	amount, lockBlinding, offset := newOutputSecrets(output.shared).openings(Amount{output.Asset, output.Amount})
 	secret := zkvm.SecretKey(k.spend.Add(offset).Bytes())

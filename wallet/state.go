@@ -1,11 +1,13 @@
 package wallet
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/privatefile"
@@ -82,6 +84,8 @@ type storedState struct {
 	Block   client.Hash    `json:"block,omitzero"` // without it, outputs may lack Seq
 	Cursor  uint64         `json:"cursor"`
 	Outputs []storedOutput `json:"outputs"`
+	// Payouts stand apart, where a release that cannot spend them does not look.
+	Payouts []storedOutput `json:"payouts,omitempty"`
 }
 
 type storedOutput struct {
@@ -91,6 +95,7 @@ type storedOutput struct {
 	Seq      uint64    `json:"seq"`
 	Snapshot []byte    `json:"snapshot"`
 	Shared   []byte    `json:"shared"`
+	Index    uint64    `json:"index,omitempty"`
 }
 
 func (s storage) load(chainID string) (state, error) {
@@ -98,11 +103,13 @@ func (s storage) load(chainID string) (state, error) {
 		return state{chainID: chainID}, nil
 	}
 	stored, err := readSealed[storedState](s, stateFile)
-	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(stored.Outputs))}
-	for i, o := range stored.Outputs {
-		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot}
+	all := slices.Concat(stored.Outputs, stored.Payouts)
+	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(all))}
+	for i, o := range all {
+		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot, payout: i >= len(stored.Outputs), index: o.Index}
 		copy(loaded.outputs[i].shared[:], o.Shared)
 	}
+	slices.SortStableFunc(loaded.outputs, func(a, b Output) int { return cmp.Compare(a.seq, b.seq) })
 	return loaded, err
 }
 
@@ -112,9 +119,13 @@ func (s storage) save(current state) error {
 	if s.dir == "" {
 		return nil
 	}
-	stored := storedState{current.height, current.block, current.cursor, make([]storedOutput, len(current.outputs))}
-	for i, o := range current.outputs {
-		stored.Outputs[i] = storedOutput{o.ID, o.Asset, o.Amount, o.seq, o.snapshot, o.shared[:]}
+	stored := storedState{Height: current.height, Block: current.block, Cursor: current.cursor}
+	for _, o := range current.outputs {
+		list := &stored.Outputs
+		if o.payout {
+			list = &stored.Payouts
+		}
+		*list = append(*list, storedOutput{o.ID, o.Asset, o.Amount, o.seq, o.snapshot, o.shared[:], o.index})
 	}
 	return writeSealed(s, stateFile, stored)
 }

@@ -18,3 +18,18 @@ type BalancesPage struct {
 	More     bool                `json:"more"`
 	Height   int64               `json:"height"`
 }
+
+// MaxAssetsPerPage bounds an [AssetsPage].
+const MaxAssetsPerPage = 5000
+
+// AssetsRequest asks for the assets that contracts have minted.
+type AssetsRequest struct {
+	After contracts.Asset `json:"after,omitzero"` // the Next of the previous page
+}
+
+// AssetsPage is one page of them, in the order of their ids.
+type AssetsPage struct {
+	Assets []contracts.Supply `json:"assets"`
+	Next   contracts.Asset    `json:"next,omitzero"` // zero on the last page
+	Height int64              `json:"height"`
+}

@@ -13,6 +13,7 @@ const (
 	PathOutputs  = "/outputs"   // [OutputsRequest] → [OutputsPage]
 	PathUnspent  = "/unspent"   // [UnspentRequest] → [UnspentResponse]
 	PathBitmap   = "/bitmap"    // [BitmapRequest] → [BitmapPage]
+	PathAssets   = "/assets"    // [AssetsRequest] → [AssetsPage]
 	PathBalances = "/balances"  // [BalancesRequest] → [BalancesPage]
 	PathSimulate = "/simulate"  // a raw transaction → [Result]
 	PathTrace    = "/trace"     // [TraceRequest] → [Result]
