@@ -100,6 +100,7 @@ func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
 
 			ctx, network, node = start(t, testnet.Config{Home: home, Upgrade: true})
 			checkUpgraded(ctx, t, node)
+			load.Shared = true // with the faucet, which has funded the operator
 			// The new job runs on the stored ciphertexts and key pieces.
 			must(t, load.OpenJob(ctx, node))
 			must(t, load.Round(ctx, node))

@@ -45,6 +45,7 @@ func TestAReleasedChainIsUpgradedAndGoverned(t *testing.T) {
 	u.load, err = workload.Open(home, workload.Record{Seed: setting(t, "QUINTET_SEED", 1)})
 	must(t, err)
 	u.do(t, u.load.Everything)
+	u.load.Shared = true
 	u.now.fails("testnet --upgrade", "gov", "members")
 	signed := filepath.Join(t.TempDir(), "signed.tx")
 	u.release.run("key", "new", "dave")

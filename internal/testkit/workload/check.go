@@ -79,7 +79,7 @@ func (l *Load) checkAssets(ctx context.Context, node *client.Client) error {
 	for _, tx := range l.Record.Txs {
 		burned += tx.Fee
 	}
-	if coin+burned != l.Record.Coin {
+	if burned -= l.Record.Foreign; coin+burned != l.Record.Coin {
 		return mismatch("%d coin is held and %d burned, of %d", coin, burned, l.Record.Coin)
 	}
 	if !maps.Equal(assets, l.Record.Assets) {

@@ -130,7 +130,9 @@ func (l *Load) recordBlocks(ctx context.Context, node *client.Client) error {
 		}
 		for _, receipt := range block.Receipts {
 			tx := txOf(receipt)
-			r.Txs = append(r.Txs, tx)
+			if r.Txs = append(r.Txs, tx); l.Shared && !slices.Contains(r.Awaited, tx) {
+				r.Foreign += tx.Fee
+			}
 			r.Awaited = slices.DeleteFunc(r.Awaited, func(awaited Tx) bool { return awaited == tx })
 		}
 	}

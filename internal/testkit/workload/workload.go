@@ -31,6 +31,8 @@ type Load struct {
 	OnChunk func()
 	// OnBuilt, if set, is called before any other transaction is first submitted.
 	OnBuilt func()
+	// Shared says that from now on others pay fees too, and the load publishes nothing.
+	Shared bool
 
 	keys    [players]*wallet.Key
 	wallets [players]*wallet.Wallet
@@ -48,7 +50,8 @@ type Record struct {
 	// Awaited are those whose receipt came, in blocks that are not yet recorded.
 	Awaited []Tx `json:"awaited,omitempty"`
 
-	Coin    uint64                           `json:"coin"` // of all three keys, at Start
+	Coin    uint64                           `json:"coin"`              // of all three keys, at Start
+	Foreign uint64                           `json:"foreign,omitempty"` // the fees in Txs that others paid
 	Assets  map[wallet.Asset][players]uint64 `json:"assets"`
 	Booked  uint64                           `json:"booked"`  // the vault's total
 	Bulk    uint64                           `json:"bulk"`    // seeds its large slot
