@@ -163,8 +163,12 @@ func (u *upgraded) testLateJoiner(t *testing.T) {
 	must(t, os.Remove(node.UpgradeFile(m.home))) // a snapshot holds the outcome
 	m.start(t)
 	m.reach(t, snapshot+1)
+	joined := m.height(t)
 	u.do(t, u.load.Step)
-	u.verify(t, u.load.Record.Height+1, m)
+	u.verify(t, joined+1, m)
+	if _, err := m.client.Block(t.Context(), 1); err == nil {
+		t.Error("the node has block 1, so it did not join from a snapshot")
+	}
 }
 
 func fetch(t *testing.T, url string) string {
