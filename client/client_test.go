@@ -136,6 +136,21 @@ func TestLostTransactionIsSentAgain(t *testing.T) {
 	}
 }
 
+func TestAQueryWaitsForABusyServer(t *testing.T) {
+	var asked atomic.Bool
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if asked.CompareAndSwap(false, true) {
+			_, _ = io.WriteString(w, `{"jsonrpc": "2.0", "id": 0, "error": {"code": -32000, "data": "`+api.ErrBusy.Error()+`: a cause"}}`)
+		} else {
+			_, _ = io.WriteString(w, `{"jsonrpc": "2.0", "id": 0, "result": {"response": {"value": "b2s=", "height": "1"}}}`)
+		}
+	}))
+	defer server.Close()
+	if answer, err := must(client.New(server.URL)).Query(t.Context(), "vault", "vaults", nil); string(answer) != "ok" {
+		t.Errorf("got %q and %v", answer, err)
+	}
+}
+
 func TestServersThatAreNoNode(t *testing.T) {
 	for _, text := range []string{"", "ftp://127.0.0.1", "http://", "http://127.0.0.1:port"} {
 		if _, err := client.New(text); err == nil {

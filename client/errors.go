@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/internal/fault"
 )
 
@@ -44,6 +45,10 @@ func resultError(code uint32, log string) error {
 type refusal struct{ message, detail string }
 
 func (r *refusal) Error() string { return "the node refuses: " + cmp.Or(r.detail, r.message) }
+
+func (r *refusal) Is(target error) bool {
+	return target == api.ErrBusy && strings.HasPrefix(r.detail, api.ErrBusy.Error())
+}
 
 func refusedWith(err error, phrases ...string) bool {
 	if r, ok := errors.AsType[*refusal](err); ok {

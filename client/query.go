@@ -44,9 +44,8 @@ func (c *Client) query(ctx context.Context, q question) (*reply, error) {
 	for poll := newPoller(ctx); ; {
 		answer, err := c.ask(ctx, q)
 		if err != nil {
-			return nil, c.explain(ctx, err)
-		}
-		if err = resultError(answer.Code, answer.Log); err == nil {
+			err = c.explain(ctx, err)
+		} else if err = resultError(answer.Code, answer.Log); err == nil {
 			return answer, nil
 		}
 		if !errors.Is(err, api.ErrBusy) || !poll.pause() {
