@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"runtime"
+	"runtime/metrics"
 	"time"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -10,6 +11,9 @@ import (
 
 // maxQueryWait is below the RPC server's write timeout.
 const maxQueryWait = 8 * time.Second
+
+// largeQueryBytes is how much a query may allocate without cleaning up after itself.
+const largeQueryBytes = 64 << 20
 
 // queryLimit bounds how many free queries run at once, so that they cannot starve
 // consensus. Simulations, which may take a second, queue apart from reads.
@@ -29,8 +33,23 @@ func (l queryLimit) enter(ctx context.Context, path string) (leave func(), err e
 	defer cancel()
 	select {
 	case slots <- struct{}{}:
-		return func() { <-slots }, nil
+		allocated, live := heap()
+		return func() {
+			// The collector lets the heap double from its last live size, so a VM's
+			// worth of garbage would still be there when the next query fills another.
+			if now, _ := heap(); now-allocated > max(largeQueryBytes, live/2) {
+				runtime.GC()
+			}
+			<-slots
+		}, nil
 	case <-ctx.Done():
 		return nil, api.ErrBusy
 	}
+}
+
+// heap returns the bytes ever allocated, and those that the last collection kept.
+func heap() (allocated, live uint64) {
+	samples := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}, {Name: "/gc/heap/live:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64(), samples[1].Value.Uint64()
 }

@@ -68,6 +68,7 @@ func (s *Space) Read(name string, meter *gas.Meter) (messages []Message, err err
 	s.inUse.Lock()
 	defer s.inUse.Unlock()
 	b := budget.New(meter)
+	b.Withheld = budget.MaxMemory / 2 // nodes read for anyone, at no fee
 	err = fail.Catch(func() {
 		channel := normalize.Term(b, name, syntax.ParseName(b, name))
 		if channel.Free() > 0 {

@@ -110,11 +110,11 @@ func testLongLists(s site) {
 		b.Data(make([]byte, 1_300_000))
 		return nil
 	}}
-	for i := range 13 {
+	for i := range 7 {
 		deploy := guard.Deploy(fmt.Sprint("bulky", i), code)
 		must(s.alice.Send(s.Context(), wallet.Request{Calls: []contracts.Call{deploy}, Script: padding, Gas: 50_000_000}))
 	}
-	s.shows("/policies", "bulky0", "bulky12")
+	s.shows("/policies", "bulky0", "bulky6")
 }
 
 func testLargeThings(s site) {

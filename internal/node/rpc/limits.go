@@ -37,7 +37,8 @@ const (
 	defaultPerPage = 30
 	maxPerPage     = 100
 	// maxPageBytes bounds a list of transactions or blocks, before it is encoded.
-	maxPageBytes = 16 << 20
+	// Encoding a page takes over ten times as much.
+	maxPageBytes = 8 << 20
 	// maxProvedBytes bounds the blocks that are read for one page's proofs.
 	maxProvedBytes = 128 << 20
 

@@ -61,7 +61,7 @@ func TestAFullMempoolIsListedInPart(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if got := must(lists{env: &core.Environment{Mempool: pool}}.unconfirmedTxs(nil, nil)); len(got.Txs) != 16 || got.Count != 16 || got.Total != 20 {
+	if got := must(lists{env: &core.Environment{Mempool: pool}}.unconfirmedTxs(nil, nil)); len(got.Txs) != 8 || got.Count != 8 || got.Total != 20 {
 		t.Errorf("it lists %d, and says %d of %d", len(got.Txs), got.Count, got.Total)
 	}
 }

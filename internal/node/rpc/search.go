@@ -203,10 +203,10 @@ func (s *search) run(scan scanner) ([]hit, error) {
 
 // acceptor returns the test of an attribute's value.
 func acceptor(c syntax.Condition) func(value []byte) bool {
-	switch {
-	case c.Op == syntax.TEq || c.Op == syntax.TExists:
+	switch c.Op {
+	case syntax.TEq, syntax.TExists:
 		return func([]byte) bool { return true }
-	case c.Op == syntax.TContains:
+	case syntax.TContains:
 		return func(value []byte) bool { return strings.Contains(string(value), c.Arg.Value()) }
 	}
 	alone, _ := cmtquery.Compile(syntax.Query{c}) // it has compiled as part of its query

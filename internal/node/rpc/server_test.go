@@ -3,6 +3,7 @@ package rpc
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -41,7 +42,9 @@ func serve(t *testing.T) served {
 	listener, ended := must(net.Listen("tcp", "127.0.0.1:0")), make(chan error)
 	go func() { ended <- server.Serve(t.Context(), listener, nil) }()
 	t.Cleanup(func() {
-		<-ended
+		if err := <-ended; !errors.Is(err, net.ErrClosed) {
+			t.Errorf("serving ended with %v", err)
+		}
 		_ = bus.Stop()
 	})
 	getTx := fmt.Sprintf(`{"id":1,"method":"tx","params":{"hash":%s}}`, must(json.Marshal(types.Tx(tx.Tx).Hash())))

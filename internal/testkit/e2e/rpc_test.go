@@ -86,7 +86,7 @@ func TestNoRequestExhaustsANode(t *testing.T) {
 	must(t, err)
 	alice, err := keyring.Wallet("alice", "", m.client)
 	must(t, err)
-	if pad(t, alice, 17); long {
+	if pad(t, alice, 9); long {
 		upload(t, alice, megabytes)
 	}
 
@@ -123,16 +123,19 @@ func TestNoRequestExhaustsANode(t *testing.T) {
 			_, err := alice.Send(within(t), wallet.Request{Calls: []contracts.Call{rho.Deploy(flood, [32]byte{})}})
 			must(t, err)
 		}
+		scan, err := alice.Build(within(t), wallet.Request{Calls: []contracts.Call{rho.Deploy(`for (@"none" <- @"flood") { Nil }`, [32]byte{})}, Gas: 50_000_000})
+		must(t, err)
 		requests = append(requests,
-			request{"the largest page", search(`,"per_page":"16"`), answered, 0},
-			request{"a batch of them", batchOf(100, search(`,"per_page":"16"`)), stopped, 0},
-			request{"with proofs", batchOf(100, search(`,"per_page":"8","prove":true`)), stopped, 0},
-			request{"pages by WebSocket", search(`,"per_page":"16"`), answered, 30},
+			request{"the largest page", search(`,"per_page":"8"`), answered, 0},
+			request{"a batch of them", batchOf(100, search(`,"per_page":"8"`)), stopped, 0},
+			request{"with proofs", batchOf(100, search(`,"per_page":"4","prove":true`)), stopped, 0},
+			request{"pages by WebSocket", search(`,"per_page":"8"`), answered, 30},
 			request{"blocks by WebSocket", block, answered, 100},
 			request{"traces", batchOf(20, query("/trace", fmt.Sprintf(`{"height":%d,"index":%d}`, full, txs-1))), answered, 0},
 			request{"a dataset's progress", batchOf(100, query("/contract/dataset/progress", `{"name":"large"}`)), answered, 0},
 			request{"outputs", batchOf(100, query("/outputs", "")), answered, 0},
-			request{"a flooded channel", batchOf(5, query("/contract/rho/read", `@"flood"`)), `"code":6`, 0},
+			request{"a flooded channel", batchOf(5, query("/contract/rho/read", `@"flood"`)), "1048576 cells", 0},
+			request{"simulations that use all of a deploy's memory", batchOf(5, query("/simulate", string(scan))), answered, 0},
 		)
 	}
 	m.prefix = []string{"bash", "-c", fmt.Sprintf(`ulimit -d %d && exec "$0" "$@"`, memoryCap)}

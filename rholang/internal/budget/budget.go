@@ -51,6 +51,8 @@ type Budget struct {
 	Meter *gas.Meter
 	Usage
 	scratch int // made by the running thread, and perhaps held by nothing else
+	// Withheld is how much of MaxMemory is out of reach. It is zero for a deploy.
+	Withheld int
 }
 
 // New returns a budget on meter; nil means no limit on gas.
@@ -78,14 +80,14 @@ func (b *Budget) Exhaust(why string) {
 func (b *Budget) Allocate(cells int) {
 	b.Allocated += cells
 	b.scratch += cells
-	if b.Allocated > MaxMemory {
+	if b.Allocated > MaxMemory-b.Withheld {
 		b.checkHeld()
 	}
 }
 
 func (b *Budget) checkHeld() {
-	if b.Held+b.scratch > MaxMemory {
-		fail.Withf(fail.ErrMemory, "the deploy holds more than %d cells in values, messages, receives and threads", MaxMemory)
+	if limit := MaxMemory - b.Withheld; b.Held+b.scratch > limit {
+		fail.Withf(fail.ErrMemory, "the deploy holds more than %d cells in values, messages, receives and threads", limit)
 	}
 }
 
