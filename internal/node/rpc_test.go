@@ -3,6 +3,8 @@ package node
 import (
 	"fmt"
 	"net"
+	"net/http"
+	"slices"
 	"testing"
 	"time"
 
@@ -10,12 +12,38 @@ import (
 	"github.com/cometbft/cometbft/types"
 )
 
-func TestCometBFTsClientGetsBlocksOnManySubscriptions(t *testing.T) {
+// reachableConfig names its RPC port, where loopbackConfig leaves it to the system.
+func reachableConfig(t *testing.T) Config {
 	config := loopbackConfig()
 	free, err := net.Listen("tcp", config.RPC)
 	must(t, err)
 	config.RPC = free.Addr().String()
 	must(t, free.Close())
+	return config
+}
+
+func TestOnlyListedOriginsMayReadAnswers(t *testing.T) {
+	const listed, other = "http://localhost:5173", "https://other.example"
+	for _, origins := range [][]string{nil, {listed}} {
+		config := reachableConfig(t)
+		config.CORSOrigins = origins
+		startFirst(t, 1, config)
+		for _, origin := range []string{listed, other} {
+			request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, config.RPCURL()+"/health", nil)
+			must(t, err)
+			request.Header.Set("Origin", origin)
+			response, err := http.DefaultClient.Do(request)
+			must(t, err)
+			must(t, response.Body.Close())
+			if got := response.Header.Get("Access-Control-Allow-Origin"); (got != "") != slices.Contains(origins, origin) {
+				t.Errorf("with %v, %s got %q", origins, origin, got)
+			}
+		}
+	}
+}
+
+func TestCometBFTsClientGetsBlocksOnManySubscriptions(t *testing.T) {
+	config := reachableConfig(t)
 	n := startFirst(t, 1, config)
 	client, err := rpchttp.New(config.RPCURL(), "/websocket")
 	must(t, err)
