@@ -119,7 +119,7 @@ func TestDecodeRejects(t *testing.T) {
 		"a value for a pattern":   {entry().int(1).int(1).op(bytecode.MatchTest), "underflow"},
 		"uneven paths":            {entry().op(bytecode.BranchSuccess, 2).op(bytecode.PushNil), "different stacks"},
 		"dead code":               {entry().op(bytecode.Jump, 2).op(bytecode.PushNil), "never reached"},
-		"other inputs":            {newCode(3, 0), "first block"},
+		"other inputs":            {newCode(4, 0), "first block"},
 	} {
 		if _, err := c.decode(t); !errors.Is(err, ErrBytecode) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v; want %q", name, err, c.want)

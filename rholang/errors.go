@@ -26,6 +26,8 @@ var (
 	ErrArgument       = fail.ErrArgument   // of the right type, but unusable
 	ErrUnknownURI     = fail.ErrUnknownURI // in a `new`
 	ErrForbidden      = fail.ErrForbidden  // by a bundle, or a receive on a system channel
+	ErrAborted        = fail.ErrAborted    // by `rho:execution:abort`
+	ErrStranded       = fail.ErrStranded   // a new purse holds funds, and nothing holds the purse
 	ErrCorrupt        = fail.ErrCorrupt    // the store holds what no deploy wrote
 )
 

@@ -23,10 +23,31 @@ const (
 // number of deploys may run it, at once too.
 type Program struct{ block *bytecode.Block }
 
+// Edition is a version of the language and of its system channels. A chain
+// must run each deploy as its block's protocol did.
+type Edition uint8
+
+// The editions.
+const (
+	NewestEdition Edition = iota
+	FirstEdition          // that of protocol 1
+)
+
+func (e Edition) budget(meter *gas.Meter) *budget.Budget {
+	b := budget.New(meter)
+	b.FirstEdition = e == FirstEdition
+	return b
+}
+
 // Compile compiles source text, charging meter; nil means no limit. A mistake
 // in the text is a [*SyntaxError].
-func Compile(text string, meter *gas.Meter) (program *Program, err error) {
-	b := budget.New(meter)
+func Compile(text string, meter *gas.Meter) (*Program, error) {
+	return NewestEdition.Compile(text, meter)
+}
+
+// Compile is [Compile] for the edition.
+func (e Edition) Compile(text string, meter *gas.Meter) (program *Program, err error) {
+	b := e.budget(meter)
 	err = fail.Catch(func() {
 		program = &Program{compile.Program(b, normalize.Term(b, text, syntax.Parse(b, text)))}
 	})
@@ -57,8 +78,8 @@ func Decode(data []byte, meter *gas.Meter) (program *Program, err error) {
 			r.Fail("there is no version 0")
 		}
 		block := bytecode.Read(r)
-		if r.End(); block.Params != normalize.Inputs || block.Captures != 0 {
-			r.Fail("the first block must take the deployId and the deployerId, and nothing else")
+		if r.End(); block.Params < normalize.Inputs || block.Params > normalize.Inputs+1 || block.Captures != 0 {
+			r.Fail("the first block must take the deployId, the deployerId and at most the attached funds")
 		}
 		program = &Program{block}
 	})

@@ -23,6 +23,9 @@ type Options struct {
 	Block    Block
 	// Services adds system channels, by URI. It cannot replace a built-in one.
 	Services map[string]Service
+	// Purses is the host's side of purses, if its services keep funds in them.
+	Purses  Purses
+	Edition Edition
 }
 
 // Block is what `rho:block:data` and `rho:block:time` report.
@@ -41,6 +44,8 @@ type Block struct {
 type Service struct {
 	Arity int
 	Call  func(args []Value) ([]Value, error)
+	// Optional is how many more values may come before the name: all, or none.
+	Optional int
 }
 
 // Result is what a deploy showed.
@@ -71,9 +76,12 @@ func Run(program *Program, options Options) (Result, error) {
 		Height: options.Block.Height, Time: options.Block.UnixMilli, Proposer: options.Block.Proposer,
 	}
 	for uri, service := range options.Services {
-		config.Services[uri] = vm.Service{Arity: service.Arity, Call: service.answer}
+		config.Services[uri] = vm.Service{Arity: service.Arity, Optional: service.Optional, Call: service.answer}
 	}
-	outcome, err := vm.Run(budget.New(options.Meter), program.block, config)
+	if options.Purses != nil {
+		config.Purses = purseHost{options.Purses}
+	}
+	outcome, err := vm.Run(options.Edition.budget(options.Meter), program.block, config)
 	if fault, ok := errors.AsType[*vm.Fault](err); ok {
 		located := &Error{Op: Opcode(fault.Op), Offset: fault.Offset, Line: int(fault.Line), Err: fault.Err}
 		if fault.Author != outcome.Deploy {

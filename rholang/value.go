@@ -11,7 +11,7 @@ import (
 )
 
 // Value is an immutable Rholang value; the zero Value is Nil. No function here
-// makes a fresh name or a deployerId.
+// makes a fresh name, a deployerId or a purse.
 type Value struct{ t *term.Term }
 
 func (v Value) term() *term.Term {

@@ -3,24 +3,19 @@ package wallet
 import (
 	"crypto/ecdh"
 	"crypto/hpke"
+	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"filippo.io/edwards25519/field"
-	"github.com/btcsuite/btcd/btcutil/bech32"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/crypto/address"
 	"github.com/quintet-chain/quintet/internal/crypto/curve"
 )
 
-const (
-	// AddressPrefix starts every address.
-	AddressPrefix  = addressHRP + "1"
-	addressHRP     = "qnt"
-	addressVersion = 1
-	addressLength  = 114
-)
+// AddressPrefix starts every address.
+const AddressPrefix = address.Prefix
 
 // Address is what a payer needs: a key's public view and spend keys. Addresses
 // can be compared with ==. The zero value is not a valid address.
@@ -28,29 +23,17 @@ type Address struct{ view, spend curve.Compressed }
 
 // ParseAddress reads the bech32m form that [Address.String] writes.
 func ParseAddress(text string) (Address, error) {
-	text = strings.TrimSpace(text)
-	if !strings.HasPrefix(strings.ToLower(text), AddressPrefix) {
-		return Address{}, fmt.Errorf("%w: it does not start with %s", ErrAddress, AddressPrefix)
+	view, spend, err := address.Decode(strings.TrimSpace(text))
+	if _, newer := errors.AsType[address.VersionError](err); newer {
+		return Address{}, fmt.Errorf("%w: %w", ErrVersion, err)
+	} else if err != nil {
+		return Address{}, fmt.Errorf("%w: %w", ErrAddress, err)
 	}
-	hrp, groups, variant, err := bech32.DecodeNoLimitWithVersion(text)
-	switch {
-	case err != nil && len(text) != addressLength:
-		return Address{}, fmt.Errorf("%w: it has %d characters, not %d", ErrAddress, len(text), addressLength)
-	case err != nil || hrp != addressHRP || variant != bech32.VersionM || len(groups) == 0:
-		// The library's message offers the checksum that would fit a mistyped address.
-		return Address{}, fmt.Errorf("%w: its checksum fails, so a character is wrong", ErrAddress)
-	case groups[0] > addressVersion:
-		return Address{}, fmt.Errorf("%w: address version %d, and this release reads version %d", ErrVersion, groups[0], addressVersion)
-	}
-	keys, err := bech32.ConvertBits(groups[1:], 5, 8, false)
-	if err != nil || groups[0] != addressVersion || len(keys) != 64 {
-		return Address{}, fmt.Errorf("%w: it does not hold two keys", ErrAddress)
-	}
-	address := Address{view: curve.Compressed(keys), spend: curve.Compressed(keys[32:])}
-	if _, _, err := address.points(); err != nil {
+	parsed := Address{view, spend}
+	if _, _, err := parsed.points(); err != nil {
 		return Address{}, err
 	}
-	return address, nil
+	return parsed, nil
 }
 
 // points refuses the identity, under which a payment would be anyone's.
@@ -64,12 +47,7 @@ func (a Address) points() (view, spend curve.Point, err error) {
 }
 
 // String returns the address in bech32m.
-func (a Address) String() string {
-	// Neither call fails on whole bytes and a lower-case prefix.
-	groups, _ := bech32.ConvertBits(slices.Concat(a.view[:], a.spend[:]), 8, 5, true)
-	text, _ := bech32.EncodeM(addressHRP, append([]byte{addressVersion}, groups...))
-	return text
-}
+func (a Address) String() string { return address.Encode(a.view, a.spend) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }

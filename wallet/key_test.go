@@ -73,7 +73,7 @@ func TestAddressCatchesAnyChangedCharacter(t *testing.T) {
 	address := NewKey().Address()
 	text := address.String()
 	for _, form := range []string{text, strings.ToUpper(text), " " + text + "\n"} {
-		if got, err := ParseAddress(form); got != address || len(text) != addressLength {
+		if got, err := ParseAddress(form); got != address || len(text) != 114 {
 			t.Fatalf("%q gave %v, %v", form, got, err)
 		}
 	}
@@ -95,10 +95,10 @@ func TestBadAddresses(t *testing.T) {
 	}{
 		"empty":          {"", ErrAddress},
 		"cut short":      {good.String()[:90], ErrAddress},
-		"bech32":         {must(bech32.Encode(addressHRP, groups)), ErrAddress},
+		"bech32":         {must(bech32.Encode("qnt", groups)), ErrAddress},
 		"other prefix":   {must(bech32.EncodeM("bc", groups)), ErrAddress},
-		"one key":        {must(bech32.EncodeM(addressHRP, groups[:53])), ErrAddress},
-		"newer version":  {must(bech32.EncodeM(addressHRP, append([]byte{2}, groups[1:]...))), ErrVersion},
+		"one key":        {must(bech32.EncodeM("qnt", groups[:53])), ErrAddress},
+		"newer version":  {must(bech32.EncodeM("qnt", append([]byte{2}, groups[1:]...))), ErrVersion},
 		"identity view":  {Address{spend: good.spend}.String(), ErrAddress},
 		"identity spend": {Address{view: good.view}.String(), ErrAddress},
 		"not a point":    {Address{good.view, [32]byte{1}}.String(), ErrAddress},

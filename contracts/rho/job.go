@@ -45,7 +45,7 @@ func (d *deploy) requestJob(args []rholang.Value) (none rholang.Value, err error
 	if err != nil {
 		return none, err
 	}
-	returned, err := d.callAs(buyer, call)
+	returned, err := d.callFor(buyer, call, args[3:]...)
 	if err != nil {
 		return none, err
 	}

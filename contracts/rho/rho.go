@@ -1,6 +1,6 @@
 // Package rho is the contract that runs Rholang on the chain, in one tuple
 // space that all deploys share. It adds the system channels through which a
-// program reads and calls vaults and requests jobs.
+// program holds funds, reads and calls vaults, and requests jobs.
 package rho
 
 import (
@@ -31,6 +31,7 @@ var (
 	ErrNoAuthority  = fault.New(650, "RhoNoAuthority", "a deployerId is needed")
 	ErrNoSealingKey = fault.New(651, "RhoNoSealingKey", "the buyer has no sealing key")
 	ErrOffline      = fault.New(652, "RhoOffline", "needs a chain")
+	ErrNoPurse      = fault.New(653, "RhoNoPurse", "a purse is needed")
 )
 
 type contract struct{}
@@ -80,11 +81,11 @@ func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte
 	if err := finish(r); err != nil {
 		return nil, err
 	}
-	program, err := rholang.Compile(text, ctx.Meter())
+	d := &deploy{ctx: ctx}
+	program, err := d.edition().Compile(text, ctx.Meter())
 	if err != nil {
 		return nil, err
 	}
-	d := &deploy{ctx: ctx}
 	if err := d.keepSealingKey(sealingKey); err != nil {
 		return nil, err
 	}
@@ -95,12 +96,24 @@ func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte
 type deploy struct {
 	ctx  *contracts.Context
 	jobs []uint64
+
+	number uint64
+	filled []newPurse            // those of its own purses that were paid anything
+	places map[rholang.Purse]int // in filled
+}
+
+func (d *deploy) edition() rholang.Edition {
+	if d.ctx.Protocol().RhoEdition {
+		return rholang.NewestEdition
+	}
+	return rholang.FirstEdition
 }
 
 func (d *deploy) run(program *rholang.Program) ([]byte, error) {
 	caller := d.ctx.Caller()
 	result, err := rholang.Run(program, rholang.Options{
 		Meter: d.ctx.Meter(), Space: rholang.OpenSpace(storage{d.ctx.Get, d.ctx}), Deployer: caller[:], Services: d.services(),
+		Purses: d, Edition: d.edition(),
 		Block: rholang.Block{Height: d.ctx.Height(), UnixMilli: int64(d.ctx.Time()) * 1000},
 	})
 	if err != nil {

@@ -20,38 +20,60 @@ const (
 type service struct {
 	arity int
 	call  func(d *deploy, args []rholang.Value) (rholang.Value, error)
+	// pays allows a payment before the reply name; see [deploy.callFor].
+	pays bool
+	// needsFunds keeps it out of protocol 1, and needsChain out of a [Sandbox].
+	needsFunds, needsChain bool
 }
 
 var services = map[string]service{
-	"rho:vault:read":   {2, (*deploy).readSlot},
-	"rho:vault:call":   {4, (*deploy).callEntry},
-	"rho:vault:units":  {1, (*deploy).toUnits},
-	"rho:vault:amount": {1, (*deploy).toAmount},
-	"rho:job:request":  {3, (*deploy).requestJob},
+	"rho:vault:read":   {arity: 2, call: (*deploy).readSlot, needsChain: true},
+	"rho:vault:call":   {arity: 4, call: (*deploy).callEntry, needsChain: true, pays: true},
+	"rho:vault:units":  {arity: 1, call: (*deploy).toUnits},
+	"rho:vault:amount": {arity: 1, call: (*deploy).toAmount},
+	"rho:job:request":  {arity: 3, call: (*deploy).requestJob, needsChain: true},
+
+	"rho:funds:balance": {arity: 2, call: (*deploy).balance, needsFunds: true},
+	"rho:funds:move":    {arity: 4, call: orRefusal((*deploy).move), needsFunds: true},
+	"rho:funds:pay":     {arity: 4, call: orRefusal((*deploy).pay), needsFunds: true},
+	"rho:funds:mint":    {arity: 3, call: orRefusal((*deploy).mint), needsFunds: true},
+	"rho:funds:burn":    {arity: 3, call: orRefusal((*deploy).burn), needsFunds: true},
+}
+
+func (s service) answeredBy(call func([]rholang.Value) ([]rholang.Value, error), funds bool) rholang.Service {
+	bound := rholang.Service{Arity: s.arity, Call: call}
+	if s.pays && funds {
+		bound.Optional = paymentValues
+	}
+	return bound
 }
 
 // Offline returns the chain's system channels for a run without a chain. A
-// program can declare them, and fails with [ErrOffline] if it uses one.
+// program can declare them, and fails with [ErrOffline] if it uses one. In a
+// [Sandbox], those for funds work.
 func Offline() map[string]rholang.Service {
 	refusing := make(map[string]rholang.Service, len(services))
 	for uri, s := range services {
-		refusing[uri] = rholang.Service{Arity: s.arity, Call: func([]rholang.Value) ([]rholang.Value, error) {
+		refusing[uri] = s.answeredBy(func([]rholang.Value) ([]rholang.Value, error) {
 			return nil, fmt.Errorf("`%s` %w; use 'quintet rho deploy', with --dry-run to try it", uri, ErrOffline)
-		}}
+		}, true)
 	}
 	return refusing
 }
 
 func (d *deploy) services() map[string]rholang.Service {
-	bound := make(map[string]rholang.Service, len(services))
+	bound, funds := make(map[string]rholang.Service, len(services)), d.ctx.Protocol().Funds
 	for uri, s := range services {
-		bound[uri] = rholang.Service{Arity: s.arity, Call: func(args []rholang.Value) ([]rholang.Value, error) {
+		if s.needsFunds && !funds {
+			continue
+		}
+		bound[uri] = s.answeredBy(func(args []rholang.Value) ([]rholang.Value, error) {
 			reply, err := d.answer(s, args)
 			if err != nil {
 				return nil, fmt.Errorf("`%s`: %w", uri, err)
 			}
 			return []rholang.Value{reply}, nil
-		}}
+		}, funds)
 	}
 	return bound
 }
@@ -74,8 +96,29 @@ func authority(v rholang.Value) (contracts.Key, error) {
 	return contracts.Key(key), nil
 }
 
-func (d *deploy) callAs(caller contracts.Key, call contracts.Call) ([]byte, error) {
-	return d.ctx.CallAs(caller, call.Contract, call.Method, call.Args)
+// paymentValues counts the values of a payment: a purse, and a Map from assets
+// to amounts.
+const paymentValues = 2
+
+// callFor calls a contract in a caller's name. With a payment, the purse pays
+// and takes whatever comes back. Without one, no value moves.
+func (d *deploy) callFor(caller contracts.Key, call contracts.Call, payment ...rholang.Value) ([]byte, error) {
+	if len(payment) == 0 {
+		return d.ctx.CallAs(caller, call.Contract, call.Method, call.Args)
+	}
+	from, err := d.purse(payment[0])
+	if err == nil {
+		call.Funds, err = d.amounts(payment[1])
+	}
+	if err != nil {
+		return nil, err
+	}
+	call.Caller = caller
+	returned, received, err := from.Call(call)
+	for _, amount := range received {
+		d.noteCredit(from, amount.Asset)
+	}
+	return returned, err
 }
 
 func text(v rholang.Value, what string) (string, error) {

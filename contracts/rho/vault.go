@@ -38,7 +38,8 @@ func (d *deploy) readSlot(args []rholang.Value) (none rholang.Value, err error) 
 	return values[0], nil
 }
 
-// callEntry answers (deployerId, vault, entry, arguments) with the final stack.
+// callEntry answers (deployerId, vault, entry, arguments), and perhaps a
+// payment, with the final stack.
 func (d *deploy) callEntry(args []rholang.Value) (none rholang.Value, err error) {
 	caller, err := authority(args[0])
 	if err != nil {
@@ -56,7 +57,7 @@ func (d *deploy) callEntry(args []rholang.Value) (none rholang.Value, err error)
 	if err != nil {
 		return none, err
 	}
-	returned, err := d.callAs(caller, vault.Call(name, entry, stack...))
+	returned, err := d.callFor(caller, vault.Call(name, entry, stack...), args[4:]...)
 	if err != nil {
 		return none, err
 	}

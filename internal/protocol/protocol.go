@@ -17,6 +17,8 @@ type Rules struct {
 	Committees bool
 	// Funds lets calls carry value, and contracts hold it and pay it out.
 	Funds bool
+	// RhoEdition gives Rholang its libraries, and its newer syntax and channels.
+	RhoEdition bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
 	// takes their default prices, which therefore never change once released.
@@ -31,7 +33,9 @@ var Versions = []Rules{
 		Governance: true,
 		Committees: true,
 		Funds:      true,
+		RhoEdition: true,
 		Prices: []string{
+			"rho.payee", "rho.leftovers",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",
 		},
 	},

@@ -32,6 +32,10 @@ func (v *View) Begin() *Batch {
 	return &Batch{base: v, writes: btree.NewG(16, func(a, b write) bool { return a.key < b.key })}
 }
 
+// Scratch returns a batch on an empty state, for work that has no database. It
+// can get, set and delete, but not scan or be committed.
+func Scratch() *Batch { return new(View).Begin() }
+
 // Base returns the view under the batch.
 func (b *Batch) Base() *View { return b.base }
 

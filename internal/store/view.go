@@ -154,6 +154,9 @@ func (v *View) readPaid(blob string, pay func(length int) error) ([]byte, error)
 }
 
 func (v *View) leaf(key string) []byte {
+	if v.snapshot == nil {
+		return nil // see [Scratch]
+	}
 	if !v.past {
 		return v.read(leafSpace + key)
 	}

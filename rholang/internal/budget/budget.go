@@ -34,6 +34,7 @@ var (
 	Hash      = gas.Named("rho.hash")
 	Ed25519   = gas.Named("rho.ed25519")
 	Secp256k1 = gas.Named("rho.secp256k1")
+	Leftovers = gas.Named("rho.leftovers")
 )
 
 // MaxMemory is how many cells a deploy may keep alive. A cell takes under 100 bytes.
@@ -49,6 +50,9 @@ type Usage struct {
 // Budget is the account of one deploy. It is not safe for concurrent use.
 type Budget struct {
 	Meter *gas.Meter
+	// FirstEdition holds every stage to the language of protocol 1. It is here
+	// because every stage has the budget.
+	FirstEdition bool
 	Usage
 	scratch int // made by the running thread, and perhaps held by nothing else
 	// Withheld is how much of MaxMemory is out of reach. It is zero for a deploy.

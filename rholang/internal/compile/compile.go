@@ -12,7 +12,7 @@ import (
 // Program compiles the result of [normalize.Term] to a block that takes the
 // deploy's inputs.
 func Program(b *budget.Budget, t *term.Term) *bytecode.Block {
-	u := newUnit(b, 0, normalize.Inputs, 1, false)
+	u := newUnit(b, 0, max(normalize.Inputs, t.Free()), 1, false)
 	u.process(t)
 	return u.finish()
 }

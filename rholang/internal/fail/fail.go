@@ -24,6 +24,8 @@ var (
 	ErrArgument       = fault.New(615, "RhoArgument", "bad argument")
 	ErrUnknownURI     = fault.New(616, "RhoUnknownURI", "no such system channel")
 	ErrForbidden      = fault.New(617, "RhoForbidden", "forbidden use of a channel")
+	ErrAborted        = fault.New(618, "RhoAborted", "aborted")
+	ErrStranded       = fault.New(619, "RhoStranded", "funds would be lost")
 	ErrTooLarge       = fault.New(620, "RhoTooLarge", "too large")
 	ErrTooDeep        = fault.New(621, "RhoTooDeep", "nested too deeply")
 	ErrMemory         = fault.New(622, "RhoMemory", "memory limit reached")

@@ -21,7 +21,12 @@ import (
 // is stored or sent keeps its author's, whichever deploy comes to run it.
 const Inputs = 2
 
+// attachedLevel puts the purse of attached funds before the [Inputs], as one
+// more that only the programs which use it take.
+const attachedLevel = -1
+
 var inputLevels = map[string]int{
+	"rho:funds:attached":  attachedLevel,
 	"rho:rchain:deployId": 0, "rho:system:deployId": 0,
 	"rho:rchain:deployerId": 1, "rho:system:deployerId": 1,
 }
@@ -124,7 +129,7 @@ func (n *normalizer) newNames(node *syntax.Node) *term.Term {
 		if len(declared.Kids) > 0 {
 			uri = n.term(declared.Kids[0])
 		}
-		if level, ok := inputLevels[uri.Text]; ok {
+		if level, ok := inputLevels[uri.Text]; ok && (level != attachedLevel || !n.budget.FirstEdition) {
 			n.alias(declared.Text, true, level)
 			continue
 		}

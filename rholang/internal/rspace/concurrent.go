@@ -97,6 +97,16 @@ func (s *Concurrent) open(c *Caller, name *term.Term) *channel {
 	return s.shardOf(key).openKey(key)
 }
 
+func (s *Concurrent) channels(yield func(*channel) bool) {
+	for i := range s.shards {
+		for ch := range s.shards[i].channels {
+			if !yield(ch) {
+				return
+			}
+		}
+	}
+}
+
 func (s *Concurrent) forget(ch *channel) { s.shardOf([]byte(ch.key)).forget(ch) }
 
 func (s *Concurrent) newGroupID() groupID { return s.shards[0].newGroupID() }

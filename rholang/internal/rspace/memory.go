@@ -1,6 +1,8 @@
 package rspace
 
 import (
+	"maps"
+
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
 
@@ -63,6 +65,8 @@ func (m *Memory) openKey(key []byte) *channel {
 	m.working[ch.key] = ch
 	return ch
 }
+
+func (m *Memory) channels(yield func(*channel) bool) { maps.Values(m.working)(yield) }
 
 func (m *Memory) forget(ch *channel) { delete(m.working, ch.key) }
 

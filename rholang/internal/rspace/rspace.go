@@ -27,6 +27,9 @@ type Space interface {
 	Messages(c *Caller, channel *term.Term) []Message
 	Commit(c *Caller)
 	Rollback()
+
+	// channels yields the deploy's working copies, in no fixed order.
+	channels(yield func(*channel) bool)
 }
 
 // Message is the data of a send.
@@ -82,4 +85,32 @@ type Caller struct {
 // NewCaller returns a caller that charges b.
 func NewCaller(b *budget.Budget, wake func(Continuation, []*term.Term)) *Caller {
 	return &Caller{Budget: b, Wake: wake, matcher: match.Matcher{Budget: b}}
+}
+
+// Leftover is a message or a receive that waits.
+type Leftover struct {
+	Values   []*term.Term // of the message, or what the receive captured
+	Receiver *Receiver    // nil for a message
+}
+
+// Leftovers returns, in no fixed order, what the deploy has left waiting, and
+// whatever else it has seen wait, on all channels but one.
+func (c *Caller) Leftovers(s Space, except *term.Term) (all []Leftover) {
+	skipped := string(c.keyOf(except))
+	for ch := range s.channels {
+		if ch.key == skipped {
+			continue
+		}
+		for e := ch.messages.head; e != nil; e = e.next {
+			if e.Data != nil {
+				all = append(all, Leftover{Values: e.Data.Kids})
+			}
+		}
+		for e := ch.receivers.head; e != nil; e = e.next {
+			if e.receiver != nil {
+				all = append(all, Leftover{e.receiver.Captured, e.receiver})
+			}
+		}
+	}
+	return all
 }

@@ -129,6 +129,8 @@ func (s *Stored) listsOf(ch *channel) *[2]list {
 	}
 }
 
+func (s *Stored) channels(yield func(*channel) bool) { maps.Values(s.working)(yield) }
+
 func (s *Stored) forget(ch *channel) { delete(s.working, ch.key) }
 
 func (s *Stored) newGroupID() groupID {

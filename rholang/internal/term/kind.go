@@ -18,7 +18,7 @@ const (
 	Tuple           // elements
 	Set             // sorted elements, and perhaps a Rest
 	Map             // keys and values in turn, sorted by key, and perhaps a Rest
-	Name            // made by `new`: Newest is the deploy, Num counts within it
+	Name            // made by `new`: Newest is the deploy, Num counts within it; see [NewPurse]
 	DeployID        // Newest is the deploy
 	DeployerID      // Text is the key
 	System          // Text is the URI

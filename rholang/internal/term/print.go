@@ -96,9 +96,12 @@ func (p *printer) term(t *Term) {
 
 func (p *printer) fresh(t *Term) {
 	p.budget.Charge(budget.Print, 16)
-	if t.Kind == DeployID {
+	switch {
+	case t.Kind == DeployID:
 		p.out = fmt.Appendf(p.out, "DeployId(%d)", t.Newest)
-	} else {
+	case t.IsPurse():
+		p.out = fmt.Appendf(p.out, "Purse(%d.%d)", t.Newest, -t.Num)
+	default:
 		p.out = fmt.Appendf(p.out, "Unforgeable(%d.%d)", t.Newest, t.Num)
 	}
 }

@@ -218,6 +218,13 @@ func Fresh(kind Kind, deploy uint64, index int64) *Term {
 	return &Term{Kind: kind, Num: index, Newest: deploy, size: 1, depth: 1}
 }
 
+// NewPurse returns a purse, which is a Name whose Num is not positive. So it is
+// exactly as hard to forge as a name. Index 0 is the deploy's attached funds.
+func NewPurse(deploy uint64, index int64) *Term { return Fresh(Name, deploy, -index) }
+
+// IsPurse reports whether [NewPurse] made the term.
+func (t *Term) IsPurse() bool { return t.Kind == Name && t.Num <= 0 }
+
 // Copy is slices.Clone, but faster on the few terms that a message has.
 func Copy(terms []*Term) []*Term {
 	clone := make([]*Term, len(terms))

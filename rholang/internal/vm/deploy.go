@@ -26,14 +26,15 @@ type Config struct {
 	Height   int64
 	Time     int64
 	Services map[string]Service
+	Purses   Purses // may be nil
 	Trace    func(Step)
 }
 
 // Service is a system channel that the host adds. Its messages have Arity
-// values and then a name for the reply.
+// values, perhaps Optional more, and then a name for the reply.
 type Service struct {
-	Arity int
-	Call  func(b *budget.Budget, args []*term.Term) []*term.Term
+	Arity, Optional int
+	Call            func(b *budget.Budget, args []*term.Term) []*term.Term
 }
 
 // Step is the state of a thread after an instruction.
@@ -84,7 +85,11 @@ func Run(b *budget.Budget, program *bytecode.Block, config Config) (Outcome, err
 		b.Charge(budget.Deploy, 0)
 		d.Deploy = d.Space.Begin(w.caller)
 		id, deployer := term.Fresh(term.DeployID, d.Deploy, 0), term.OfText(b, term.DeployerID, string(d.Deployer))
-		w.start(rspace.Continuation{Block: program, Author: d.Deploy}, []*term.Term{id, deployer})
+		inputs := []*term.Term{term.NewPurse(d.Deploy, 0), id, deployer}
+		if d.Purses != nil {
+			d.Purses.Begin(d.Deploy)
+		}
+		w.start(rspace.Continuation{Block: program, Author: d.Deploy}, inputs[len(inputs)-program.Params:])
 		if d.Workers > 1 {
 			fail.If(d.runInParallel(w))
 		} else {
@@ -92,6 +97,7 @@ func Run(b *budget.Budget, program *bytecode.Block, config Config) (Outcome, err
 		}
 		returned := d.Space.Messages(w.caller, id)
 		w.accountForOutput(returned)
+		w.refuseStrandedFunds(id)
 		d.Space.Commit(w.caller)
 		d.Returned = returned
 	})

@@ -22,7 +22,9 @@ func (d *deploy) runInParallel(main *worker) error {
 	p.changed.L = p
 	var workers sync.WaitGroup
 	for range d.Workers {
-		workers.Go(func() { p.work(d.newWorker(budget.New(nil))) })
+		own := budget.New(nil)
+		own.FirstEdition = main.budget.FirstEdition
+		workers.Go(func() { p.work(d.newWorker(own)) })
 	}
 	workers.Wait()
 	return p.err

@@ -16,6 +16,12 @@ import (
 // MaxOutputBytes bounds what a deploy prints and returns.
 const MaxOutputBytes = 4 << 20
 
+// maxReasonBytes is how much of the reason for an abort is reported.
+const maxReasonBytes = 1024
+
+// attachedURI is bound by the compiler, and so is never looked up.
+const attachedURI = "rho:funds:attached"
+
 // lineOverhead is what a line counts for beyond its text.
 const lineOverhead = 4
 
@@ -25,6 +31,8 @@ type builtin struct {
 	takes  []term.Kind
 	call   func(w *worker, args []*term.Term) []*term.Term
 	silent bool
+	// optional counts values of any kind that may follow those of takes.
+	optional int
 }
 
 // anyValue stands in takes for a value of any kind.
@@ -63,21 +71,40 @@ var builtins = map[string]builtin{
 	"rho:crypto:secp256k1Verify": {takes: signed, call: (*worker).verifySecp256k1},
 }
 
+// laterBuiltins are the system channels that the first edition lacks.
+var laterBuiltins = map[string]builtin{
+	"rho:funds:purse":     {call: (*worker).newPurse},
+	"rho:execution:abort": {takes: takes(anyValue), call: (*worker).abort, silent: true},
+}
+
 func (w *worker) builtin(uri string) builtin {
 	if found, ok := builtins[uri]; ok {
 		return found
 	}
-	service, ok := w.Services[uri]
-	if !ok {
-		known := slices.AppendSeq(slices.Collect(maps.Keys(builtins)), maps.Keys(w.Services))
-		known = append(known, "rho:rchain:deployId", "rho:rchain:deployerId")
-		slices.Sort(known)
-		fail.Withf(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), source.Suggest(uri, known))
+	if service, ok := w.Services[uri]; ok {
+		return builtin{
+			takes: slices.Repeat(takes(anyValue), service.Arity), optional: service.Optional,
+			call: func(w *worker, args []*term.Term) []*term.Term { return service.Call(w.budget, args) },
+		}
 	}
-	return builtin{
-		takes: slices.Repeat(takes(anyValue), service.Arity),
-		call:  func(w *worker, args []*term.Term) []*term.Term { return service.Call(w.budget, args) },
+	found, ok := laterBuiltins[uri]
+	if !ok || w.budget.FirstEdition {
+		fail.Withf(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), w.suggestChannel(uri))
 	}
+	return found
+}
+
+func (w *worker) suggestChannel(uri string) string {
+	known := slices.AppendSeq(slices.Collect(maps.Keys(builtins)), maps.Keys(w.Services))
+	known = append(known, "rho:rchain:deployId", "rho:rchain:deployerId")
+	if !w.budget.FirstEdition {
+		if uri == attachedURI {
+			return "; code that was stored under protocol 1 has no attached funds"
+		}
+		known = append(slices.AppendSeq(known, maps.Keys(laterBuiltins)), attachedURI)
+	}
+	slices.Sort(known)
+	return source.Suggest(uri, known)
 }
 
 func (w *worker) systemChannel(uri *term.Term) *term.Term {
@@ -94,11 +121,13 @@ func (w *worker) callSystem(uri string, message rspace.Message) {
 	if !target.silent {
 		arity++
 	}
-	if len(args) != arity {
+	if len(args) != arity && len(args) != arity+target.optional {
 		// It would wait for ever, as any message of the wrong shape does.
-		w.exclusively(func() {
-			w.print(&w.Stderr, term.Raw(term.String, 0, fmt.Sprintf("%s ignored a message of %d values; it takes %d", uri, len(args), arity), nil))
-		})
+		warning := fmt.Sprintf("%s ignored a message of %d values; it takes %d", uri, len(args), arity)
+		if target.optional > 0 {
+			warning += fmt.Sprintf(" or %d", arity+target.optional)
+		}
+		w.exclusively(func() { w.warn(warning) })
 		return
 	}
 	if message.Persistent {
@@ -110,9 +139,9 @@ func (w *worker) callSystem(uri string, message rspace.Message) {
 		}
 	}
 	var answer []*term.Term
-	w.exclusively(func() { answer = target.call(w, args[:len(target.takes)]) })
+	w.exclusively(func() { answer = target.call(w, args[:len(target.takes)+len(args)-arity]) })
 	if !target.silent {
-		w.send(args[arity-1], rspace.Message{Data: term.Node(w.budget, term.List, answer...)})
+		w.send(args[len(args)-1], rspace.Message{Data: term.Node(w.budget, term.List, answer...)})
 	}
 }
 
@@ -146,6 +175,13 @@ func (w *worker) accountForOutput(messages []rspace.Message) {
 
 func (w *worker) stdout(args []*term.Term) []*term.Term { return w.print(&w.Stdout, args[0]) }
 func (w *worker) stderr(args []*term.Term) []*term.Term { return w.print(&w.Stderr, args[0]) }
+
+func (w *worker) warn(text string) { w.print(&w.Stderr, term.Raw(term.String, 0, text, nil)) }
+
+func (w *worker) abort(args []*term.Term) []*term.Term {
+	fail.Withf(fail.ErrAborted, "%s", term.Print(w.budget, args[0], maxReasonBytes))
+	return nil
+}
 
 func (w *worker) deployerOps(args []*term.Term) []*term.Term {
 	if args[0].Text != "pubKeyBytes" {
