@@ -19,10 +19,12 @@ func (c *cli) rhoDeployCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "deploy FILE --from KEY", Short: "Run a program in the chain's tuple space", Args: argCount(1, 1),
 		Long: "Run a program in the chain's tuple space. What it leaves waiting stays there for later deploys.\n\n" +
+			"The funds of --pay are in the purse `rho:funds:attached`, and what is left there comes back.\n\n" +
 			"With --dry-run it runs for free and changes nothing, which is the way to ask a contract a question.",
-		Example: "  quintet rho deploy token.rho --from alice\n  quintet rho deploy token_pay.rho --from alice --dry-run",
+		Example: "  quintet rho deploy token.rho --from alice\n  quintet rho deploy token_pay.rho --from bob --pay 250 --dry-run",
 	}
 	flags := addSubmitFlags(cmd)
+	flags.addFunds(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		text, err := c.readRhoSource(args[0])
 		if err != nil {

@@ -8,9 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/rholang"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 const rhoMaxWorkers = 256
@@ -20,9 +23,12 @@ type rhoRun struct {
 	*cli
 	flags   runFlags
 	workers int
+	pay     []string
+	sandbox *rho.Sandbox
 	options rholang.Options
 	result  struct {
 		rho.Output
+		payoutFields
 		GasUsed uint64         `json:"gas_used"`
 		Trace   []rholang.Step `json:"trace,omitempty"`
 	}
@@ -33,12 +39,14 @@ func (c *cli) rhoRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "run FILE...", Short: "Run programs without a chain, and print what they send to stdout", Args: argCount(1, 1024),
 		Long: "Run programs, from source or bytecode, without a chain.\n\n" +
-			"Each file is one deploy. They run in turn, in one tuple space that starts empty, all with the same deployerId.",
-		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --json",
+			"Each file is one deploy. They run in turn, in one tuple space that starts empty, all with the same deployerId. " +
+			"Purses work as they do on the chain.",
+		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --pay 250 --json",
 		RunE:    func(_ *cobra.Command, paths []string) error { return r.files(paths) },
 	}
 	r.flags.bindRun(cmd, offlineGas, "the most gas for each file")
 	cmd.Flags().IntVar(&r.workers, "workers", 1, "run threads in parallel, in an order that varies, to find a program's races")
+	cmd.Flags().StringArrayVar(&r.pay, "pay", nil, "attach `AMOUNT[:ASSET]` of play money to the last file; may be repeated")
 	return cmd
 }
 
@@ -46,13 +54,19 @@ func (r *rhoRun) files(paths []string) (err error) {
 	if r.workers < 1 || r.workers > rhoMaxWorkers {
 		return fmt.Errorf("--workers must be from 1 to %d", rhoMaxWorkers)
 	}
+	funds, err := r.parseFunds("pay", r.pay)
+	if err != nil {
+		return err
+	}
 	r.prepare()
 	trace := rhoTrace()
 	r.options.Tracer = trace.tracer(r.flags)
-	for _, path := range paths {
-		if err = r.file(path); err != nil {
-			break
-		}
+	last := len(paths) - 1
+	for i := 0; i < last && err == nil; i++ {
+		err = r.file(paths[i])
+	}
+	if err == nil {
+		err = r.file(paths[last], funds...)
 	}
 	if r.result.Trace = trace.finish(r.cli, err); err != nil && r.json {
 		return err
@@ -60,26 +74,32 @@ func (r *rhoRun) files(paths []string) (err error) {
 	return errors.Join(err, r.report())
 }
 
-func (r *rhoRun) prepare() {
-	deployer := sha256.Sum256([]byte("offline"))
-	r.result.Output = rho.NewOutput(rholang.Result{})
-	r.options = rholang.Options{Space: rholang.NewMemorySpace(), Deployer: deployer[:], Services: rho.Offline()}
-	if r.workers > 1 {
-		r.options.Space = rholang.NewConcurrentSpace(r.workers)
-	}
+// rhoOfflineKey signs offline deploys. It is a real key, so that it can be paid.
+func rhoOfflineKey() contracts.Key {
+	return contracts.Key(zkvm.SecretKey(sha256.Sum256([]byte("offline"))).Predicate())
 }
 
-func (r *rhoRun) file(path string) error {
+func (r *rhoRun) prepare() {
+	deployer, space := rhoOfflineKey(), rholang.NewMemorySpace()
+	if r.workers > 1 {
+		space = rholang.NewConcurrentSpace(r.workers)
+	}
+	r.result.Output = rho.NewOutput(rholang.Result{})
+	r.sandbox, r.options = rho.NewSandbox(space), rholang.Options{Deployer: deployer[:]}
+}
+
+func (r *rhoRun) file(path string, funds ...contracts.Amount) error {
 	r.options.Meter = gas.NewMeter(r.flags.gas)
 	r.options.Block.Height++
 	program, err := r.readRhoProgram(path, r.options.Meter)
 	if err != nil {
 		return err
 	}
-	result, err := rholang.Run(program, r.options)
+	result, payouts, err := r.sandbox.Run(program, r.options, funds...)
 	output, total := rho.NewOutput(result), &r.result
 	total.Stdout, total.Stderr = append(total.Stdout, output.Stdout...), append(total.Stderr, output.Stderr...)
 	total.Returned, total.Deploy = append(total.Returned, output.Returned...), output.Deploy
+	total.Payouts = append(total.Payouts, payouts...)
 	total.Events += output.Events
 	total.GasUsed += r.options.Meter.Used()
 	switch {
@@ -93,8 +113,16 @@ func (r *rhoRun) file(path string) error {
 
 // report keeps stdout for what the programs printed.
 func (r *rhoRun) report() error {
+	paid := &r.result.payoutFields
+	paid.sender, paid.PaidOut = new(rhoOfflineKey()), map[string]string{}
+	var receipt client.Receipt
+	receipt.Payouts = paid.Payouts
+	for asset, sum := range receipt.PaidTo(*paid.sender) {
+		paid.PaidOut[asset.String()] = sum.String()
+	}
 	err := r.print(r.result, func(w io.Writer) { r.writeRhoOutput(w, r.result.Output) })
 	if !r.json && r.result.GasUsed > 0 {
+		paid.write(r.stderr)
 		r.notef("gas used: %d", r.result.GasUsed)
 	}
 	return err

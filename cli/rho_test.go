@@ -12,8 +12,10 @@ import (
 
 type rhoResult struct {
 	rho.Output
-	GasUsed uint64 `json:"gas_used"`
-	Height  int64  `json:"height"`
+	GasUsed uint64            `json:"gas_used"`
+	Height  int64             `json:"height"`
+	Fee     uint64            `json:"fee,string"`
+	PaidOut map[string]string `json:"paid_out"`
 }
 
 // rhoExamples writes the examples out, and returns a function from name to path.
@@ -37,7 +39,7 @@ func TestRhoOffline(t *testing.T) {
 	if out := quintet(t, "rho", "run", file("hello.rho"), "--trace"); out.stdout != "\"Hello, world!\"\n" || !strings.Contains(out.stderr, "INTERPOLATE") {
 		t.Errorf("got %+v", out)
 	}
-	if got := quintetJSON[rhoResult](t, "rho", "run", file("token.rho"), file("token_pay.rho")); len(got.Stdout) != 4 || got.Stdout[1] != `(true, "paid")` || got.GasUsed == 0 {
+	if got := quintetJSON[rhoResult](t, "rho", "run", file("token.rho"), file("token_pay.rho"), "--pay", "250"); len(got.Stdout) != 2 || got.PaidOut[strings.Split(got.Stdout[0], `"`)[3]] != "250" || got.GasUsed == 0 {
 		t.Errorf("got %+v", got)
 	}
 	quintetJSON[struct{}](t, "rho", "compile", file("philosophers.rho"), "-o", file("compiled"))
@@ -78,4 +80,24 @@ func TestRhoDeployAndRead(t *testing.T) {
 	}
 	quintetFails(t, "expected a process", "--home", home, "rho", "read", "@(")
 	quintetFails(t, "line 2 (MUL): integer overflow", "--home", home, "rho", "deploy", rhoFile(t, "out!(4611686018427387904 * 2)"), "--from", "bob")
+}
+
+func TestRhoAuctionRefundsTheLoserAndPaysTheSeller(t *testing.T) {
+	home, file := testHome(t), rhoExamples(t)
+	as := func(key, name string, flags ...string) []string {
+		return append([]string{"--home", home, "rho", "deploy", file(name), "--from", key}, flags...)
+	}
+	opened := quintetJSON[rhoResult](t, as("alice", "auction.rho")...)
+	quintetFails(t, "the reserve is 100", as("bob", "auction_bid.rho", "--pay", "90")...)
+	low := quintetJSON[rhoResult](t, as("bob", "auction_bid.rho", "--pay", "120")...)
+	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds - 120 - low.Fee})
+	high := quintetJSON[rhoResult](t, as("carol", "auction_bid.rho", "--pay", "150")...)
+	quintetFails(t, "pays out too little", as("alice", "auction_close.rho", "--min-out", "151")...)
+	closed := quintetJSON[rhoResult](t, as("alice", "auction_close.rho", "--min-out", "150")...)
+	if closed.PaidOut["coin"] != "150" || len(high.PaidOut) != 0 {
+		t.Errorf("got %+v and %+v", high, closed)
+	}
+	wantBalances(t, home, "alice", map[string]uint64{"coin": testFunds + 150 - opened.Fee - closed.Fee})
+	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds - low.Fee})
+	wantBalances(t, home, "carol", map[string]uint64{"coin": testFunds - 150 - high.Fee})
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -28,6 +29,7 @@ type output struct {
 	Rows                  int
 	Bytes                 int64
 	Job                   uint64
+	Payouts               []contracts.Payout
 }
 
 // scene is a command, and what must come of it.

@@ -16,7 +16,7 @@ func story() ([]scene, error) {
 	}
 	return slices.Concat(
 		chapter("ZkVM", payments()), chapter("VIL", indexFund(fills[0])), chapter("Filter VM", publishing()),
-		chapter("Policy VM", questions()), chapter("Rholang", brokerage(fills[1])),
+		chapter("Policy VM", questions()), chapter("Rholang", brokerage(fills[1])), chapter("Rholang", auction()),
 	), nil
 }
 

@@ -12,10 +12,14 @@ import (
 	"github.com/decred/dcrd/dcrec/secp256k1/v4"
 	"github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
 
+	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/crypto/address"
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/rholang"
 	"github.com/quintet-chain/quintet/vil"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 // rhoLoop is a program that repeats a body on an input x. The input is the
@@ -84,7 +88,7 @@ func rhoCases() []Case {
 	for _, text := range []string{"@0!([" + strings.Repeat("1,", 60_000) + "])", strings.Repeat("for(<-@0){@0!()}|", 5000) + "0"} {
 		cases = append(cases, Case{gas.Named("rho.decode"), 0, func() (Workload, error) { return rhoDecoding(text) }})
 	}
-	return append(cases, rhoChainCases()...)
+	return slices.Concat(cases, rhoChainCases(), rhoFundsCases())
 }
 
 // rhoArithmeticLoops has the loops whose inputs are computed: large numbers,
@@ -192,5 +196,27 @@ func rhoChainCases() (cases []Case) {
 		// A name in another case is compared twice, the second time folded.
 		add("rho.schema", 16*columns, func() error { _, err := schema.Index("é000001"); return err })
 	}
+	return cases
+}
+
+// rhoFundsCases pay nothing to an address again and again, and end deploys that
+// leave a purse of funds among many messages, or deep in a few.
+func rhoFundsCases() (cases []Case) {
+	key := zkvm.SecretKey{1}.Predicate()
+	add := func(op string, size int, body string) {
+		cases = append(cases, Case{gas.Named(op), size, func() (Workload, error) {
+			program, err := rholang.Compile("new purse(`rho:funds:purse`), pay(`rho:funds:pay`), mint(`rho:funds:mint`), made, c in {"+
+				"purse!(*made) | for (@p <- made) {"+body+"} }", nil)
+			return func(meter *gas.Meter) error {
+				_, _, err := rho.NewSandbox(rholang.NewMemorySpace()).Run(program, rholang.Options{Meter: meter, Deployer: key[:]})
+				return err
+			}, err
+		}})
+	}
+	payee := address.Encode(curve.Compressed(key), curve.Compressed(key))
+	add("rho.payee", 0, strings.Repeat(`pay!(p, "`+payee+`", "coin", 0, *c) | `, 200)+"Nil")
+	const funded = `mint!(p, "a", 1, *c) | `
+	add("rho.leftovers", 5000, funded+rhoNumbered("@%d!(p)", " | ", 5000))
+	add("rho.leftovers", 1_000_000, funded+"let @x <- ["+strings.Repeat("p,", 1000)+"] in {"+strings.Repeat("c!(x) | ", 1000)+"Nil }")
 	return cases
 }
