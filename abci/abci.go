@@ -4,7 +4,6 @@ package abci
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -18,7 +17,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
-	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/node/results"
 	"github.com/quintet-chain/quintet/internal/node/statesync"
 	"github.com/quintet-chain/quintet/internal/protocol"
 )
@@ -147,32 +146,14 @@ func (a *Adapter) FinalizeBlock(_ context.Context, req *abcitypes.RequestFinaliz
 		return nil, a.fatal(err)
 	}
 	a.height = req.Height
-	response := &abcitypes.ResponseFinalizeBlock{
-		AppHash: block.AppHash, Events: indexed(block.Events),
+	txs, err := results.Txs(block.Results)
+	if err != nil {
+		return nil, a.fatal(err)
+	}
+	return &abcitypes.ResponseFinalizeBlock{
+		AppHash: block.AppHash, Events: results.Events(block.Events), TxResults: txs,
 		ConsensusParamUpdates: consensusUpdate(block.Consensus), ValidatorUpdates: validatorUpdates(block.Validators),
-	}
-	for _, result := range block.Results {
-		receipt, err := json.Marshal(result.Receipt)
-		if err != nil {
-			return nil, a.fatal(err)
-		}
-		response.TxResults = append(response.TxResults, &abcitypes.ExecTxResult{
-			Code: result.Code, Log: result.Log, Data: receipt, Events: indexed(result.Events),
-			GasWanted: int64(result.GasWanted), GasUsed: int64(result.GasUsed),
-		})
-	}
-	return response, nil
-}
-
-func indexed(events []contracts.Event) []abcitypes.Event {
-	converted := make([]abcitypes.Event, len(events))
-	for i, event := range events {
-		converted[i] = abcitypes.Event{Type: event.Type, Attributes: make([]abcitypes.EventAttribute, len(event.Attributes))}
-		for j, attribute := range event.Attributes {
-			converted[i].Attributes[j] = abcitypes.EventAttribute{Key: attribute.Key, Value: attribute.Value, Index: true}
-		}
-	}
-	return converted
+	}, nil
 }
 
 // Commit makes the block durable. CometBFT then rechecks its pool, which

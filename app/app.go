@@ -53,6 +53,11 @@ func Open(dir string, options Options) (*App, error) {
 	if err != nil {
 		return nil, err
 	}
+	return OpenOn(db, options)
+}
+
+// OpenOn is [Open] on a database that is open already, and takes it over.
+func OpenOn(db *store.Store, options Options) (*App, error) {
 	a := &App{
 		store: db, available: append(builtin.Contracts(), options.Contracts...),
 		blocks: options.Blocks, firstUpgrade: options.FirstUpgrade,

@@ -23,6 +23,7 @@ import (
 type Client struct {
 	url      string // for messages
 	endpoint string
+	http     *http.Client
 	rpc      *rpchttp.HTTP
 	verifier *verifier // nil unless reads are verified
 }
@@ -43,11 +44,10 @@ func New(node string, options ...Option) (*Client, error) {
 	if err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
 		return nil, fmt.Errorf("%q is not a node's RPC URL, such as http://127.0.0.1:26657", node)
 	}
-	rpc, err := rpchttp.NewWithClient(address.String(), "/websocket", httpClient)
-	if err != nil {
+	c := &Client{url: address.Redacted(), endpoint: address.String(), http: new(*httpClient)}
+	if c.rpc, err = rpchttp.NewWithClient(c.endpoint, "/websocket", c.http); err != nil {
 		return nil, err
 	}
-	c := &Client{url: address.Redacted(), endpoint: address.String(), rpc: rpc}
 	for _, option := range options {
 		if err := option(c); err != nil {
 			return nil, err
@@ -56,10 +56,19 @@ func New(node string, options ...Option) (*Client, error) {
 	return c, nil
 }
 
+// WithTransport sends the client's requests through a transport of the caller's,
+// such as one that adds a header, or reaches a node in the same process.
+func WithTransport(transport http.RoundTripper) Option {
+	return func(c *Client) error {
+		c.http.Transport = boundedTransport{transport}
+		return nil
+	}
+}
+
 // URL returns the node's RPC URL, without any password.
 func (c *Client) URL() string { return c.url }
 
-// httpClient is shared, so that clients need no Close and reuse connections.
+// httpClient's transport is shared, so that clients need no Close and reuse connections.
 var httpClient = &http.Client{
 	Timeout: requestTimeout,
 	Transport: boundedTransport{&http.Transport{

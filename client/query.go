@@ -67,7 +67,7 @@ func (c *Client) ask(ctx context.Context, q question) (*reply, error) {
 		return nil, err
 	}
 	request.Header.Set("Content-Type", "application/json")
-	response, err := httpClient.Do(request)
+	response, err := c.http.Do(request)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cockroachdb/pebble"
 	"github.com/cockroachdb/pebble/bloom"
+	"github.com/cockroachdb/pebble/vfs"
 	dbm "github.com/cosmos/cosmos-db"
 )
 
@@ -25,12 +26,12 @@ const (
 // openEngine opens cosmos-db's Pebble backend with a cache and Bloom filters.
 // The files are those that cosmos-db would make, but its constructor takes no
 // such options, so the handle is put in its one field by hand.
-func openEngine(dir string) (*dbm.PebbleDB, error) {
+func openEngine(files vfs.FS, dir string) (*dbm.PebbleDB, error) {
 	cache := pebble.NewCache(cacheBytes)
 	defer cache.Unref()
 	var once sync.Once
-	engine, err := pebble.Open(filepath.Join(dir, "app"+dbm.DBFileSuffix), &pebble.Options{
-		Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
+	engine, err := pebble.Open(engineDir(dir), &pebble.Options{
+		FS: files, Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
 		// Pebble retries a failed compaction in silence, until commits stall.
 		EventListener: &pebble.EventListener{BackgroundError: func(err error) {
 			once.Do(func() { slog.Error("the database has a fault", "dir", dir, "cause", err) })
@@ -44,6 +45,8 @@ func openEngine(dir string) (*dbm.PebbleDB, error) {
 	*(**pebble.DB)(unsafe.Pointer(db)) = engine
 	return db, nil
 }
+
+func engineDir(dir string) string { return filepath.Join(dir, "app"+dbm.DBFileSuffix) }
 
 // This stops compiling if cosmos-db's struct becomes more than that one pointer.
 var _ [unsafe.Sizeof(dbm.PebbleDB{})]byte = [unsafe.Sizeof((*pebble.DB)(nil))]byte{}

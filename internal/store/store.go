@@ -14,6 +14,7 @@ import (
 	"syscall"
 
 	"github.com/cockroachdb/pebble"
+	"github.com/cockroachdb/pebble/vfs"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/iavl"
 
@@ -98,8 +99,11 @@ type Store struct {
 }
 
 // Open opens or creates the database in dir.
-func Open(dir string, options Options) (*Store, error) {
-	db, err := openEngine(dir)
+func Open(dir string, options Options) (*Store, error) { return open(nil, dir, options) }
+
+// open takes nil for the files of the operating system.
+func open(files vfs.FS, dir string, options Options) (*Store, error) {
+	db, err := openEngine(files, dir)
 	if errors.Is(err, syscall.EAGAIN) {
 		return nil, fmt.Errorf("the database in %s is in use; stop the node that has it open", dir)
 	} else if err != nil {

@@ -5,6 +5,7 @@ package faucet
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,6 +22,9 @@ const (
 // TestKeys are the keys that a testnet funds.
 var TestKeys = []string{"alice", "bob", "carol"}
 
+// DevKeys are the keys that a dev chain funds.
+var DevKeys = slices.Concat(TestKeys, Operators(1))
+
 // Genesis funds each address or key name. A name that the home's keyring lacks
 // is created there, without a passphrase.
 func Genesis(home string, recipients []string) (api.Genesis, error) {
@@ -36,12 +40,17 @@ func Fund(home string, genesis *api.Genesis, recipients []string) (addresses []w
 		if err != nil {
 			return nil, fmt.Errorf("funding %s: %w", recipient, err)
 		}
-		if err := fund(genesis, address, Coins); err != nil {
+		if err := FundAddress(genesis, address); err != nil {
 			return nil, err
 		}
 		addresses = append(addresses, address)
 	}
 	return addresses, nil
+}
+
+// FundAddress is [Fund] for one address.
+func FundAddress(genesis *api.Genesis, address wallet.Address) error {
+	return fund(genesis, address, Coins)
 }
 
 // Operators names the keys that vote for a generated network's validators.

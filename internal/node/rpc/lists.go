@@ -23,8 +23,8 @@ type lists struct {
 	index Index
 }
 
-// pageOf returns the positions, in an ascending list, of the items of one page.
-func pageOf(total int, page, perPage *int, order string) ([]int, error) {
+// PageOf returns the positions, in an ascending list, of the items of one page.
+func PageOf(total int, page, perPage *int, order string) ([]int, error) {
 	if order != "asc" && order != "desc" {
 		return nil, errors.New("expected order_by to be either `asc` or `desc` or empty")
 	}
@@ -65,7 +65,7 @@ func (l lists) txSearch(ctx *rpctypes.Context, query string, prove bool, page, p
 	if order == "" {
 		order = "asc"
 	}
-	positions, err := pageOf(len(found), page, perPage, order)
+	positions, err := PageOf(len(found), page, perPage, order)
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func loadTx(index Index, hash []byte) (*abcitypes.TxResult, error) {
 }
 
 func findTxs(ctx context.Context, index Index, text string, latest int64) ([]hit, error) {
-	query, err := parseQuery(text)
+	query, err := ParseQuery(text)
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +170,7 @@ func (l lists) blockSearch(ctx *rpctypes.Context, query string, page, perPage *i
 	if order == "" {
 		order = "desc"
 	}
-	positions, err := pageOf(total, page, perPage, order)
+	positions, err := PageOf(total, page, perPage, order)
 	if err != nil {
 		return nil, err
 	}
@@ -196,7 +196,7 @@ func (l lists) blockSearch(ctx *rpctypes.Context, query string, page, perPage *i
 
 // findBlocks counts the blocks that match, and gives the height of each in ascending order.
 func findBlocks(ctx context.Context, index Index, text string, base, latest int64) (total int, heightAt func(int) int64, err error) {
-	query, err := parseQuery(text)
+	query, err := ParseQuery(text)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -15,7 +15,8 @@ import (
 	"github.com/cometbft/cometbft/types"
 )
 
-func parseQuery(text string) (*cmtquery.Query, error) {
+// ParseQuery reads a search or a subscription, within the limits.
+func ParseQuery(text string) (*cmtquery.Query, error) {
 	if len(text) > maxQueryBytes {
 		return nil, fmt.Errorf("maximum query length exceeded: the limit is %d bytes", maxQueryBytes)
 	}

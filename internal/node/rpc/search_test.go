@@ -234,7 +234,7 @@ func TestPages(t *testing.T) {
 		{4, 0, 2, "asc", "[] page should be within [1, 2] range, given 0"},
 		{4, 1, 2, "up", "[] expected order_by to be either `asc` or `desc` or empty"},
 	} {
-		if got := fmt.Sprint(pageOf(c.total, &c.page, &c.perPage, c.order)); got != c.want {
+		if got := fmt.Sprint(PageOf(c.total, &c.page, &c.perPage, c.order)); got != c.want {
 			t.Errorf("%v: got %s", c, got)
 		}
 	}

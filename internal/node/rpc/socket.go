@@ -143,7 +143,7 @@ func (k *socket) change(request rpctypes.RPCRequest) error {
 	if err != nil {
 		return err
 	}
-	query, err := parseQuery(text)
+	query, err := ParseQuery(text)
 	if err != nil {
 		return err
 	}

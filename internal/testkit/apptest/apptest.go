@@ -1,16 +1,16 @@
-// Package apptest drives the real state machine block by block, without a
-// consensus engine.
+// Package apptest gives tests of the state machine's own rules the engine of the
+// dev chain, with blocks of their choosing, valid or not.
 package apptest
 
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/internal/solo"
 )
 
 // ChainID is the id of a test chain, unless its config names another.
@@ -18,15 +18,12 @@ const ChainID = "apptest"
 
 // Chain is a state machine and its clock.
 type Chain struct {
-	App     *app.App
+	*solo.Machine
 	ChainID string
 	Now     uint64 // the time of the next block
 	Height  int64  // of the last block
 
-	t       testing.TB
-	dir     string
-	options app.Options
-	blocks  []app.Block
+	t testing.TB
 }
 
 // Config describes a chain; its zero value is the default one.
@@ -47,7 +44,7 @@ func New(t testing.TB, outputs ...api.GenesisOutput) *Chain {
 // Start starts a chain that is closed when the test ends.
 func Start(t testing.TB, config Config) *Chain {
 	t.Helper()
-	c := &Chain{t: t, dir: t.TempDir(), ChainID: config.ChainID, Now: 1_800_000_000, options: config.Options}
+	c := &Chain{t: t, ChainID: config.ChainID, Now: 1_800_000_000}
 	if c.ChainID == "" {
 		c.ChainID = ChainID
 	}
@@ -60,13 +57,10 @@ func Start(t testing.TB, config Config) *Chain {
 			params.Contracts = append(params.Contracts, contract.Name())
 		}
 	}
-	c.options.Blocks = c.block
-	c.open()
+	var err error
+	c.Machine, err = solo.Start(c.ChainID, c.Now, config.Genesis, config.Options)
+	c.must(err)
 	t.Cleanup(func() { c.must(c.App.Close()) })
-	appState, err := json.Marshal(config.Genesis)
-	c.must(err)
-	_, err = c.App.Init(c.ChainID, c.Now, appState)
-	c.must(err)
 	return c
 }
 
@@ -77,24 +71,10 @@ func (c *Chain) must(err error) {
 	}
 }
 
-func (c *Chain) open() {
-	var err error
-	c.App, err = app.Open(c.dir, c.options)
-	c.must(err)
-}
-
-func (c *Chain) block(height int64) (app.Block, error) {
-	if height < 1 || height > int64(len(c.blocks)) {
-		return app.Block{}, fmt.Errorf("no block %d", height)
-	}
-	return c.blocks[height-1], nil
-}
-
 // Restart closes the state and opens it again.
 func (c *Chain) Restart() {
 	c.t.Helper()
-	c.must(c.App.Close())
-	c.open()
+	c.must(c.Machine.Restart())
 }
 
 // Next returns the next block with the given transactions, without running it.
@@ -111,10 +91,8 @@ func (c *Chain) Block(txs ...[]byte) []api.Result {
 // Run is [Chain.Block] for a block from [Chain.Next].
 func (c *Chain) Run(block app.Block) *app.BlockResult {
 	c.t.Helper()
-	result, err := c.App.Execute(block)
+	result, err := c.Machine.Run(block)
 	c.must(err)
-	c.must(c.App.Commit())
-	c.blocks = append(c.blocks, block)
 	c.Height++
 	return result
 }
