@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/quintet-chain/quintet/contracts/vault"
 )
 
 type paidJSON struct {
@@ -66,6 +68,13 @@ func TestAFrozenFundTakesAndPaysCoin(t *testing.T) {
 		}
 	}
 
+	redeem := vault.Call("pool", "redeem")
+	want("tx draft @redeem.json --call vault.call:@"+tempFile(t, "args", string(redeem.Args))+" --funds 1:pool.share --min-out 120 --close --from bob", nil)
+	signing := quintet(t, command("tx sign @redeem.json --yes --from bob")...).stderr
+	if !strings.Contains(signing, "sends     1 pool.share") || !strings.Contains(signing, "at least 120 coin") {
+		t.Errorf("the signer is shown %s", signing)
+	}
+
 	for message, line := range map[string]string{
 		"it pays 120, and at least 121 coin":    "vault call pool redeem --pay 1:pool.share --min-out 121 --from bob",
 		"funds that were sent have come back":   "vault call pool income --pay 50 --gas 5000000 --from bob",
@@ -84,19 +93,19 @@ func TestAFrozenFundTakesAndPaysCoin(t *testing.T) {
 func TestPerCallerSlotsAndAFreezeThatStrands(t *testing.T) {
 	t.Parallel()
 	home := testHome(t)
-	vault := func(line string, more ...string) []string {
+	command := func(line string, more ...string) []string {
 		return slices.Concat([]string{"--home", home, "vault"}, strings.Fields(line), more)
 	}
-	quintetJSON[vaultChange](t, vault("create jar --from alice")...)
-	quintetJSON[vaultChange](t, vault("put jar --per-caller --from alice", tempFile(t, "given.json", `{"given": [0]}`))...)
-	quintetJSON[vaultChange](t, vault("expose jar tip --args paid:coin --from alice", tempFile(t, "tip.vil", `LDV "given" ADD 1 STV "given"`))...)
-	quintetJSON[paidJSON](t, vault("call jar tip --pay 9 --from bob")...)
+	quintetJSON[vaultChange](t, command("create jar --from alice")...)
+	quintetJSON[vaultChange](t, command("put jar --per-caller --from alice", tempFile(t, "given.json", `{"given": [0]}`))...)
+	quintetJSON[vaultChange](t, command("expose jar tip --args paid:coin --from alice", tempFile(t, "tip.vil", `LDV "given" ADD 1 STV "given"`))...)
+	quintetJSON[paidJSON](t, command("call jar tip --pay 9 --from bob")...)
 	for caller, want := range map[string]string{"bob": "given = [9]", "carol": "given = [0]"} {
-		if out := quintet(t, vault("get jar given --verify --caller "+caller)...); !strings.Contains(out.stdout, want) {
+		if out := quintet(t, command("get jar given --verify --caller "+caller)...); !strings.Contains(out.stdout, want) {
 			t.Errorf("%s's copy: %+v", caller, out)
 		}
 	}
-	if got := quintetJSON[paidJSON](t, vault("freeze jar --dry-run --from alice")...); len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], "pays out coin") {
+	if got := quintetJSON[paidJSON](t, command("freeze jar --dry-run --from alice")...); len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], "pays out coin") {
 		t.Errorf("the freeze warns %q", got.Warnings)
 	}
 }

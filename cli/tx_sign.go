@@ -9,6 +9,7 @@ import (
 	"math"
 	"math/big"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -91,7 +92,11 @@ func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, y
 		review = own
 		var text strings.Builder
 		r.write(&text, c.extra, math.MaxInt) // a signer must see all that is called
-		c.writeReview(&text, review, w.Key())
+		var assets []wallet.Asset
+		for _, amount := range slices.Concat(review.Spends, review.Receives, review.Funds, review.MinOut) {
+			assets = append(assets, amount.Asset)
+		}
+		writeReview(&text, review, w.Key(), c.chainAssetNames(ctx, w.Client(), assets))
 		c.notef("%s", text.String())
 		for _, a := range review.Undrafted {
 			c.warnf("this home put %d %s of what the draft spends in no draft, and cannot check whom it pays", a.Amount, c.assetNames().of(a.Asset))
@@ -110,8 +115,8 @@ func (c *cli) signDraft(ctx context.Context, draft *cosign.Draft, from string, y
 	return review, err
 }
 
-func (c *cli) writeReview(w io.Writer, review *wallet.Review, key *wallet.Key) {
-	names, net := c.assetNames(), map[wallet.Asset]*big.Int{}
+func writeReview(w io.Writer, review *wallet.Review, key *wallet.Key, names assetNames) {
+	net := map[wallet.Asset]*big.Int{}
 	var assets []wallet.Asset
 	list := func(title string, amounts []wallet.Amount, apply func(z, x, y *big.Int) *big.Int) {
 		for _, a := range amounts {

@@ -65,7 +65,16 @@ func (a Amount) Opening() zkvm.Amount {
 	return zkvm.Amount{Quantity: a.Amount, Flavor: zkvm.Scalar(a.Asset)}
 }
 
-func (a Amount) value() zkvm.Value { return zkvm.ClearValue(a.Amount, zkvm.Scalar(a.Asset)) }
+// value is [zkvm.ClearValue] for a valid asset, with one compression less.
+func (a Amount) value() zkvm.Value {
+	points := curve.CompressAll([]curve.Point{timesBase(zkvm.NewScalar(a.Amount)), timesBase(zkvm.Scalar(a.Asset))})
+	return zkvm.Value{Quantity: zkvm.Point(points[0]), Flavor: zkvm.Point(points[1])}
+}
+
+func timesBase(reduced zkvm.Scalar) curve.Point {
+	k, _ := curve.DecodeScalar(reduced)
+	return curve.BaseMul(k)
+}
 
 func (a Amount) write(w *wire.Writer) {
 	w.Fixed(a.Asset[:])

@@ -2,6 +2,7 @@ package contracts_test
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
@@ -13,6 +14,7 @@ import (
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 const left, right = hosttest.Bank("left"), hosttest.Bank("right")
@@ -236,6 +238,30 @@ func TestACallsFundsHaveOneEncoding(t *testing.T) {
 	} {
 		if _, err := contracts.DecodeCall(entry); !errors.Is(err, contracts.ErrMalformedCall) {
 			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+// Wallets in any language must derive these, so they never change.
+func TestDerivationsAreFixed(t *testing.T) {
+	account := contracts.AccountName{Contract: "vault", ID: "index"}
+	note := contracts.PayoutNote{To: payer, Amount: contracts.Amount{Asset: account.Asset("share"), Amount: 1 << 40}, TxID: contracts.BlockTxID("chain", 7), Index: 3}
+	got, err := note.Coin()
+	if err != nil {
+		t.Fatal(err)
+	}
+	key := zkvm.SecretKey(zkvm.Scalar(sha256.Sum256([]byte("payer"))).Add(note.Offset()))
+	plain, err := zkvm.NewOutput(note.TxID, zkvm.Lock{Predicate: key.Predicate()}.Commitment(), note.Amount.Opening().Value())
+	if err != nil || plain.ID != got.Output.ID {
+		t.Errorf("ZkVM makes the output %+v (%v), and the host %+v", plain, err, got.Output)
+	}
+	for _, c := range [][2]string{
+		{note.Amount.Asset.String(), "dadb9b05130913e23616661dba5d396d1cd9fd754d0bfcb3190862a3fc12cb0d"},
+		{account.Principal().String(), "3d0362444b361e94908b4fbbbbbb3d0963aea1fc93896a9a239549e04ba04807"},
+		{got.Output.ID.String(), "f49cb99e99e200277e296f570330579799f11283ffe262799d230f8614e242dc"},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("got %s, want %s", c[0], c[1])
 		}
 	}
 }

@@ -204,8 +204,17 @@ func (n PayoutNote) Coin() (zkvm.Coin, error) {
 	if !valid {
 		return zkvm.Coin{}, fmt.Errorf("%w: %s is not a public key", ErrBadPayee, n.To)
 	}
-	offset, _ := curve.DecodeScalar(n.Offset())
-	lock := zkvm.Lock{Predicate: zkvm.Predicate(key.Add(curve.BaseMul(offset)).Compress())}
-	output, err := zkvm.NewOutput(n.TxID, lock.Commitment(), n.Amount.value())
-	return zkvm.Coin{Output: output, Lock: lock, Amount: n.Amount.Opening()}, err
+	if !n.Amount.Asset.Valid() {
+		return zkvm.Coin{}, fmt.Errorf("%w: %s is not an asset's id", ErrBadArguments, n.Amount.Asset)
+	}
+	// Points compress faster together, and those made here need no checking.
+	opening := n.Amount.Opening()
+	points := curve.CompressAll([]curve.Point{key.Add(timesBase(n.Offset())), timesBase(zkvm.NewScalar(opening.Quantity)), timesBase(opening.Flavor)})
+	lock := zkvm.Lock{Predicate: zkvm.Predicate(points[0])}
+	unnamed := zkvm.Output{
+		TxID: n.TxID, Items: []zkvm.Item{zkvm.Value{Quantity: zkvm.Point(points[1]), Flavor: zkvm.Point(points[2])}},
+		Lock: zkvm.Point(timesBase(lock.Opening().Value).Compress()),
+	}
+	output, err := zkvm.ParseSnapshot(unnamed.Snapshot())
+	return zkvm.Coin{Output: output, Lock: lock, Amount: opening}, err
 }

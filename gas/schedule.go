@@ -33,7 +33,7 @@ var rows = []row{
 	{"funds.move", 2_000, 0, "", forTime},
 	{"funds.asset", 2_500, 0, "", forTime},
 	{"funds.update", 48_000, 0, "", forTime},
-	{"funds.payout", 120_000, 0, "", forTime},
+	{"funds.payout", 95_000, 0, "", forTime},
 	{"funds.record", 0, 20_000, "record", forSpace},
 
 	// Deferred checks are priced as if the transaction were verified alone.
@@ -63,7 +63,7 @@ var rows = []row{
 	{"vil.memory", 200, 26, "element", forTime},
 	{"vil.decode", 10, 2, "element", forTime},
 	{"vil.result", 30, 1, "byte", forTime},
-	{"vil.param", 0, 2_500, "argument or result", forTime},
+	{"vil.param", 0, 1_500, "argument or result", forTime},
 	{"vil.join_unsorted", 100, 240, "label", forTime},
 
 	{"vil.ldl", 38, 0, "", forTime},

@@ -23,6 +23,8 @@ type output struct {
 	Name, Amount, Result  string
 	Vault, Entry, Dataset string
 	Balances              map[string]string
+	PaidOut               map[string]string `json:"paid_out"`
+	Frozen                bool
 	Files, Stdout         []string
 	Slots                 []struct{}
 	Stack                 []vil.Value

@@ -14,8 +14,12 @@ func story() ([]scene, error) {
 	if err != nil {
 		return nil, err
 	}
+	shares, err := expectedShares()
+	if err != nil {
+		return nil, err
+	}
 	return slices.Concat(
-		chapter("ZkVM", payments()), chapter("VIL", indexFund(fills[0])), chapter("Filter VM", publishing()),
+		chapter("ZkVM", payments()), chapter("VIL", append(indexFund(fills[0]), frozenFund(shares)...)), chapter("Filter VM", publishing()),
 		chapter("Policy VM", questions()), chapter("Rholang", brokerage(fills[1])), chapter("Rholang", auction()),
 	), nil
 }

@@ -84,7 +84,8 @@ func (c *cluster) testStateSync(t *testing.T) {
 	key := readFile(t, node.CustodianKeyFile(source.home))
 	must(t, os.Remove(node.CustodianKeyFile(source.home)))
 	restart(5)
-	c.snapshotAfter(t, c.load.Record.Height)
+	refunded := c.refundToNewKey(t, source.client)
+	c.snapshotAfter(t, max(c.load.Record.Height, source.height(t)))
 	restart(0) // keeps the snapshots in place, however long joining takes
 	snapshot := c.snapshotAfter(t, 0)
 	trusted, err := source.client.Block(t.Context(), 1)
@@ -113,9 +114,38 @@ func (c *cluster) testStateSync(t *testing.T) {
 		t.Error("the node has block 1, so it did not join from a snapshot")
 	}
 	must(t, errors.Join(c.load.Step(within(t), m.client), c.load.Settle(within(t), m.client)))
+	spendRefund(t, refunded.Phrase(), m.client)
 	eventually(t, "a snapshot from before the trusted block is refused", func() bool {
 		return strings.Contains(late.log(), "refused a snapshot from before the trusted block")
 	})
+}
+
+const refund = 700
+
+// refundToNewKey returns a key whose funds came back from a call that failed.
+func (c *cluster) refundToNewKey(t *testing.T, node *client.Client) *wallet.Key {
+	ring, err := wallet.OpenKeyring(c.home)
+	must(t, err)
+	outsider, err := ring.Wallet("operator0", "", node)
+	must(t, err)
+	key := wallet.NewKey()
+	c.do(t, c.load.Settle)
+	c.load.Shared = true
+	_, err = outsider.Send(within(t), wallet.Request{Payments: []wallet.Payment{{To: key.Address(), Amount: 1000}}})
+	must(t, err)
+	call := contracts.Call{Contract: "nobody", Method: "home", Funds: []contracts.Amount{{Amount: refund}}}
+	if _, err := wallet.New(key, node).Send(within(t), wallet.Request{Calls: []contracts.Call{call}, Gas: 5_000_000}); !errors.Is(err, contracts.ErrUnknownContract) {
+		t.Fatalf("the call ended in %v", err)
+	}
+	return key
+}
+
+func spendRefund(t *testing.T, phrase string, node *client.Client) {
+	key, err := wallet.KeyFromPhrase(phrase)
+	must(t, err)
+	if _, err := wallet.New(key, node).Send(within(t), wallet.Request{Payments: []wallet.Payment{{To: key.Address(), Amount: refund}}}); err != nil {
+		t.Errorf("a wallet restored on a state-synced node cannot spend its refund: %v", err)
+	}
 }
 
 func (c *cluster) testPruning(t *testing.T) {
