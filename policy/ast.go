@@ -1,12 +1,27 @@
 package policy
 
+import "slices"
+
 // policySyntax is one policy as written.
 type policySyntax struct {
 	Policy
-	at       token
-	trigger  *clause  // nil if the policy always applies
-	requires []clause // empty if the policy only denies
+	at      token
+	trigger *clause  // nil if the policy always applies
+	clauses []clause // empty if the policy denies whenever it applies
 }
+
+// otherwise is the verdict when no clause denies. Only "requires" can allow.
+func (p *policySyntax) otherwise() verdict {
+	switch {
+	case len(p.clauses) == 0:
+		return deny
+	case slices.ContainsFunc(p.clauses, func(c clause) bool { return c.keyword != deniesWhen }):
+		return allow
+	}
+	return notApplicable
+}
+
+const deniesWhen = "denies when"
 
 // clause is a condition after its keyword.
 type clause struct {
@@ -25,6 +40,8 @@ const (
 	andExpr     // any number of operands
 	orExpr
 	callExpr
+	rankExpr  // a value, then the literals that give its order
+	countExpr // a list's field, then the condition on each item
 )
 
 // expr is a node of the syntax tree.
@@ -34,6 +51,8 @@ type expr struct {
 	function   uint16
 	value      Value
 	field      field
+	variable   string // a count's name for each item
+	most       int    // and the longest list that it takes
 	operands   []*expr
 	tokens     []token // its source; never empty
 }
@@ -51,5 +70,20 @@ func (e *expr) text() string {
 	}
 	return clip(string(text))
 }
+
+// find returns the first node, e included, that passes the test, or nil.
+func (e *expr) find(test func(*expr) bool) *expr {
+	if test(e) {
+		return e
+	}
+	for _, operand := range e.operands {
+		if found := operand.find(test); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+func (e *expr) isStringLiteral() bool { return e.kind == literalExpr && e.value.kind == kindString }
 
 func (e *expr) isBoolLiteral() bool { return e.kind == literalExpr && e.value.kind == kindBool }

@@ -21,7 +21,7 @@ func (s *Set) Bytes() []byte {
 	out := append([]byte(magic), formatVersion)
 	out = appendCount(out, len(s.fields))
 	for _, f := range s.fields {
-		out = appendText(append(out, byte(Bool(f.presence).n)), f.path)
+		out = appendField(out, f)
 	}
 	out = appendCount(out, len(s.constants))
 	for _, v := range s.constants {
@@ -70,7 +70,16 @@ func appendInstruction(out []byte, in instruction) []byte {
 
 // Load decodes and verifies a set's binary form, which may come from anyone.
 // Time and memory are linear in its length.
-func Load(data []byte) (*Set, error) {
+func Load(data []byte) (*Set, error) { return LoadWith(data, LoadOptions{}) }
+
+// LoadOptions configures [LoadWith]. The zero value accepts every valid set.
+type LoadOptions struct {
+	// NoItems refuses fields that are items of a list, as protocol 1 does.
+	NoItems bool
+}
+
+// LoadWith is [Load] with options.
+func LoadWith(data []byte, opts LoadOptions) (*Set, error) {
 	switch {
 	case len(data) > MaxBinaryBytes:
 		return nil, fmt.Errorf("%w: %d bytes, and the limit is %d", ErrTooLarge, len(data), MaxBinaryBytes)
@@ -79,7 +88,7 @@ func Load(data []byte) (*Set, error) {
 	case data[len(magic)] != formatVersion:
 		return nil, fmt.Errorf("%w: %d, and this release reads %d; upgrade quintet", ErrVersion, data[len(magic)], formatVersion)
 	}
-	d := decoder{data: string(data), offset: len(magic) + 1}
+	d := decoder{data: string(data), offset: len(magic) + 1, noItems: opts.NoItems}
 	s := d.set()
 	if d.offset < len(d.data) {
 		d.failf(ErrMalformed, "bytes follow the last policy")
@@ -95,9 +104,10 @@ func Load(data []byte) (*Set, error) {
 
 // decoder reads the binary form. After its first error it reads only zeros.
 type decoder struct {
-	data   string
-	offset int
-	err    error
+	data    string
+	offset  int
+	err     error
+	noItems bool
 }
 
 func (d *decoder) failf(kind error, format string, args ...any) {
@@ -158,7 +168,7 @@ func (d *decoder) text(limit int) string {
 func (d *decoder) set() *Set {
 	s := &Set{fields: make([]field, d.count("fields", MaxFields, 3))}
 	for i := range s.fields {
-		s.fields[i] = field{presence: d.flag(), path: d.text(MaxNameBytes)}
+		s.fields[i] = d.field()
 	}
 	s.constants = make([]Value, d.count("constants", MaxConstants, 2))
 	for i := range s.constants {
@@ -178,6 +188,34 @@ func (d *decoder) set() *Set {
 		s.policies[i] = p
 	}
 	return s
+}
+
+// The bits of a field's first byte.
+const (
+	presenceBit = 1 << iota
+	itemBit
+)
+
+func appendField(out []byte, f field) []byte {
+	bits := byte(Bool(f.presence).n)
+	if f.isItem {
+		return append(appendText(append(out, bits|itemBit), f.path), f.index)
+	}
+	return appendText(append(out, bits), f.path)
+}
+
+func (d *decoder) field() field {
+	bits := d.number(1)
+	f := field{presence: bits&presenceBit != 0, isItem: bits&itemBit != 0}
+	if bits > presenceBit|itemBit {
+		d.failf(ErrMalformed, "there is no field of kind %d", bits)
+	} else if f.isItem && d.noItems {
+		d.failf(ErrMalformed, "counting the plain items of a list needs protocol 2")
+	}
+	if f.path = d.text(MaxNameBytes); f.isItem {
+		f.index = uint8(d.number(1))
+	}
+	return f
 }
 
 func (d *decoder) constant() Value {

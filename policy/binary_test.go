@@ -91,7 +91,7 @@ func TestDecoderRejects(t *testing.T) {
 	}{
 		{with(4, 2), ErrVersion, "2, and this release reads 1"},
 		{with(6, 0xff), ErrTooLarge, "fields"},
-		{with(7, 2), ErrMalformed, "not a boolean"},
+		{with(7, 4), ErrMalformed, "no field of kind 4"},
 		{with(10, 0xff), ErrMalformed, "not UTF-8"},
 		{with(17, 4), ErrMalformed, "no type 4"},
 		{with(len(valid)-4, 10), ErrMalformed, "no opcode 0x0a"},

@@ -32,17 +32,19 @@ type mismatch struct {
 
 // Functions that the parser treats specially.
 const (
-	functionIn   = 7
-	functionOnly = 8
+	functionCount = 2
+	functionLen   = 4
+	functionIn    = 7
+	functionOnly  = 8
 )
 
 // The order is part of the binary form.
 var builtins = [...]builtin{
 	{"max", 1, MaxArguments, nil, func(args []*Value) (result, mismatch) { return extreme(args, greater) }},
 	{"min", 1, MaxArguments, nil, func(args []*Value) (result, mismatch) { return extreme(args, less) }},
-	{"count", 1, MaxArguments, nil, count},
+	functionCount: {"count", 1, MaxArguments, nil, count},
 	{"contains", 2, 2, containsSteps, contains},
-	{"len", 1, 1, lengthSteps, length},
+	functionLen: {"len", 1, 1, lengthSteps, length},
 	{"starts_with", 2, 2, affixSteps, func(args []*Value) (result, mismatch) { return onStrings(args, strings.HasPrefix) }},
 	{"ends_with", 2, 2, affixSteps, func(args []*Value) (result, mismatch) { return onStrings(args, strings.HasSuffix) }},
 	functionIn: {

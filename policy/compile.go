@@ -22,7 +22,7 @@ func Compile(text string, opts CompileOptions) (*Set, error) {
 	if len(text) > MaxSourceBytes {
 		return nil, fmt.Errorf("%w: %d bytes of text, and the limit is %d", ErrTooLarge, len(text), MaxSourceBytes)
 	}
-	policies, err := parse(text, opts)
+	policies, doubts, err := parse(text, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -34,10 +34,10 @@ func Compile(text string, opts CompileOptions) (*Set, error) {
 			l.add(p.Policy, optimise(code))
 		}
 		if code == nil || len(l.set.code) > MaxInstructions {
-			return nil, source.Errorf(ErrTooLarge, text, p.at.offset, "with this policy the set has more than %d instructions", MaxInstructions)
+			return nil, source.Errorf(ErrTooLarge, text, p.at.offset, "with this policy the set has more than %d instructions%s", MaxInstructions, p.sizeAdvice())
 		}
 		if len(l.set.fields) > MaxFields {
-			return nil, source.Errorf(ErrTooLarge, text, p.at.offset, "with this policy the set reads more than %d fields", MaxFields)
+			return nil, source.Errorf(ErrTooLarge, text, p.at.offset, "with this policy the set reads more than %d fields%s", MaxFields, p.sizeAdvice())
 		}
 	}
 	// Loading applies the remaining limits, and proves that a chain will take it.
@@ -45,7 +45,7 @@ func Compile(text string, opts CompileOptions) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	set.origins = l.set.origins
+	set.origins, set.doubts = l.set.origins, doubts
 	return set, nil
 }
 

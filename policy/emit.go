@@ -24,6 +24,7 @@ type emitter struct {
 	// flipped: the condition is the negation of the expression being emitted.
 	// asValue: that expression is only an operand within the condition.
 	flipped, asValue bool
+	variables        []variable // of the counts that enclose it
 }
 
 // emitPolicy lays a policy out as its tests, "Return allow", and then the
@@ -36,23 +37,21 @@ func emitPolicy(p *policySyntax) []draft {
 		explanation Value
 	}
 	var exits []exit
-	last := exit{verdict: allow}
-	if len(p.requires) == 0 {
-		last.verdict = deny
-	}
+	last := exit{verdict: p.otherwise()}
 	if p.trigger != nil {
-		exits = append(exits, exit{label: em.test(p.trigger.keyword, p.trigger.expr), verdict: notApplicable})
+		exits = append(exits, exit{label: em.test(p.trigger.keyword, false, p.trigger.expr), verdict: notApplicable})
 		if last.verdict == deny {
 			last.explanation = String(p.trigger.keyword + " " + p.trigger.expr.text())
 		}
 	}
-	for _, c := range p.requires {
-		parts := []*expr{c.expr}
-		if c.expr.kind == andExpr {
+	for _, c := range p.clauses {
+		// Each part that can deny by itself is quoted by itself.
+		parts, deniesIf := []*expr{c.expr}, c.keyword == deniesWhen
+		if c.expr.kind == andExpr && !deniesIf || c.expr.kind == orExpr && deniesIf {
 			parts = c.expr.operands
 		}
 		for _, part := range parts {
-			exits = append(exits, exit{em.test(c.keyword, part), deny, String(c.keyword + " " + part.text())})
+			exits = append(exits, exit{em.test(c.keyword, deniesIf, part), deny, String(c.keyword + " " + part.text())})
 		}
 	}
 	last.label = em.newLabel()
@@ -89,11 +88,28 @@ func (em *emitter) addConstant(v Value) {
 	em.add(draft{instruction: instruction{op: OpLoadConst}, value: v})
 }
 
-// test emits a clause, and returns the label that it jumps to when false.
-func (em *emitter) test(keyword string, e *expr) int {
+func (em *emitter) jump(label int) {
+	em.add(draft{instruction: instruction{op: OpJump}, target: label})
+}
+
+// jumpUnless branches within an operand, where no condition is settled.
+func (em *emitter) jumpUnless(e *expr, label int) {
+	outer := em.asValue
+	em.asValue = true
+	em.jumpIf(false, e, label)
+	em.asValue = outer
+}
+
+// deny ends the evaluation in the midst of an expression that has no value.
+func (em *emitter) deny(why string) {
+	em.add(draft{instruction: instruction{op: OpReturn, small: uint8(deny)}, value: String(why)})
+}
+
+// test emits a clause, and returns the label that it jumps to if it has that truth.
+func (em *emitter) test(keyword string, truth bool, e *expr) int {
 	em.clause = keyword
 	label := em.newLabel()
-	em.jumpIf(false, fold(e), label)
+	em.jumpIf(truth, fold(e), label)
 	return label
 }
 
@@ -162,7 +178,7 @@ func (em *emitter) value(e *expr) {
 	case literalExpr:
 		em.addConstant(e.value)
 	case fieldExpr:
-		em.add(draft{instruction: instruction{op: OpLoadField}, field: e.field})
+		em.add(draft{instruction: instruction{op: OpLoadField}, field: em.resolve(e.field)})
 	case compareExpr:
 		em.apply(instruction{op: OpCompare, small: uint8(e.comparison)}, e.operands)
 	case notExpr:
@@ -173,6 +189,10 @@ func (em *emitter) value(e *expr) {
 		em.chainValue(e)
 	case inExpr:
 		em.valueByJumps(e)
+	case rankExpr:
+		em.rank(e)
+	case countExpr:
+		em.count(e)
 	}
 }
 
@@ -204,12 +224,10 @@ func (em *emitter) chainValue(e *expr) {
 func canFail(e *expr) bool { return !e.isBoolLiteral() && !e.field.presence }
 
 func (em *emitter) valueByJumps(e *expr) {
-	isFalse, end, outer := em.newLabel(), em.newLabel(), em.asValue
-	em.asValue = true
-	em.jumpIf(false, e, isFalse)
-	em.asValue = outer
+	isFalse, end := em.newLabel(), em.newLabel()
+	em.jumpUnless(e, isFalse)
 	em.addConstant(Bool(true))
-	em.add(draft{instruction: instruction{op: OpJump}, target: end})
+	em.jump(end)
 	em.place(isFalse)
 	em.addConstant(Bool(false))
 	em.place(end)

@@ -8,7 +8,7 @@ import (
 // Condition is a comparison, call or field that an evaluation tested.
 type Condition struct {
 	Policy string   `json:"policy"`
-	Clause string   `json:"clause"` // "triggers when", "requires" or "where"
+	Clause string   `json:"clause"` // "triggers when", "requires", "where" or "denies when"
 	Line   int      `json:"line"`
 	Text   string   `json:"text"`
 	Fields []string `json:"fields"` // what it read, each as "path = value"

@@ -12,7 +12,7 @@ func (b *Binding) errorAt(offset int, path string, cause error) error {
 }
 
 func (b *Binding) missingField(offset int) error {
-	path := b.set.fields[b.set.code[offset].index].path
+	path := b.set.fields[b.set.code[offset].index].fullPath()
 	return b.errorAt(offset, path, fmt.Errorf("%w: %s", ErrMissingField, path))
 }
 

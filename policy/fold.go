@@ -36,6 +36,9 @@ func constantResult(e *expr, args []*Value) (Value, bool) {
 		return Bool(e.comparison.holds(args[0], args[1])), e.comparison.accepts(args[0], args[1])
 	case inExpr:
 		return Bool(among(args[0], args[1:])), equal.accepts(args[0], args[1])
+	case rankExpr:
+		at := slices.IndexFunc(args[1:], func(word *Value) bool { return *word == *args[0] })
+		return Int(int64(at)), at >= 0
 	case notExpr:
 		return Bool(args[0].n == 0), args[0].kind == kindBool
 	}

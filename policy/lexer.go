@@ -23,6 +23,8 @@ const (
 type token struct {
 	kind         tokenKind
 	spaced       bool   // space or a comment came before it
+	parameter    string // the $name that it is part of the value of
+	unquoted     bool   // a parameter's value that was taken as a string for want of another reading
 	raw          string // as written
 	text         string // a string's contents; otherwise raw
 	offset, line int
@@ -64,6 +66,7 @@ var habits = []struct{ text, advice string }{
 type lexer struct {
 	text         string
 	offset, line int
+	place        place
 }
 
 func lex(text string) ([]token, error) {
@@ -77,6 +80,7 @@ func lex(text string) ([]token, error) {
 			return nil, err
 		}
 		t.spaced = t.offset > before
+		l.place = l.place.after(t)
 		if tokens = append(tokens, t); t.kind == endToken {
 			return tokens, nil
 		}
@@ -128,6 +132,9 @@ func (l *lexer) token(afterDot bool) (token, error) {
 		return t, nil
 	case first == '"':
 		return l.stringToken(t)
+	case l.place.bareLength(rest) > 0:
+		t.kind = wordToken
+		l.offset += l.place.bareLength(rest)
 	case !afterDot && (isDigit(first) || first == '-' && len(rest) > 1 && isDigit(rune(rest[1]))):
 		// Takes "2.5" and "10k" whole, for the parser to name.
 		t.kind = numberToken

@@ -13,6 +13,7 @@ const (
 	MaxMetadata     = 64   // entries in one policy
 	MaxStack        = 1024
 	MaxArguments    = 255
+	MaxCountedItems = 250 // in a list whose items "count" tests
 	MaxNesting      = 200 // parentheses, calls and "not" in source; objects and arrays in a context
 )
 

@@ -36,6 +36,7 @@ func substitute(text string, tokens []token, params map[string]string) ([]token,
 		}
 		for i, v := range values[name] {
 			v.offset, v.line, v.spaced = t.offset, t.line, v.spaced || i == 0 && t.spaced
+			v.parameter = t.text
 			out = append(out, v)
 		}
 	}
@@ -65,5 +66,5 @@ func parameterTokens(value string) ([]token, bool) {
 			return tokens, true
 		}
 	}
-	return []token{{kind: stringToken, raw: quote(value), text: value}}, utf8.ValidString(value)
+	return []token{{kind: stringToken, raw: quote(value), text: value, unquoted: true}}, utf8.ValidString(value)
 }

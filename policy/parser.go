@@ -2,7 +2,6 @@ package policy
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/quintet-chain/quintet/internal/source"
 )
@@ -24,20 +23,21 @@ type parser struct {
 	at      int
 	nesting int
 	rewrite func(field, text string) (string, error)
+	doubts  []doubt
 	err     error
 }
 
-func parse(text string, opts CompileOptions) ([]policySyntax, error) {
+func parse(text string, opts CompileOptions) ([]policySyntax, []doubt, error) {
 	tokens, err := lex(text)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if tokens, err = substitute(text, tokens, opts.Params); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p := parser{text: text, tokens: tokens, rewrite: opts.Rewrite}
 	policies := p.file()
-	return policies, p.err
+	return policies, p.doubts, p.err
 }
 
 func (p *parser) peek(ahead int) token { return p.tokens[min(p.at+ahead, len(p.tokens)-1)] }
@@ -129,25 +129,55 @@ func (p *parser) body(out *policySyntax) {
 		p.expect("when")
 		out.trigger = &clause{"triggers when", p.expression()}
 	}
-	for p.accept("requires") {
-		out.requires = append(out.requires, clause{"requires", p.expression()})
-		if p.accept("where") {
-			out.requires = append(out.requires, clause{"where", p.expression()})
-		}
+	for p.clause(out) {
 	}
 	if p.accept("denies") {
-		if len(out.requires) > 0 || p.peek(0).is("with") || p.peek(0).is("reason") || p.peek(0).kind == stringToken {
-			p.expect("with")
-			p.expect("reason")
-			out.Reason = p.string()
+		if len(out.clauses) > 0 || p.peek(0).is("with") || p.peek(0).is("reason") || p.peek(0).kind == stringToken {
+			p.reason(out)
 		}
-	} else if len(out.requires) == 0 {
+		if p.accept("when") {
+			out.clauses = append(out.clauses, clause{deniesWhen, p.expression()})
+		}
+	} else if len(out.clauses) == 0 {
 		p.unexpected(`"requires" or "denies"`)
 	}
 	if p.accept("metadata") {
 		p.accept(":")
 		out.Metadata = p.metadata()
 	}
+}
+
+// clause parses "requires" or "denies when", if one is next.
+func (p *parser) clause(out *policySyntax) bool {
+	switch {
+	case p.accept("requires"):
+		required := p.expression()
+		out.clauses = append(out.clauses, clause{"requires", required})
+		if at := p.peek(0); p.accept("where") {
+			filter := p.expression()
+			out.clauses = append(out.clauses, clause{"where", filter})
+			p.doubtWhere(at, required, filter)
+		}
+	case p.peek(0).is("denies") && p.peek(1).is("when"):
+		p.next()
+		p.next()
+		out.clauses = append(out.clauses, clause{deniesWhen, p.expression()})
+		if p.peek(0).is("with") {
+			p.reason(out)
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func (p *parser) reason(out *policySyntax) {
+	if out.Reason != "" {
+		p.failf(ErrSyntax, p.peek(0), "a policy has one reason; give this denial a policy of its own")
+	}
+	p.expect("with")
+	p.expect("reason")
+	out.Reason = p.string()
 }
 
 func (p *parser) string() string {
@@ -157,40 +187,6 @@ func (p *parser) string() string {
 	t := p.next()
 	p.within(t, len(t.text), MaxStringBytes, "bytes in a string")
 	return t.text
-}
-
-func (p *parser) metadata() []Metadata {
-	var entries []Metadata
-	for p.peek(0).kind == wordToken && p.peek(1).is(":") {
-		key := p.next()
-		p.next()
-		entry := Metadata{Key: key.text, Value: p.metadataValue()}
-		entries = append(entries, entry)
-		p.within(key, len(entry.Key), MaxNameBytes, "bytes in a name")
-		p.within(key, len(entry.Value), MaxStringBytes, "bytes in a value")
-		p.within(key, len(entries), MaxMetadata, "metadata entries")
-		p.accept(",")
-	}
-	if len(entries) == 0 {
-		p.unexpected(`"key: value"`)
-	}
-	return entries
-}
-
-func (p *parser) metadataValue() string {
-	if !p.accept("[") {
-		return p.metadataItem()
-	}
-	var items []string
-	p.commaSeparated("]", func() { items = append(items, p.metadataItem()) })
-	return "[" + strings.Join(items, ", ") + "]"
-}
-
-func (p *parser) metadataItem() string {
-	if k := p.peek(0).kind; k == symbolToken || k == endToken {
-		p.unexpected("a value")
-	}
-	return p.next().text
 }
 
 // commaSeparated parses items up to the closing symbol; a last comma is optional.

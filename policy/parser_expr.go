@@ -79,6 +79,11 @@ func (p *parser) comparison() *expr {
 		p.rewriteString(left, right)
 		p.rewriteString(right, left)
 	}
+	if p.accept("by") {
+		left, right = p.ranked(left, right)
+	} else if c >= less && left.isStringLiteral() && right.isStringLiteral() {
+		p.doubtOrder(left, right) // folding will hide it from the bytecode
+	}
 	return p.spanning(start, expr{kind: compareExpr, comparison: c, operands: []*expr{left, right}})
 }
 
@@ -105,6 +110,7 @@ func (p *parser) membership() *expr {
 	var test expr
 	if p.peek(0).is("[") {
 		items := p.list()
+		p.doubtList(sought, items)
 		for _, item := range items {
 			p.rewriteString(sought, item)
 		}
@@ -171,6 +177,7 @@ func (p *parser) primary() *expr {
 func (p *parser) literal() (Value, bool) {
 	switch t := p.peek(0); {
 	case t.kind == stringToken:
+		p.doubtString(t)
 		return String(p.string()), true
 	case t.kind == numberToken:
 		return Int(p.integer()), true
@@ -255,6 +262,9 @@ func (p *parser) call() *expr {
 		p.expect(")")
 		return p.spanning(start, expr{kind: fieldExpr, field: field{path: path, presence: true}})
 	}
+	if name.is("count") && p.atCountedItems() {
+		return p.spanning(start, p.countedItems())
+	}
 	index := slices.IndexFunc(builtins[:], func(f builtin) bool { return f.name == name.text })
 	if index < 0 {
 		p.failf(ErrSyntax, name, "there is no function %s%s", name, source.Suggest(name.text, functionNames()))
@@ -263,9 +273,14 @@ func (p *parser) call() *expr {
 	var args []*expr
 	p.commaSeparated(")", func() {
 		if index == functionOnly && len(args) == 1 && p.peek(0).is("[") {
-			args = append(args, p.list()...)
+			items := p.list()
+			p.doubtList(args[0], items)
+			args = append(args, items...)
 		} else {
 			args = append(args, p.expression())
+		}
+		if p.peek(0).is("where") {
+			p.failf(ErrSyntax, p.peek(0), `to count the items that meet a condition, write count(item in list where condition)`)
 		}
 	})
 	if err := builtins[index].checkCount(len(args)); err != nil {

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 )
@@ -15,6 +16,7 @@ type Set struct {
 	fields    []field
 	maxStack  int
 	origins   []origin // by instruction; nil unless compiled from source
+	doubts    []doubt  // likewise
 	tiers     tiers
 	spare     sync.Pool // of *Binding, so that Eval does not allocate
 }
@@ -43,22 +45,37 @@ type rule struct {
 type field struct {
 	path     string
 	presence bool // loads whether the path is in the context, instead of its value
+	isItem   bool // loads one item of the list at path
+	index    uint8
+}
+
+// fullPath names an item as a JSON context does.
+func (f field) fullPath() string {
+	if f.isItem {
+		return f.path + "." + strconv.Itoa(int(f.index))
+	}
+	return f.path
 }
 
 func (f field) String() string {
 	if f.presence {
-		return "has(" + f.path + ")"
+		return "has(" + f.fullPath() + ")"
 	}
-	return f.path
+	return f.fullPath()
 }
+
+func isRoot(name string) bool { return name == "resource" || name == "action" || name == "request" }
 
 // lookUp finds the field in a context. A path outside resource, action and
 // request may be short for one under request.
 func (f *field) lookUp(ctx Context, v *Value) {
 	if *v = ctx[f.path]; v.kind == kindMissing {
-		if root, _, _ := strings.Cut(f.path, "."); root != "resource" && root != "action" && root != "request" {
+		if root, _, _ := strings.Cut(f.path, "."); !isRoot(root) {
 			*v = ctx["request."+f.path]
 		}
+	}
+	if f.isItem {
+		*v = v.item(int(f.index))
 	}
 	if f.presence {
 		*v = Bool(v.kind != kindMissing)
@@ -83,6 +100,13 @@ func (s *Set) Fields() []string {
 	}
 	slices.Sort(paths)
 	return slices.Compact(paths)
+}
+
+// Reads reports whether the set may read a field, under its full path or, for
+// one of the request, the short one. A host can then skip a costly field.
+func (s *Set) Reads(path string) bool {
+	short := strings.TrimPrefix(path, "request.")
+	return slices.ContainsFunc(s.fields, func(f field) bool { return f.path == path || f.path == short })
 }
 
 // Instructions returns the length of the set's code.

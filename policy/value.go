@@ -73,6 +73,20 @@ func Strings(texts []string) Value {
 
 func listOf(items []Value) Value { return Value{kind: kindList, items: &items} }
 
+// item returns an item of a list, or else a missing field.
+func (v Value) item(index int) Value {
+	if v.kind != kindList || index >= len(*v.items) {
+		return Value{}
+	}
+	return (*v.items)[index]
+}
+
+// AsInt returns the value if it is an integer.
+func (v Value) AsInt() (int64, bool) { return v.n, v.kind == kindInt }
+
+// AsString returns the value if it is a string.
+func (v Value) AsString() (string, bool) { return v.text, v.kind == kindString }
+
 func other(description string) Value { return Value{kind: kindOther, text: description} }
 
 func notInteger(number string) Value { return other(clip(number) + ", not a 64-bit integer") }

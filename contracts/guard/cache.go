@@ -3,6 +3,7 @@ package guard
 import (
 	"crypto/sha256"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/bytelru"
 	"github.com/quintet-chain/quintet/policy"
@@ -21,6 +22,15 @@ func load(meter *gas.Meter, code []byte) (*policy.Set, error) {
 		return nil, err
 	}
 	return sets.load(code)
+}
+
+// verify returns nil if the chain's protocol accepts the code.
+func verify(ctx *contracts.Context, code []byte) error {
+	if err := ctx.Meter().Charge(priceLoad, uint64(len(code))); err != nil {
+		return err
+	}
+	_, err := policy.LoadWith(code, policy.LoadOptions{NoItems: !ctx.Protocol().PolicyItems})
+	return err
 }
 
 // cache holds sets by the hash of their code.

@@ -23,11 +23,22 @@ func Attachable(ctx *contracts.Context, name string) error {
 // the request. A refusal wraps [ErrDenied], or the error that the policy ran
 // into, and says which policy refused and why.
 func Check(ctx *contracts.Context, owner contracts.Key, name string, fields policy.Context) error {
+	return CheckWith(ctx, owner, name, fields)
+}
+
+// Derived is a field that is worked out, and paid for, only if the set reads it.
+type Derived struct {
+	Path  string
+	Value func() (policy.Value, error)
+}
+
+// CheckWith is [Check] with derived fields.
+func CheckWith(ctx *contracts.Context, owner contracts.Key, name string, fields policy.Context, derived ...Derived) error {
 	code, err := readerOf(ctx).get(codeKey, owner, name)
 	if err != nil {
 		return err
 	}
-	return Revision{Owner: owner, Name: name, Code: code}.Check(ctx, ctx.Caller(), fields)
+	return Revision{Owner: owner, Name: name, Code: code}.Check(ctx, ctx.Caller(), fields, derived...)
 }
 
 // Revision is a set as it was at one time. A contract that stores one is safe
@@ -49,8 +60,8 @@ func Current(ctx *contracts.Context, owner contracts.Key, name string) (Revision
 	return Revision{owner, name, summary.Revision, code}, err
 }
 
-// Check is the function [Check] for this revision, and for the caller given.
-func (r Revision) Check(ctx *contracts.Context, caller contracts.Key, fields policy.Context) error {
+// Check is [CheckWith] for this revision, and for the caller given.
+func (r Revision) Check(ctx *contracts.Context, caller contracts.Key, fields policy.Context, derived ...Derived) error {
 	owner, name := r.Owner, r.Name
 	set, err := load(ctx.Meter(), r.Code)
 	if err != nil {
@@ -62,6 +73,13 @@ func (r Revision) Check(ctx *contracts.Context, caller contracts.Key, fields pol
 		"request.is_owner": policy.Bool(caller == owner),
 		"request.height":   policy.Int(ctx.Height()),
 		"request.time":     policy.Uint(ctx.Time()),
+	}
+	for _, field := range derived {
+		if set.Reads(field.Path) {
+			if request[field.Path], err = field.Value(); err != nil {
+				return err
+			}
+		}
 	}
 	if err := ctx.Meter().Charge(priceBind, uint64(len(fields)+len(request))); err != nil {
 		return err

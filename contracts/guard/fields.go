@@ -15,7 +15,7 @@ func Fields() []string {
 		"resource.entry", "action.entry", "action.arg_count",
 		"action.args.0", "action.args.0.kind", "action.args.0.length", "action.args.0.labels",
 		"action.args.0.min", "action.args.0.max", "action.args.0.sum",
-		"action.funds.coin", "action.funds.assets",
+		"action.funds.coin", "action.funds.assets", "request.caller_label",
 
 		"resource.rows", "resource.k", "action.op", "action.field", "action.columns", "action.filter_columns",
 		"action.comparisons", "action.round", "action.divisor", "action.clamp_min", "action.clamp_max", "action.max_weight",

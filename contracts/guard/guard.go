@@ -77,7 +77,7 @@ func store(ctx *contracts.Context, method, name string, code []byte) error {
 	case err != nil:
 		return err
 	}
-	if _, err := load(ctx.Meter(), code); err != nil {
+	if err := verify(ctx, code); err != nil {
 		return err
 	}
 	hash := sha256.Sum256(code)

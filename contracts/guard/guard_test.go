@@ -10,6 +10,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 	"github.com/quintet-chain/quintet/policy"
 )
@@ -245,4 +246,13 @@ func TestProvides(t *testing.T) {
 			t.Errorf("Provides(%q) is not %v", field, want)
 		}
 	}
+}
+
+func TestItemsOfListsNeedProtocol2(t *testing.T) {
+	c, counts := newChain(t), compile(t, `requires count(c in action.columns where c != "") < 3`)
+	c.Protocol = protocol.Versions[0]
+	c.must(policy.ErrMalformed, alice, Deploy("counts", counts))
+	c.must(nil, alice, Deploy("ranks", compile(t, `denies when action.op > "sum" by [count, sum, max]`)))
+	c.Protocol = protocol.Latest()
+	c.must(nil, alice, Deploy("counts", counts))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/holiman/uint256"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/vil"
@@ -66,6 +67,19 @@ func describeFunds(ctx *contracts.Context, fields policy.Context) error {
 	}
 	fields["action.funds.coin"], fields["action.funds.assets"] = policy.Uint(coin), policy.Strings(assets)
 	return ctx.Meter().Charge(formatPrice, uint64(1+len(assets)))
+}
+
+// describeCaller lets a policy compare the caller with an argument's labels.
+func (r request) describeCaller(caller contracts.Key) []guard.Derived {
+	if !r.ctx.Protocol().PolicyItems {
+		return nil
+	}
+	return []guard.Derived{{Path: "request.caller_label", Value: func() (policy.Value, error) {
+		if err := r.ctx.Meter().Charge(paramPrice, 2); err != nil { // to derive it, and to spell it
+			return policy.Value{}, err
+		}
+		return policy.String(CallerLabel(r.vault.Name, caller).String()), nil
+	}}}
 }
 
 // wholeBounds rounds outward, as policies have only integers: "max <= 1000"

@@ -304,3 +304,18 @@ func TestTheExampleFundNeverPaysTooMuch(t *testing.T) {
 		}
 	}
 }
+
+func TestAPolicyComparesAnArgumentWithTheCaller(t *testing.T) {
+	c := newMoneyChain(t, vil.Spec)
+	c.must(alice, vault.Expose("v", "e", c.program(""), vil.KindLabel), c.policy(guard.Deploy, "true"), vault.Attach("v", "e", "rules"))
+	forBob := vault.Call("v", "e", vil.LabelValue(vault.CallerLabel("v", bob)))
+	gasUsed := c.must(carol, forBob).GasUsed
+	if c.Protocol = protocol.Versions[0]; c.must(carol, forBob).GasUsed != gasUsed {
+		t.Error("a set that does not read the label pays for it")
+	}
+	c.must(alice, c.policy(guard.Replace, "request.caller_label in action.args[0].labels"))
+	c.wantError(bob, policy.ErrMissingField, forBob)
+	c.Protocol = protocol.Latest()
+	c.must(bob, forBob)
+	c.wantError(carol, guard.ErrDenied, forBob)
+}

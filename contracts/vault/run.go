@@ -84,7 +84,7 @@ func (r request) admit(entry Entry, args []vil.Value) error {
 		return err
 	}
 	if !r.vault.money && !r.vault.Frozen {
-		return guard.Check(r.ctx, r.vault.Owner, entry.Policy, fields)
+		return guard.CheckWith(r.ctx, r.vault.Owner, entry.Policy, fields, r.describeCaller(caller)...)
 	}
 	if r.vault.money {
 		if err := describeFunds(r.ctx, fields); err != nil {
@@ -100,7 +100,7 @@ func (r request) admit(entry Entry, args []vil.Value) error {
 	if err != nil {
 		return err
 	}
-	return set.Check(r.ctx, caller, fields)
+	return set.Check(r.ctx, caller, fields, r.describeCaller(caller)...)
 }
 
 func (r request) run(encoded []byte, slots vil.Storage, args []vil.Value) ([]vil.Value, error) {

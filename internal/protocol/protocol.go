@@ -19,6 +19,8 @@ type Rules struct {
 	Funds bool
 	// RhoEdition gives Rholang its libraries, and its newer syntax and channels.
 	RhoEdition bool
+	// PolicyItems lets policies read the items of lists, and the caller's label.
+	PolicyItems bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
 	// takes their default prices, which therefore never change once released.
@@ -29,11 +31,12 @@ type Rules struct {
 var Versions = []Rules{
 	{Version: 1},
 	{
-		Version:    2,
-		Governance: true,
-		Committees: true,
-		Funds:      true,
-		RhoEdition: true,
+		Version:     2,
+		Governance:  true,
+		Committees:  true,
+		Funds:       true,
+		RhoEdition:  true,
+		PolicyItems: true,
 		Prices: []string{
 			"rho.payee", "rho.leftovers",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",
