@@ -68,12 +68,15 @@ func (c *cli) policyCompileCommand() *cobra.Command {
 		Use: "compile FILE", Short: "Check a policy file, and write its binary form", Args: argCount(1, 1),
 		Example: "  quintet policy compile examples/policy/documents.policy -o documents.bin",
 	}
-	flags := addPolicyFlags(cmd)
+	flags, warner := addPolicyFlags(cmd), c.addPolicyWarner(cmd)
 	bindBytecodeOut(cmd, &out)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		set, _, err := c.readPolicies(args[0], flags, policy.CompileOptions{})
 		if err != nil {
 			return err
+		}
+		if warner.warnOfSet(args[0], set, nil); warner.err() != nil {
+			return warner.err()
 		}
 		saved, err := c.saveBytecode(out, args[0], set.Bytes())
 		if err != nil {

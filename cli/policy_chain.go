@@ -1,11 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -38,7 +38,7 @@ func (c *cli) policyReplaceCommand() *cobra.Command {
 // policyStoreCommand completes deploy and replace, which differ in their call.
 func (c *cli) policyStoreCommand(newCall func(name string, code []byte) contracts.Call, done string, cmd *cobra.Command) *cobra.Command {
 	var name string
-	flags, submit := addPolicyFlags(cmd), addSubmitFlags(cmd)
+	flags, submit, warner := addPolicyFlags(cmd), addSubmitFlags(cmd), c.addPolicyWarner(cmd)
 	cmd.Flags().StringVar(&name, "name", "", "the set's name on chain; by default the file's, without its extension")
 	cmd.Args = argCount(1, 1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -52,7 +52,13 @@ func (c *cli) policyStoreCommand(newCall func(name string, code []byte) contract
 		if err != nil {
 			return err
 		}
-		c.warnOfPolicyFields(set.Fields(), wasBinary)
+		warner.warnOfSet(args[0], set, nil)
+		if warner.warnOfFields(set.Fields(), wasBinary); cmd.Name() == "replace" {
+			err = warner.warnOfReplacing(cmd.Context(), args[0], name, submit.from, set)
+		}
+		if err := cmp.Or(err, warner.err()); err != nil {
+			return err
+		}
 		result := struct {
 			Name string `json:"name"`
 		}{name}
@@ -80,17 +86,6 @@ func (c *cli) resolvePolicyKey(field, text string) (string, error) {
 	}
 	key, err := c.identity(text)
 	return key.String(), err
-}
-
-func (c *cli) warnOfPolicyFields(fields []string, wasBinary bool) {
-	for _, field := range fields {
-		if !guard.Provides(field) {
-			c.warnf("no vault or dataset has the field %s, so reading it will deny, and has() of it is false%s", field, suggestPolicyField(field, guard.Fields()))
-		}
-	}
-	if wasBinary && slices.ContainsFunc(fields, guard.HoldsKey) {
-		c.warnf("in a compiled file only keys in hexadecimal match a caller; to use names or addresses, deploy the source")
-	}
 }
 
 // policyTarget is what a set guards: a dataset, or a vault's entry point.
@@ -130,12 +125,15 @@ func (c *cli) policyAttachCommand() *cobra.Command {
 		Example: "  quintet policy attach research --dataset census --from alice\n" +
 			"  quintet policy attach trading --vault fund --entry buy --from alice",
 	}
-	target, submit := addPolicyTarget(cmd), addSubmitFlags(cmd)
+	target, submit, warner := addPolicyTarget(cmd), addSubmitFlags(cmd), c.addPolicyWarner(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := errors.Join(target.check(), contracts.CheckName(args[0])); err != nil {
 			return err
 		}
 		target.Name = args[0]
+		if err := warner.warnOfAttaching(cmd.Context(), target); err != nil {
+			return err
+		}
 		call := vault.Attach(target.Vault, target.Entry, target.Name)
 		if target.Dataset != "" {
 			call = dataset.Attach{Dataset: target.Dataset, Policy: target.Name}.Call()

@@ -114,7 +114,9 @@ func TestPolicyGuardsAVault(t *testing.T) {
 	u.deployFieldCheck("resource.entry", "action.args.0.sum",
 		`resource.type == "vault"`, `resource.name == "`+desk+`"`, `resource.entry == "two"`, `action.type == "call"`, `action.entry == "two"`,
 		"action.arg_count == 2", "action.args.0", `action.args[0].kind == "labels"`, `"BTC" in action.args[0].labels`,
-		"action.args[1].length == 2", "action.args[1].min == 1", "action.args[1].max == 3", "action.args[1].sum == 4")
+		"action.args[1].length == 2", "action.args[1].min >= 1", "action.args[1].min < 2",
+		"action.args[1].max > 2", "action.args[1].max <= 3", "action.args[1].sum > 3", "action.args[1].sum <= 4",
+		`count(l in action.args[0].labels at most 4 where ends_with(l, "TH")) == 1`)
 	u.ok("vault expose "+desk+" two --args labels,vector --policy fields --from alice", policyExamples+"order.vil")
 	u.ok("vault call " + desk + " two BTC,ETH 1.5,2.25 --from bob")
 }

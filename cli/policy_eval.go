@@ -31,6 +31,7 @@ type policyDecision struct {
 type policyEvalFlags struct {
 	*policyFlags
 	runFlags
+	warner        *policyWarner
 	context, tier string
 	explain       bool
 }
@@ -40,7 +41,7 @@ func (c *cli) policyEvalCommand() *cobra.Command {
 		Use: "eval FILE --context FILE", Short: "Decide one request, offline; a denial is a result, and exits 0", Args: argCount(1, 1),
 		Example: "  quintet policy eval examples/policy/documents.policy --context examples/policy/documents.json --explain",
 	}
-	flags := policyEvalFlags{policyFlags: addPolicyFlags(cmd)}
+	flags := policyEvalFlags{policyFlags: addPolicyFlags(cmd), warner: c.addPolicyWarner(cmd)}
 	cmd.Flags().StringVar(&flags.context, "context", "", "JSON `FILE` with resource, action and request; - is standard input")
 	cmd.Flags().BoolVar(&flags.explain, "explain", false, "show each condition that was tested, and which one decided")
 	cmd.Flags().StringVar(&flags.tier, "tier", "auto", "run in this tier: interpreter, baseline or native")
@@ -82,6 +83,9 @@ func (c *cli) evalPolicies(path string, flags policyEvalFlags) (*policyDecision,
 	ctx, err := c.readPolicyContext(flags.context)
 	if err != nil {
 		return nil, err
+	}
+	if flags.warner.warnOfSet(path, set, ctx); flags.warner.err() != nil {
+		return nil, flags.warner.err()
 	}
 	result := &policyDecision{Decision: "deny"}
 	trace := policyTrace()

@@ -58,6 +58,10 @@ func TestPolicyManualOffline(t *testing.T) {
 		{`{"action": {"op": "sum", "round": 10}}`, `{"action": {"op": "avg", "round": 9}}`},
 		{`{}`, `{"resource": {"expires": 5}, "request": {"time": 5}}`},
 		{`{"action": {"columns": ["age", "hours"], "filter_columns": ["age"]}}`, `{"action": {"columns": ["age", "pay"]}}`},
+		{
+			`{"resource": {"risk": "severe", "carrier": "rail", "seals": [{"intact": true}, {"intact": true}]}}`,
+			`{"resource": {"risk": "severe", "carrier": "rail", "seals": [{"intact": true}, {"intact": false}]}}`,
+		},
 	}
 	blocks := regexp.MustCompile("(?s)```policy\n(.*?)```").FindAllStringSubmatch(manual, -1)
 	if len(blocks) != len(contexts) {
@@ -65,7 +69,7 @@ func TestPolicyManualOffline(t *testing.T) {
 	}
 	for i, block := range blocks {
 		for j, want := range []string{"allow", "deny"} {
-			got := quintetJSON[policyDecision](t, "policy", "eval", tempFile(t, "p.policy", block[1]), "--context", tempFile(t, "c.json", contexts[i][j]))
+			got := quintetJSON[policyDecision](t, "policy", "eval", "--strict", tempFile(t, "p.policy", block[1]), "--context", tempFile(t, "c.json", contexts[i][j]))
 			if got.Decision != want || got.Error != "" {
 				t.Errorf("%s on %s: %+v", block[1], contexts[i][j], got)
 			}

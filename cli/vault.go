@@ -157,12 +157,16 @@ func (c *cli) vaultExecCommand() *cobra.Command {
 		Example: "  quintet vault exec index buy.vil 1000 0 1000 --from alice\n  quintet vault exec index set_prices.vil @update.csv --from alice",
 	}
 	in.bind(cmd)
-	return c.vaultSubmits(cmd, func(_ context.Context, args []string) (vaultAction, error) {
+	return c.vaultSubmits(cmd, func(ctx context.Context, args []string) (vaultAction, error) {
 		program, err := c.readVILProgram(args[1], &in)
 		if err != nil {
 			return vaultAction{}, err
 		}
+		in.vault = args[0]
 		values, err := c.readVILArgs(args[2:], nil, &in)
+		if err == nil {
+			c.rehearseExec(ctx, args[0], args[1], program, values)
+		}
 		return vaultRun(vault.Exec(args[0], program, values...)), err
 	})
 }

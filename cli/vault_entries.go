@@ -65,6 +65,10 @@ asset is spelt VAULT.NAME.`,
 		}
 		if cmd.Flags().Changed("policy") {
 			calls = append(calls, vault.Attach(name, entry, *policySet))
+			warner := policyWarner{cli: c}
+			if err := warner.warnOfAttaching(ctx, &policyTarget{Vault: name, Entry: entry, Name: *policySet}); err != nil {
+				return action, err
+			}
 		}
 		if !cmd.Flags().Changed("owner-only") {
 			c.warnIfOpened(ctx, name, entry)
@@ -169,6 +173,7 @@ func (c *cli) vaultCallCommand() *cobra.Command {
 				c.noteSpelling(result.Asset)
 			}
 		}
+		in.vault = args[0]
 		values, err := c.readVILArgs(args[2:], entry.Args, &in)
 		if err == nil && len(values) != len(entry.Args) {
 			err = fmt.Errorf("entry point %q was exposed with the arguments %v (vault expose --args), and you gave %d", entry.Name, entry.Args, len(values))
@@ -177,6 +182,7 @@ func (c *cli) vaultCallCommand() *cobra.Command {
 			}
 		}
 		if err == nil {
+			c.rehearseCall(ctx, node, args[0], entry, flags.from, values)
 			err = c.warnOfFunds(ctx, node, args[0], entry, flags.funds)
 		}
 		return vaultRun(vault.Call(args[0], args[1], values...)), err

@@ -17,6 +17,7 @@ type vaultGetResult struct {
 	Vault    string                       `json:"vault"`
 	Height   int64                        `json:"height"`
 	Verified bool                         `json:"verified"`
+	Dialect  vil.Dialect                  `json:"dialect"`
 	Slots    vil.Slots                    `json:"slots"`
 	Proofs   map[vil.SlotID]*client.Proof `json:"proofs,omitzero"`
 }
@@ -76,7 +77,11 @@ func (c *cli) vaultGet(ctx context.Context, name string, slots []string, caller 
 			ids = append(ids, slot.ID)
 		}
 	}
-	result := &vaultGetResult{Vault: name, Verified: node.Verifies()}
+	info, err := node.Vault(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	result := &vaultGetResult{Vault: name, Verified: node.Verifies(), Dialect: info.Dialect}
 	if caller != "" {
 		key, err := c.identity(caller)
 		if err == nil {

@@ -77,6 +77,7 @@ type vilRunResult struct {
 	Slots   vil.Slots   `json:"slots"`
 	Stack   []vil.Value `json:"stack"`
 	GasUsed uint64      `json:"gas_used"`
+	Dialect vil.Dialect `json:"dialect"`
 	Trace   []vil.Step  `json:"trace,omitzero"`
 }
 
@@ -92,7 +93,7 @@ func (c *cli) vilRunCommand() *cobra.Command {
 		Long: "Run a program, from source or bytecode, and print its stack and the slots that it changed.\n\n" + vilArgsHelp,
 		Example: "  quintet vil run scale.vil --param factor=1.05 --slots slots.json\n" +
 			"  quintet vil run fund/quote.vil --slots fund/market.csv --slots fund/index.csv --slots fund/lib",
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			program, err := c.readVILProgram(args[0], &in)
 			if err != nil {
 				return err
@@ -104,12 +105,19 @@ func (c *cli) vilRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result := vilRunResult{Slots: maps.Clone(before)}
+			if options.Dialect, err = c.chooseDialect(in.saved, options.Dialect, cmd.Flags().Changed("dialect")); err != nil {
+				return err
+			}
+			result := vilRunResult{Slots: maps.Clone(before), Dialect: options.Dialect}
+			options.OnSkip = c.warnOfSkips(args[0])
 			options.Storage, options.Meter = result.Slots, gas.NewMeter(flags.gas)
 			trace := vilTrace()
 			options.Tracer = trace.tracer(flags)
 			result.Stack, err = vil.Run(program, options)
 			if result.Trace = trace.finish(c, err); err != nil {
+				if other, runs := runsInOtherDialect(program, options, maps.Clone(before), flags.gas); runs {
+					err = fmt.Errorf("%w; the program runs with --dialect %s", err, other)
+				}
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
 			result.GasUsed = options.Meter.Used()

@@ -1,13 +1,17 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/internal/input/vilinput"
 	"github.com/quintet-chain/quintet/vil"
 )
@@ -17,6 +21,8 @@ type vilInput struct {
 	params []string
 	csv    csvFlags
 	layout vilinput.Options
+	vault  string // whose labels key=NAME stands for
+	saved  []savedDialect
 }
 
 func (in *vilInput) bindParams(cmd *cobra.Command) {
@@ -68,6 +74,8 @@ func (c *cli) readVILEntries(path string, in *vilInput) ([]vilinput.Entry, error
 	}
 	layout := in.layout
 	layout.Note = func(format string, args ...any) { c.notef("%s: %s", path, fmt.Sprintf(format, args...)) }
+	layout.Warn = func(format string, args ...any) { c.warnf("%s: %s", path, fmt.Sprintf(format, args...)) }
+	layout.Dialect = func(dialect vil.Dialect) { in.saved = append(in.saved, savedDialect{path, dialect}) }
 	entries, err := vilinput.Read(data, strings.EqualFold(extension, ".json"), in.csv.options, layout)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -136,6 +144,7 @@ const vilArgsHelp = `Arguments make the initial stack, bottom first:
   vector:1,2.5      a vector; also '[1,2.5]'
   label:BTC         a label
   labels:BTC,ETH    labels
+  key=bob           the label by which a vault knows that key, also within labels
   @FILE             each value or column of a JSON or CSV file`
 
 // readVILArgs parses arguments. Where their kinds are known, they need no prefix.
@@ -156,6 +165,13 @@ func (c *cli) readVILArgs(args []string, kinds []vil.Kind, in *vilInput) ([]vil.
 		if len(values) < len(kinds) {
 			kind = kinds[len(values)]
 		}
+		if strings.HasPrefix(arg, "key=") && kind != vil.KindLabels {
+			kind = vil.KindLabel
+		}
+		arg, err := c.labelKeys(arg, in.vault)
+		if err != nil {
+			return nil, fmt.Errorf("argument %d: %w", len(values)+1, err)
+		}
 		value, err := vilinput.ParseArg(arg, kind)
 		if err != nil {
 			return nil, fmt.Errorf("argument %d: %w; --help shows how to write arguments", len(values)+1, err)
@@ -163,4 +179,19 @@ func (c *cli) readVILArgs(args []string, kinds []vil.Kind, in *vilInput) ([]vil.
 		values = append(values, value)
 	}
 	return values, nil
+}
+
+var keyArgument = regexp.MustCompile(`\bkey=[^\s,\]"]*`)
+
+// labelKeys replaces each key=NAME by the label that a vault knows the key by.
+func (c *cli) labelKeys(arg, vaultName string) (_ string, err error) {
+	if vaultName == "" && keyArgument.MatchString(arg) {
+		return "", errors.New("a key has a label only in a vault; give a label such as label:bob")
+	}
+	arg = keyArgument.ReplaceAllStringFunc(arg, func(text string) string {
+		key, unknown := c.identity(strings.TrimPrefix(text, "key="))
+		err = cmp.Or(err, unknown)
+		return vault.CallerLabel(vaultName, key).Decimal()
+	})
+	return arg, err
 }

@@ -53,3 +53,58 @@ func TestVILExamplesRunAsWritten(t *testing.T) {
 		t.Errorf("%+v", out)
 	}
 }
+
+type warned struct{ Warnings []string }
+
+func (w warned) only(want string) bool {
+	return len(w.Warnings) == 1 && strings.Contains(w.Warnings[0], want)
+}
+
+func TestVILNamesSkippedLabels(t *testing.T) {
+	for _, join := range []string{"JUPD 2 1 3", "JADD 2 1 3", "JFLT 1 3"} {
+		program := tempFile(t, "join.vil", "\n"+join)
+		for second, want := range map[string]string{"AG,AU,ZN": "skipped AG, ZN,", "ZN,AU,au": "skipped ZN, au,", "AU,CU,PT": ""} {
+			got := quintetJSON[warned](t, "vil", "run", program, "labels:"+second, "[1,2,3]", "labels:AU,CU,PT", "[4,5,6]")
+			if want == "" && len(got.Warnings) > 0 || want != "" && !got.only("line 2: "+join[:4]+" at offset 0 "+want) {
+				t.Errorf("%s of %s: %v", join, second, got)
+			}
+		}
+	}
+}
+
+func TestVILPointsToTheOtherDialect(t *testing.T) {
+	quintetFails(t, "runs with --dialect stylus", "vil", "run", tempFile(t, "a.vil", "VPOP POPN 2"), "[1]")
+	quintetFails(t, "runs with --dialect spec", "vil", "run", tempFile(t, "b.vil", "VSUM POPN 2"), "[1]", "--dialect", "stylus")
+	if out := quintet(t, "vil", "run", tempFile(t, "c.vil", "POPN 2")); out.status != 1 || strings.Contains(out.stderr, "dialect") {
+		t.Errorf("%+v", out)
+	}
+}
+
+func TestVILKeepsAVaultsDialect(t *testing.T) {
+	u, name, root := newPolicyUser(t), uniquePolicyName(), tempFile(t, "root.vil", "IMMS 3 SQRT")
+	u.ok("vault create --dialect stylus --from alice", name)
+	saved := tempFile(t, "saved.json", u.ok("vault get --json", name).stdout)
+	again := tempFile(t, "again.json", u.ok("vil run --json 0x --slots", saved).stdout)
+	if got := quintetJSON[vilRunResult](t, "vil", "run", root, "--slots", again); fmt.Sprint(got.Stack) != "[1.732050807]" {
+		t.Errorf("got %+v", got)
+	}
+	if got := quintetJSON[warned](t, "vil", "run", root, "--slots", saved, "--dialect", "spec"); !got.only("saved in the stylus dialect") {
+		t.Errorf("got %+v", got)
+	}
+	quintetFails(t, "choose one", "vil", "run", root, "--slots", saved, "--slots", tempFile(t, "spec.json", `{"dialect": "spec", "slots": {}}`))
+	quintetFails(t, "not a dialect", "vil", "run", root, "--slots", tempFile(t, "bad.json", `{"dialect": "x", "slots": {}}`))
+	u.fails("created with --dialect spec", "vault exec --from alice", name, tempFile(t, "b.vil", "VSUM POPN 2"), "[1]")
+}
+
+func TestVaultsNameSkippedLabels(t *testing.T) {
+	u, name := newPolicyUser(t), uniquePolicyName()
+	program := tempFile(t, "set.vil", `LDL "metal" LDV "price" JUPD 2 1 3 STV "price"`)
+	u.ok("vault create --from alice", name)
+	u.ok("vault put --from alice", name, tempFile(t, "m.csv", "metal,price\nAU,1\n"))
+	u.ok("vault expose --args labels,vector --from alice", name, "set", program)
+	for _, command := range [][]string{{"exec", name, program}, {"call", name, "set"}} {
+		if got := quintetJSON[warned](t, u.args("vault", append(command, "labels:AU,ZN", "[2,3]", "--from", "alice", "--dry-run")...)...); !got.only("skipped ZN,") {
+			t.Errorf("%s: %v", command[0], got)
+		}
+	}
+}

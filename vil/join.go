@@ -39,7 +39,31 @@ func (m *machine) match(a, b []word) ([]match, error) {
 		}
 		return nil, fmt.Errorf("%w: %s is not among the labels of the vector on top", ErrMissingLabel, Label(b[missing]))
 	}
+	if m.onSkip != nil && len(matches) < len(b) {
+		m.skipped = unmatched(b, matches)
+	}
 	return matches, nil
+}
+
+// Skip tells of labels of a join's second list that its first lacks. The spec
+// dialect passes over them, and the stylus dialect fails.
+type Skip struct {
+	Op     Opcode
+	Offset int
+	Line   int // in the source; 0 if unknown
+	Depth  int // the number of active calls
+	Labels []Label
+}
+
+func unmatched(b []word, matches []match) (labels []Label) {
+	for j, label := range b {
+		if len(matches) > 0 && int(matches[0].b) == j {
+			matches = matches[1:]
+		} else {
+			labels = append(labels, Label(label))
+		}
+	}
+	return labels
 }
 
 func matchAscending(matches []match, a, b []word) []match {

@@ -15,6 +15,8 @@ type Options struct {
 	Args    []Value // the initial stack, bottom first
 	Meter   *gas.Meter
 	Tracer  Tracer
+	// OnSkip is called after each join that passes over labels. It costs no gas.
+	OnSkip func(Skip)
 }
 
 // machine is the state of one run.
@@ -23,6 +25,7 @@ type machine struct {
 	storage Storage
 	meter   *gas.Meter
 	tracer  Tracer
+	onSkip  func(Skip)
 
 	stack     []cell
 	stackRoom int    // how far the stack may grow before makeRoom
@@ -30,6 +33,7 @@ type machine struct {
 	frame     frame
 	memory    memory
 	matches   []match // scratch space for joins
+	skipped   []Label // by the running join, if onSkip wants them
 }
 
 // frame is where the running code's part of the stack and registers begins.
@@ -52,6 +56,7 @@ func Run(program Program, options Options) ([]Value, error) {
 	}
 	m := machines.Get().(*machine)
 	m.dialect, m.storage, m.meter, m.tracer = dialects[options.Dialect], options.Storage, options.Meter, options.Tracer
+	m.onSkip = options.OnSkip
 	if m.storage == nil {
 		m.storage = Slots{}
 	}
@@ -108,6 +113,10 @@ func (m *machine) execute(program Program) *Error {
 		if err != nil {
 			return &Error{Op: op, Offset: offset, Line: program.line(index), Err: err}
 		}
+		if m.skipped != nil {
+			m.onSkip(Skip{Op: op, Offset: offset, Line: program.line(index), Depth: m.frame.depth, Labels: m.skipped})
+			m.skipped = nil
+		}
 		if m.tracer != nil {
 			m.trace(Step{Offset: offset, Op: op, Text: in.format(operand), Line: program.line(index)})
 		}
@@ -127,5 +136,6 @@ func (m *machine) recycle() {
 	}
 	m.memory.forget()
 	m.frame, m.stackRoom, m.storage, m.meter, m.tracer = frame{}, 0, nil, nil, nil
+	m.onSkip, m.skipped = nil, nil
 	machines.Put(m)
 }

@@ -4,7 +4,7 @@ package policyexamples
 
 import "embed"
 
-// Files holds the sets, with a request, a table and a VIL program to try them on.
+// Files holds the sets, with a request, a table and VIL programs to try them on.
 //
 //go:embed *.policy *.json *.csv *.vil
 var Files embed.FS

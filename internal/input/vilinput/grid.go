@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -32,7 +33,50 @@ func plainNumbers() (func(string) (string, error), error) {
 	return func(cell string) (string, error) { return cell, nil }, nil
 }
 
-var labelHeading = regexp.MustCompile(`(^|_)(label|id|asset|ticker|symbol|name|market)s?$`)
+var (
+	labelHeading  = regexp.MustCompile(`(^|_)(label|id|asset|ticker|symbol|name|market)s?$`)
+	tickerHeading = regexp.MustCompile(`(^|_)(asset|ticker|symbol)s?$`)
+	wordOrDate    = regexp.MustCompile(`^\pL|^\d{1,4}[-/.]\d\d?[-/.]\d`)
+)
+
+// holdsText allows for a rare name that reads as a number. Numbers with a few
+// "n/a" among them, or with a unit after them, are mistakes to report instead.
+func (c *column) holdsText() bool {
+	number, err := c.numbers()
+	texts, others := 0, 0
+	for _, cell := range c.cells {
+		isText := wordOrDate.MatchString(cell)
+		if isText && err == nil {
+			_, notNumber := parseCell(vil.KindVector, cell, number)
+			isText = notNumber != nil
+		}
+		if isText {
+			texts++
+		} else if cell != "" {
+			others++
+		}
+	}
+	return texts > 4*others
+}
+
+// leaveOutText drops the columns that can fill no slot, unless that is all of them.
+func (g *grid) leaveOutText(o Options) {
+	var kept []*column
+	var left []string
+	for _, c := range g.columns {
+		if c.kind == vil.KindVector && c.holdsText() {
+			left = append(left, strconv.Quote(c.heading))
+		} else {
+			kept = append(kept, c)
+		}
+	}
+	if len(left) == 0 || len(kept) == 0 {
+		return
+	}
+	if g.columns = kept; o.Warn != nil {
+		o.Warn("left out, as text and not numbers: %s; --columns chooses the columns to read, and --labels those of labels", strings.Join(left, ", "))
+	}
+}
 
 // holdsTickers goes by the majority, so that one "n/a" among numbers is
 // reported rather than making labels of them all.
@@ -60,7 +104,11 @@ func chooseKinds(columns []*column, o Options) *column {
 			c.kind, key = vil.KindLabels, cmp.Or(key, c)
 		}
 	}
-	for _, test := range []func(*column) bool{(*column).holdsTickers, (*column).isNamedForLabels} {
+	tests := []func(*column) bool{(*column).holdsTickers, (*column).isNamedForLabels}
+	if o.Columns == nil { // a column of one-word names, which will be left out, may come first
+		tests = slices.Insert(tests, 0, func(c *column) bool { return tickerHeading.MatchString(slotName(c.heading)) && c.holdsTickers() })
+	}
+	for _, test := range tests {
 		if i := slices.IndexFunc(columns, test); key == nil && i >= 0 {
 			key = columns[i]
 			key.kind = vil.KindLabels
@@ -102,6 +150,9 @@ func (g *grid) entries(o Options) ([]Entry, error) {
 	key := chooseKinds(g.columns, o)
 	if key == nil {
 		key = chooseKinds(all, o)
+	}
+	if o.Columns == nil {
+		g.leaveOutText(o)
 	}
 	order := make([]int, len(g.rows))
 	for i := range order {

@@ -115,6 +115,9 @@ func fromObject(object json.RawMessage, o Options) ([]Entry, error) {
 	var single vil.Value
 	if i := slices.IndexFunc(members, func(m member) bool { return m.key == "slots" }); i >= 0 &&
 		members[i].value[0] == '{' && single.UnmarshalJSON(members[i].value) != nil {
+		if err := reportDialect(members, o); err != nil {
+			return nil, err
+		}
 		return fromObject(members[i].value, o)
 	}
 	if single.UnmarshalJSON(object) == nil {
@@ -135,6 +138,20 @@ func fromObject(object json.RawMessage, o Options) ([]Entry, error) {
 		}
 	}
 	return entries, nil
+}
+
+// reportDialect reads what "vault get" and "vil run" save beside their slots.
+func reportDialect(members []member, o Options) error {
+	i := slices.IndexFunc(members, func(m member) bool { return m.key == "dialect" })
+	if i < 0 || o.Dialect == nil {
+		return nil
+	}
+	var dialect vil.Dialect
+	if err := dialect.UnmarshalText([]byte(cellOf(members[i].value))); err != nil {
+		return err
+	}
+	o.Dialect(dialect)
+	return nil
 }
 
 func fromList(name string, array json.RawMessage, o Options) (vil.Value, error) {

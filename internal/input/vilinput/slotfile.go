@@ -18,6 +18,8 @@ type Options struct {
 	Labels    []string // the columns or lists that hold labels
 	KeepOrder bool     // leave a table's rows unsorted
 	Note      func(format string, args ...any)
+	Warn      func(format string, args ...any) // of what is left out
+	Dialect   func(vil.Dialect)                // is told the dialect that slots were saved from
 }
 
 func (o Options) notef(format string, args ...any) {

@@ -57,7 +57,9 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		"asset,price\nBTC,1\nETH,2\nBTC,3\n":          `row 4, column "asset": BTC is also the label of row 2`,
 		"asset,price\nBTC,$1\nETH,€2\n":               "mixes $ and €",
 		"id,price\n1.23E+15,1\n":                      "whole number",
-		"asset,name,price\nBTC,Bitcoin,1\n":           "--columns",
+		"asset,price\nBTC,n/a\nETH,2\n":               "--columns",
+		"asset,price\nBTC,1.2M\nETH,3M\n":             `row 2, column "price"`,
+		"note\nsold out\n":                            `row 2, column "note"`,
 		"BTC,100\nETH,200\n":                          "--no-header",
 		"BTC\nETH\nSOL\n":                             "--no-header",
 		"asset,price\n":                               "no rows",
@@ -88,4 +90,21 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestColumnsOfTextAreLeftOutAndNamed(t *testing.T) {
+	for text, left := range map[string]string{
+		"asset,issuer,price\nBTC,No one,60000.5\nETH,,3000\n":                                                `"issuer"`,
+		"name,asset,day,price\nBitcoin,BTC,2030-01-31,60000.5\nEther,ETH,2030-01-31,3000\n":                  `"name", "day"`,
+		`[{"asset": "BTC", "price": 60000.5, "live": true}, {"asset": "ETH", "price": 3000, "live": false}]`: `"live"`,
+	} {
+		var warning string
+		entries, err := read(text, Options{Warn: func(format string, args ...any) { warning = fmt.Sprintf(format, args...) }})
+		if err != nil || fmt.Sprint(entries) != market || !strings.Contains(warning, ": "+left+";") {
+			t.Errorf("%q: got %v, %v, %q", text, entries, err, warning)
+		}
+	}
+	if _, err := read("asset,issuer\nBTC,No one\n", Options{Columns: []string{"issuer"}, Labels: []string{"asset"}}); err == nil {
+		t.Error("a chosen column was left out")
+	}
 }
