@@ -40,7 +40,7 @@ func TestAFrozenFundTakesAndPaysCoin(t *testing.T) {
 	type amounts = map[string]string
 	want("vil examples @", nil)
 	want("vault create pool --from alice", nil)
-	quintetJSON[vaultChange](t, append(command("vault put pool --from alice"), tempFile(t, "quote.json", `{"quote": [1, 99.5, 1]}`))...)
+	quintetJSON[vaultChange](t, append(command("vault put pool --from alice"), tempFile(t, "quote.json", `{"quote": [1, 99500, 1]}`))...)
 	want("vault expose pool deposit @deposit.vil --args paid:coin,held:coin,supply:pool.share --returns mint:pool.share,pay:coin --from alice", nil)
 	want("vault expose pool income @income.vil --args paid:coin --owner-only --from alice", nil)
 	want("vault expose pool income @income.vil --args paid:coin --from alice --dry-run", nil, "was yours alone")

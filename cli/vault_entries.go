@@ -154,7 +154,7 @@ func (c *cli) vaultCallCommand() *cobra.Command {
 		Long: "Call an entry point of anyone's vault, and print its final stack.\n\n" + vilArgsHelp +
 			"\n\nThe entry point declares their kinds, so the prefixes may be left out. Give only\nthe arguments that the chain does not supply.",
 		Example: "  quintet vault call index buy 1000 0 1000 --from bob\n  quintet vault call index buy 1000 0 1000 --from bob --dry-run\n" +
-			"  quintet vault call index deposit --pay 5000 --min-out 5:index.share --from bob",
+			"  quintet vault call index deposit --pay 5000 --min-out 5000:index.share --from bob",
 	}
 	in.bindTables(cmd)
 	flags := addSubmitFlags(cmd)

@@ -260,7 +260,7 @@ func TestCodeThatCouldChangeIsNotFrozen(t *testing.T) {
 func TestTheExampleFundNeverPaysTooMuch(t *testing.T) {
 	for _, dialect := range []vil.Dialect{vil.Spec, vil.Stylus} {
 		c := newMoneyChain(t, dialect)
-		c.must(alice, vault.Put("v", vil.Slots{vilexamples.Slot("quote"): c.value(vil.KindVector, "1", "995.25", "3")}))
+		c.must(alice, vault.Put("v", vil.Slots{vilexamples.Slot("quote"): c.value(vil.KindVector, "1", "995250", "3")}))
 		for name, s := range map[string]vault.Signature{
 			"deposit": signature("paid:coin held:coin supply:v.share", "mint:v.share pay:coin"),
 			"redeem":  signature("paid:v.share held:coin supply:v.share", "burn:v.share pay:coin"),

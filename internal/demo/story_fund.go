@@ -10,11 +10,11 @@ import (
 
 const (
 	deposit    = 10_000
-	sentShares = 4
+	sentShares = 4000
 )
 
 // shareDeal is what bob's deposit buys, and what carol's part of it fetches.
-type shareDeal struct{ shares, change, redeemed uint64 }
+type shareDeal struct{ shares, redeemed uint64 }
 
 // expectedShares works the deal out from the index's quote, in whole numbers.
 func expectedShares() (shareDeal, error) {
@@ -23,11 +23,11 @@ func expectedShares() (shareDeal, error) {
 		return shareDeal{}, err
 	}
 	price := market[vilexamples.Slot("quote")].Amounts()[1].Raw()
+	price.Quo(price, big.NewInt(1000)) // a share is a thousandth of the index
 	paid := vil.NewAmount(deposit).Raw()
 	shares, rest := new(big.Int).QuoRem(paid, price, new(big.Int))
-	deal := shareDeal{shares: shares.Uint64(), change: rest.Quo(rest, vil.NewAmount(1).Raw()).Uint64()}
-	deal.redeemed = (deposit - deal.change) * sentShares / deal.shares
-	return deal, nil
+	held := deposit - rest.Quo(rest, vil.NewAmount(1).Raw()).Uint64()
+	return shareDeal{shares.Uint64(), held * sentShares / shares.Uint64()}, nil
 }
 
 func frozenFund(deal shareDeal) []scene {
@@ -55,10 +55,8 @@ func frozenFund(deal shareDeal) []scene {
 	}, {
 		story:   "Bob pays in, and sends some of his shares to carol, which nobody else can see.",
 		command: fmt.Sprintf("vault call index deposit --pay %d --min-out %d:index.share --from bob", deposit, deal.shares),
-		tell: func(o output) string {
-			return fmt.Sprintf("got %s shares and %s coin in change", o.PaidOut["index.share"], o.PaidOut["coin"])
-		},
-		want: []string{fmt.Sprintf("%d shares and %d coin", deal.shares, deal.change)},
+		tell:    func(o output) string { return "got " + o.PaidOut["index.share"] + " shares" },
+		want:    []string{fmt.Sprint(deal.shares, " shares")},
 	}, {
 		command: fmt.Sprintf("send bob carol %d --asset index.share", sentShares),
 		tell:    func(o output) string { return "paid " + o.Amount },
