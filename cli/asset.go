@@ -145,8 +145,9 @@ func (c *cli) assetMergeCommand() *cobra.Command {
 		Long:    "Join a key's many small outputs into one. A send does this by itself when it\nmust, but not with --out, nor in a draft.",
 		Example: "  quintet asset merge coin --from alice",
 	}
-	var from string
+	var from, id string
 	addFromFlag(cmd, &from)
+	addIDFlag(cmd, &id)
 	dryRun := cmd.Flags().Bool("dry-run", false, "print the gas and the fee, and submit nothing")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		asset, err := c.asset(args[0])
@@ -157,11 +158,11 @@ func (c *cli) assetMergeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		merge := w.MergeAll
+		merge := w.Send
 		if *dryRun {
-			merge = w.EstimateMergeAll
+			merge = w.Estimate
 		}
-		receipt, err := merge(cmd.Context(), asset)
+		receipt, err := merge(cmd.Context(), wallet.Request{ID: id, Merge: &asset})
 		if err != nil {
 			return c.submitFailure(receipt, err)
 		}

@@ -19,13 +19,14 @@ import (
 // submitFlags are the flags of every command that submits a transaction.
 type submitFlags struct {
 	from   string
+	id     string
 	out    string
 	dryRun bool
 	gas    uint64
 	funds  *fundsFlags // nil unless the command has called addFunds
 }
 
-// addSubmitFlags adds --from, --out, --dry-run and --gas.
+// addSubmitFlags adds --from, --id, --out, --dry-run and --gas.
 func addSubmitFlags(cmd *cobra.Command) *submitFlags {
 	f := addSubmitFlagsWithoutFrom(cmd)
 	addFromFlag(cmd, &f.from)
@@ -42,8 +43,24 @@ func addSubmitFlagsWithoutFrom(cmd *cobra.Command) *submitFlags {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the raw transaction to `FILE` and submit nothing")
 	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "print the gas and the fee, and submit nothing")
 	cmd.Flags().Uint64Var(&f.gas, "gas", 0, "gas limit; skips the simulation that otherwise sets it")
+	addIDFlag(cmd, &f.id)
 	cmd.MarkFlagsMutuallyExclusive("out", "dry-run")
+	cmd.MarkFlagsMutuallyExclusive("out", "id")
 	return f
+}
+
+func addIDFlag(cmd *cobra.Command, id *string) {
+	cmd.Flags().Var(idFlag{id}, "id", "your own `ID` for this transaction, which makes the command safe to repeat")
+}
+
+// idFlag refuses an empty id, as an unset variable would silently give.
+type idFlag struct{ id *string }
+
+func (f idFlag) String() string { return *f.id }
+func (f idFlag) Type() string   { return "string" }
+func (f idFlag) Set(id string) error {
+	*f.id = id
+	return wallet.CheckID(id)
 }
 
 // report is what a command prints besides its receipt.
@@ -64,6 +81,7 @@ func (c *cli) submit(ctx context.Context, f *submitFlags, request wallet.Request
 
 // submitWith is submit for a command that has opened the wallet already.
 func (c *cli) submitWith(ctx context.Context, w *wallet.Wallet, f *submitFlags, request wallet.Request, describe func(*client.Receipt) (report, error)) error {
+	request.ID = f.id
 	if f.gas != 0 {
 		request.Gas = f.gas
 	}

@@ -73,30 +73,6 @@ func (c *cli) txArgument(text string) (id client.Hash, onChain bool, err error) 
 	return id, false, nil
 }
 
-func (c *cli) txSubmitCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "submit FILE", Short: "Submit a raw transaction or a fully signed draft, and wait for its block", Args: argCount(1, 1),
-		Example: "  quintet tx submit pay.tx",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			raw, err := c.readTx(args[0])
-			if err != nil {
-				return err
-			}
-			node, err := c.client(cmd.Context())
-			if err != nil {
-				return err
-			}
-			receipt, err := node.SubmitAndWait(cmd.Context(), raw)
-			if err != nil && receipt == nil {
-				return explainTxFile(cmd.Context(), node, raw, err)
-			} else if err != nil {
-				return c.submitFailure(receipt, err)
-			}
-			return c.printPaidReceipt(receipt, report{}, c.payoutsOf(cmd.Context(), node, receipt, nil))
-		},
-	}
-}
-
 // txOutcome is what the chain made of a transaction.
 type txOutcome struct {
 	Hash       client.Hash       `json:"hash"`

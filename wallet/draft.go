@@ -26,7 +26,7 @@ func (w *Wallet) Join(ctx context.Context, draft *cosign.Draft, request Request)
 // CloseDraft adds the last part, which pays the fee for the whole transaction
 // and may be otherwise empty, and proves it. Then every party signs.
 func (w *Wallet) CloseDraft(ctx context.Context, draft *cosign.Draft, request Request) (closed *cosign.Draft, err error) {
-	err = w.extend(ctx, draft, &order{Request: request}, func(v *view, b *zkvm.Builder) error {
+	err = w.extend(ctx, draft, newOrder(request), func(v *view, b *zkvm.Builder) error {
 		tx, _, err := b.Prove(v.options())
 		if err != nil {
 			return err

@@ -32,3 +32,11 @@ var (
 	ErrNothingToSign     = fault.NewLocal(728, "NothingToSign", "the draft needs no signature from this key")
 	ErrUnseenInput       = fault.NewLocal(729, "UnseenInput", "the draft uses a one-time key for an output that the wallet has not seen")
 )
+
+// Failures of requests with an ID.
+var (
+	ErrIDReused = fault.NewLocal(760, "IDReused", "the id was used for another request")
+	// ErrOutcomeUnknown comes with [client.ErrUnconfirmed]: the payment may have been made.
+	ErrOutcomeUnknown = fault.NewLocal(761, "OutcomeUnknown", "the transaction's outcome is unknown")
+	ErrNoSuchID       = fault.NewLocal(762, "NoSuchID", "nothing was sent under that id")
+)

@@ -17,7 +17,7 @@ import (
 // are what the chain charges. If the transaction would fail, its receipt comes
 // with the error.
 func (w *Wallet) Estimate(ctx context.Context, request Request) (*client.Receipt, error) {
-	return w.estimate(ctx, &order{Request: request})
+	return w.estimate(ctx, newOrder(request))
 }
 
 // EstimateMerge is [Wallet.Estimate] for the transaction of [Wallet.Merge].
@@ -27,7 +27,7 @@ func (w *Wallet) EstimateMerge(ctx context.Context, asset Asset) (*client.Receip
 
 // EstimateMergeAll is [Wallet.Estimate] for [Wallet.MergeAll].
 func (w *Wallet) EstimateMergeAll(ctx context.Context, asset Asset) (*client.Receipt, error) {
-	return w.estimate(ctx, &order{merge: &asset, exhaust: &asset})
+	return w.Estimate(ctx, Request{Merge: &asset})
 }
 
 func (w *Wallet) estimate(ctx context.Context, o *order) (*client.Receipt, error) {
@@ -91,7 +91,7 @@ func (w *Wallet) rehearseLatest(ctx context.Context, o *order) (plans []*plan, f
 // rehearse plans the merges that an order needs, and last the order itself, as
 // if each had committed. Plans come with an error only if the last was simulated.
 func (w *Wallet) rehearse(ctx context.Context, o order, v *view) (plans []*plan, err error) {
-	o.estimate = true
+	o.estimate, o.pinned, o.crowd = true, nil, 0
 	simulations := map[shape]*client.Receipt{} // most merges are alike
 	for {
 		p, err := w.plan(ctx, &o, v, nil)

@@ -1,6 +1,7 @@
 package wallet
 
 import (
+	"encoding/hex"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,7 +17,9 @@ import (
 // An output is held while a transaction that spends it is in flight. Between
 // processes a hold is a file lock, so it ends with its process and no crash can
 // strand funds. An output is earmarked once a transaction that spends it has
-// left as a file; it stays spendable, but is chosen last.
+// left as a file; it stays spendable, but is chosen last. An output is reserved
+// while a transaction in the journal spends it, even after a crash: were another
+// to take it, that id's outcome could no longer be told.
 type holds struct {
 	storage storage
 
@@ -28,6 +31,7 @@ type holds struct {
 const (
 	lockSuffix    = ".lock"
 	earmarkSuffix = ".earmark"
+	reserveSuffix = ".reserved"
 )
 
 func newHolds(s storage) *holds {
@@ -119,15 +123,59 @@ func (h *holds) promises(id ledger.ID) ([]promise, error) {
 func (h *holds) earmarks() map[ledger.ID]bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	marks := map[ledger.ID]bool{}
+	marks := h.marked(earmarkSuffix)
 	for id := range h.earmarked {
 		marks[id] = true
 	}
+	return marks
+}
+
+// marked returns the outputs that have a file with the suffix.
+func (h *holds) marked(suffix string) map[ledger.ID]bool {
+	marks := map[ledger.ID]bool{}
 	entries, _ := os.ReadDir(h.storage.dir) // without a directory there are none
 	for _, entry := range entries {
 		var id ledger.ID
-		if name, ok := strings.CutSuffix(entry.Name(), earmarkSuffix); ok && id.UnmarshalText([]byte(name)) == nil {
+		if name, ok := strings.CutSuffix(entry.Name(), suffix); ok && id.UnmarshalText([]byte(name)) == nil {
 			marks[id] = true
+		}
+	}
+	return marks
+}
+
+// reserve ties held outputs to an entry of the journal. It syncs nothing, as a
+// lost reservation cannot make anything pay twice.
+func (h *holds) reserve(ids []ledger.ID, entryName string) error {
+	for _, id := range ids {
+		if err := os.WriteFile(h.path(id, reserveSuffix), []byte(entryName), 0o600); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *holds) unreserve(id ledger.ID) { _ = os.Remove(h.path(id, reserveSuffix)) } // most have no file
+
+// reserver names the entry that has reserved an output, if any.
+func (h *holds) reserver(id ledger.ID) string {
+	name, _ := os.ReadFile(h.path(id, reserveSuffix))
+	if _, err := hex.DecodeString(string(name)); err != nil || len(name) != 2*entryNameBytes {
+		return ""
+	}
+	return string(name)
+}
+
+// reserved returns the outputs that entries other than own, which may be nil, have reserved.
+func (h *holds) reserved(own *entry) map[ledger.ID]bool {
+	marks := h.marked(reserveSuffix)
+	if own == nil || own.name == "" {
+		return marks
+	}
+	for _, a := range own.Attempts {
+		for _, id := range a.Inputs {
+			if h.reserver(id) == own.name {
+				delete(marks, id)
+			}
 		}
 	}
 	return marks
@@ -142,5 +190,6 @@ func (h *holds) forget(id ledger.ID) {
 	if h.storage.dir != "" {
 		_ = os.Remove(h.path(id, lockSuffix)) // most outputs have neither file
 		_ = os.Remove(h.path(id, earmarkSuffix))
+		h.unreserve(id)
 	}
 }

@@ -18,9 +18,15 @@ func (w *Wallet) fund(o *order, v *view, fee ledger.Fee, avoid map[ledger.ID]boo
 	demand := o.demand(w.key, fee.Amount)
 	earmarked := v.holds.earmarks()
 	all := without(v.outputs, o.drafted)
-	need := o.need(demand, all)
+	need, unreserved := o.need(demand, all), all
+	if !o.estimate {
+		unreserved = without(all, v.holds.reserved(o.entry))
+	}
 	for {
-		free := without(all, avoid)
+		free := without(unreserved, avoid)
+		if len(without(o.pinned, idSet(free))) > 0 {
+			return nil, errWait
+		}
 		inputs, err := o.choose(without(free, earmarked), need)
 		if err != nil {
 			inputs, err = o.choose(free, need)
@@ -104,8 +110,12 @@ func (p *plan) sweep() {
 
 func (o *order) choose(outputs []Output, demand tally) ([]Output, error) {
 	room := MaxInputs - o.brought()
-	inputs, err := selectInputs(outputs, demand, room)
-	if err != nil || o.merge == nil {
+	rest := tally{}
+	for asset, amount := range demand {
+		rest.of(asset).Sub(amount, sum(o.pinned).of(asset))
+	}
+	inputs, err := selectInputs(without(outputs, idSet(o.pinned)), rest, room-len(o.pinned))
+	if inputs = append(inputs, o.pinned...); err != nil || o.merge == nil {
 		return inputs, err
 	}
 	more := largestFirst(without(outputs, idSet(inputs)), *o.merge)
@@ -126,7 +136,7 @@ func (p *plan) makeChange(demand tally) (change []Amount) {
 	}
 	for _, asset := range surplus.assets() {
 		parts := 1
-		if asset == Coin && p.spreads(surplus[asset]) {
+		if p.spreads(asset, surplus[asset], demand.of(asset)) {
 			parts = spreadParts
 		}
 		for _, amount := range split(surplus[asset], parts) {
@@ -142,9 +152,20 @@ func (p *plan) makeChange(demand tally) (change []Amount) {
 
 const spreadParts = 3
 
-// spreads reports whether to split the change. Each part must be worth many fees.
-func (p *plan) spreads(change *big.Int) bool {
-	const leastPart = 10_000
-	return p.spread && p.Sweep == nil && change.Cmp(big.NewInt(spreadParts*leastPart)) >= 0 &&
-		len(largestFirst(p.view.outputs, Coin)) < pipelineDepth && p.checkOutputs(spreadParts+MaxOutputs/2) == nil
+// spreads reports whether to split an asset's change, so that more sends can run
+// side by side. Each part must be worth many fees, and a few such payments.
+func (p *plan) spreads(asset Asset, change, spent *big.Int) bool {
+	const leastCoin, leastPayments = 10_000, 4
+	if p.Sweep != nil || p.merge != nil || p.checkOutputs(spreadParts+MaxOutputs/2) != nil {
+		return false
+	}
+	part, outputs := new(big.Int).Div(change, big.NewInt(spreadParts)), largestFirst(p.view.outputs, asset)
+	if asset == Coin && part.Cmp(big.NewInt(leastCoin)) < 0 {
+		return false
+	}
+	if asset == Coin && p.spread && len(outputs) < pipelineDepth {
+		return true
+	}
+	enough := slices.DeleteFunc(outputs, func(o Output) bool { return !spent.IsUint64() || o.Amount < spent.Uint64() })
+	return p.crowd > 1 && len(enough) < p.crowd && spent.Sign() > 0 && part.Div(part, big.NewInt(leastPayments)).Cmp(spent) >= 0
 }

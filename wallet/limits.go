@@ -5,6 +5,8 @@ import "time"
 const (
 	// MaxNameBytes bounds the name of a key or an asset.
 	MaxNameBytes = 63
+	// MaxIDBytes bounds a request's ID.
+	MaxIDBytes = 128
 	// MaxInputs bounds the values that enter one transaction: spent outputs,
 	// issuances and what a script brings.
 	MaxInputs = 48
@@ -28,6 +30,8 @@ const (
 	maxPricedOutputs = 20 * MaxInputs
 	// patience bounds a wait for held funds during which none of them move.
 	patience = 2 * time.Minute
+	// indexLag is how long a node may take to index a transaction that it has applied.
+	indexLag = 3 * time.Second
 	// retryPause is the least time between two looks at held funds.
 	retryPause = 40 * time.Millisecond
 )

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/big"
 
@@ -27,6 +28,14 @@ type order struct {
 	exhaust *Asset
 	// spread splits the change when few outputs could pay fees side by side.
 	spread bool
+	// crowd is how many sends the wallet has under way.
+	crowd int
+	// entry holds the attempts so far; it is nil unless the order is sent.
+	entry *entry
+	// pinned must be among the inputs, so that those attempts cannot commit too.
+	pinned []Output
+	// serves is the order that a merge makes room for.
+	serves *order
 	// unpaid leaves the fee to another party.
 	unpaid bool
 	// estimate holds no outputs, and always simulates.
@@ -36,6 +45,10 @@ type order struct {
 	decoy bool
 	// simulations, unless nil, remembers what each shape took.
 	simulations map[shape]*client.Receipt
+}
+
+func newOrder(request Request) *order {
+	return &order{Request: request, merge: request.Merge, exhaust: request.Merge}
 }
 
 // shape is what an order's gas depends on; amounts do not matter.
@@ -57,6 +70,19 @@ func (p *plan) release() {
 	if !p.estimate {
 		p.view.holds.release(p.inputs)
 	}
+}
+
+// approve puts what the plan spends to the request's Approve.
+func (p *plan) approve(key *Key) error {
+	asking, spending := p.order, Spending{Amounts: p.demand(key, p.fee.Amount)}
+	if p.serves != nil {
+		asking, spending = p.serves, Spending{p.serves.demand(key, 0), p.fee.Amount}
+	}
+	if asking.Approve == nil {
+		return nil
+	}
+	maps.DeleteFunc(spending.Amounts, func(_ Asset, amount *big.Int) bool { return amount.Sign() <= 0 })
+	return asking.Approve(spending)
 }
 
 // plan funds and prices an order, and holds its inputs. The fee depends on the

@@ -2,21 +2,36 @@ package wallet
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
-// Request says what one transaction should do; any mix of its fields will do.
-// The wallet adds the inputs, the change and the fee.
+// Request says what one transaction should do; any mix of its fields will do,
+// Merge apart. The wallet adds the inputs, the change and the fee.
 //
 // Payments and calls are not atomic: if a call fails in the block, the payments
 // and the fee stand. To pay a contract, set a call's Funds: those come back.
 type Request struct {
+	// ID makes [Wallet.Send] safe to repeat, from any process with this home: of
+	// all the sends of an id, at most one transaction commits, and each returns
+	// its receipt. Another request under that id fails with [ErrIDReused]. Ids
+	// never expire, belong to one key on one chain, and are never sent to it.
+	ID string
+	// Intent, unless empty, is compared in place of the request when its ID is
+	// repeated. It is for requests that do not come out the same each time.
+	Intent string
+
 	Payments []Payment
 	// Sweep pays all that the rest of the request and the fees leave of an asset.
 	Sweep *Sweep
+	// Merge joins all the outputs of an asset, as [Wallet.MergeAll] does.
+	Merge *Asset
 	// Issue makes new units, which go to the wallet unless the request spends them.
 	Issue  []Issuance
 	Retire []Amount
@@ -35,6 +50,28 @@ type Request struct {
 	// MaxTime follows the present, or MinTime if that is later, by half of the
 	// longest life of a nonce.
 	MinTime, MaxTime uint64
+
+	// Approve, unless nil, is asked before each transaction that [Wallet.Send] has
+	// signed is journalled and sent. An error stops the send.
+	Approve func(Spending) error
+}
+
+// Spending is what a request is about to take from the key.
+type Spending struct {
+	// Amounts are the payments, retirements and funds, and the fee unless a merge
+	// comes first. They replace those of an earlier Spending of the same request,
+	// as only one of its attempts can commit.
+	Amounts map[Asset]*big.Int
+	// MergeFee is that of a merge that comes first. Each is paid on top.
+	MergeFee uint64
+}
+
+// CheckID refuses what cannot be a request's ID.
+func CheckID(id string) error {
+	if id == "" || len(id) > MaxIDBytes || !utf8.ValidString(id) || strings.ContainsFunc(id, unicode.IsControl) {
+		return fmt.Errorf("%w: an id is 1 to %d bytes of text without control characters, not %.40q", ErrRequest, MaxIDBytes, id)
+	}
+	return nil
 }
 
 // Amount is a quantity of an asset, in base units.
@@ -104,6 +141,10 @@ func (r *Request) check() error {
 		}
 	}
 	switch {
+	case r.ID != "" && r.Script != nil:
+		return fmt.Errorf("%w: a script cannot be kept in the journal, so it takes no id", ErrRequest)
+	case r.Merge != nil && (r.Sweep != nil || r.Script != nil || len(r.Payments)+len(r.Issue)+len(r.Retire)+len(r.Calls) > 0):
+		return fmt.Errorf("%w: a merge does nothing else", ErrRequest)
 	case slices.ContainsFunc(r.Payments, func(p Payment) bool { return p.Amount == 0 }),
 		slices.ContainsFunc(r.Issue, func(i Issuance) bool { return i.Amount == 0 }),
 		slices.ContainsFunc(r.Retire, func(a Amount) bool { return a.Amount == 0 }):

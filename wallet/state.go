@@ -57,24 +57,31 @@ func writeSealed[T any](s storage, name string, content T) error {
 	return privatefile.Replace(filepath.Join(s.dir, name), encodeJSON(sealedFile{fileVersion, encrypt(s.key, plain)}))
 }
 
-// readSealed returns the zero value for a file that is missing or damaged.
-func readSealed[T any](s storage, name string) (content T, err error) {
+// openSealed fails with [os.ErrNotExist], [ErrDamaged] or [ErrVersion].
+func openSealed[T any](s storage, name string) (content T, err error) {
 	path := filepath.Join(s.dir, name)
 	data, err := os.ReadFile(path)
-	if errors.Is(err, os.ErrNotExist) {
-		return content, nil
-	}
 	if err != nil {
 		return content, err
 	}
 	file, err := decodeVersioned[sealedFile](data)
-	if errors.Is(err, ErrVersion) {
+	if err != nil {
 		return content, fmt.Errorf("%s: %w", path, err)
 	}
-	if plain, err := decrypt(s.key, file.Sealed); err == nil {
-		return content, json.Unmarshal(plain, &content)
+	plain, err := decrypt(s.key, file.Sealed)
+	if err != nil {
+		return content, fmt.Errorf("%s: %w: %w", path, ErrDamaged, err)
 	}
-	return content, nil
+	return content, json.Unmarshal(plain, &content)
+}
+
+// readSealed returns the zero value for a file that is missing or damaged.
+func readSealed[T any](s storage, name string) (T, error) {
+	content, err := openSealed[T](s, name)
+	if errors.Is(err, os.ErrNotExist) || errors.Is(err, ErrDamaged) {
+		err = nil
+	}
+	return content, err
 }
 
 const stateFile = "state.json"

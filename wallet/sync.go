@@ -208,3 +208,8 @@ func (w *Wallet) unspentByProof(ctx context.Context, v *view) (unspent []bool, h
 func (v *view) has(outputs []Output) bool {
 	return len(without(outputs, idSet(v.outputs))) == 0
 }
+
+// among returns the unspent outputs that have one of the ids.
+func (v *view) among(ids []ledger.ID) []Output {
+	return slices.DeleteFunc(slices.Clone(v.outputs), func(o Output) bool { return !slices.Contains(ids, o.ID) })
+}

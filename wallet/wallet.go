@@ -19,6 +19,7 @@ type Wallet struct {
 	root   string // where its storage lies; empty for a wallet in memory
 
 	maxFee   atomic.Uint64
+	sending  atomic.Int64  // counts the sends under way
 	scans    atomic.Uint64 // counts the scans begun
 	scanning sync.Mutex
 	latest   *view

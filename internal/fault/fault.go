@@ -13,6 +13,7 @@
 //	600-699  Rholang
 //	700-749  client, wallet and command line; see [NewLocal]
 //	750-759  dataset committees
+//	760-799  the wallet's journal and history, and the wallet API
 //	10000+   contracts from outside this module
 package fault
 
