@@ -23,7 +23,7 @@ import (
 func (c *cli) datasetCommand() *cobra.Command {
 	return group("dataset", "Publish encrypted tables for others to question",
 		"  quintet dataset publish people.csv --name people --from alice --k 10\n  quintet dataset show people",
-		c.datasetPublishCommand(), c.datasetListCommand(), c.datasetShowCommand(), c.datasetDeleteCommand())
+		c.datasetPublishCommand(), c.datasetListCommand(), c.datasetShowCommand(), c.datasetTermsCommand(), c.datasetDeleteCommand())
 }
 
 func (c *cli) datasetListCommand() *cobra.Command {
@@ -44,9 +44,9 @@ func (c *cli) datasetListCommand() *cobra.Command {
 					return
 				}
 				printAligned(w, func(w io.Writer) {
-					fmt.Fprintln(w, "NAME\tROWS\tK\tSIZE\tSTATUS\tOWNER")
+					fmt.Fprintln(w, "NAME\tROWS\tK\tSIZE\tSTATUS\tOWNER\tPRICE")
 					for _, d := range datasets {
-						fmt.Fprintf(w, "%s\t%d\t%d\t%s\t%s\t%s\n", d.Name, d.Rows, d.K, datasetSize(d.Bytes), datasetStatus(d), c.datasetKeyName(d.Owner))
+						fmt.Fprintf(w, "%s\t%d\t%d\t%s\t%s\t%s\t%d\n", d.Name, d.Rows, d.K, datasetSize(d.Bytes), datasetStatus(d), c.datasetKeyName(d.Owner), d.Price)
 					}
 				})
 			})
@@ -58,6 +58,7 @@ type datasetShowJSON struct {
 	*dataset.Dataset
 	Committee       dataset.Committee `json:"committee"`
 	NewestCommittee uint64            `json:"newest_committee"`
+	Pending         []uint64          `json:"pending,omitempty"` // the oldest
 }
 
 func (c *cli) datasetShowCommand() *cobra.Command {
@@ -81,6 +82,10 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 				return err
 			}
 			shown.NewestCommittee = newest.Number
+			shown.Pending, _, err = node.PendingJobs(cmd.Context(), d.Name, 0)
+			if err != nil && !errors.Is(err, contracts.ErrUnknownMethod) { // a node of the first release has none
+				return err
+			}
 			return c.print(shown, func(w io.Writer) {
 				fmt.Fprintf(w, "name      %s (id %d)\nowner     %s\nstatus    %s\n", d.Name, d.ID, c.datasetKeyName(d.Owner), datasetStatus(d))
 				fmt.Fprintf(w, "rows      %d of %d bits\nsize      %s, %s profile\n", d.Rows, d.RowBits, datasetSize(d.Bytes), d.Profile)
@@ -90,7 +95,11 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 					fmt.Fprintf(w, "          %d of them are in the newest, %d, and an answer takes %d; the owner can move it with 'dataset publish --redeal'\n",
 						datasetOverlap(shown.Committee, newest), newest.Number, 2*shown.Committee.Faults()+1)
 				}
-				fmt.Fprintf(w, "policy    %s\n\n", cmp.Or(d.Policy, "none, so only the owner opens jobs"))
+				datasetPrintTerms(w, d)
+				if len(shown.Pending) > 0 {
+					fmt.Fprintf(w, "pending   since job %d; see 'quintet job list --pending %s'\n", shown.Pending[0], d.Name)
+				}
+				fmt.Fprintln(w)
 				datasetPrintSchema(w, d.Schema)
 			})
 		},
@@ -100,7 +109,7 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 func (c *cli) datasetDeleteCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "delete NAME", Short: "Delete a dataset and cancel its open jobs",
-		Long:    "Delete a dataset and cancel its open jobs. Its ciphertexts and sealed key stay in the block history.",
+		Long:    "Delete a dataset and cancel its open jobs, whose buyers get the price back.\nIts ciphertexts and sealed key stay in the block history.",
 		Example: "  quintet dataset delete people --from alice", Args: argCount(1, 1),
 	}
 	flags := addSubmitFlags(cmd)
@@ -123,6 +132,19 @@ func datasetFind(ctx context.Context, node *client.Client, name string) (*datase
 		names = append(names, other.Name)
 	}
 	return nil, fmt.Errorf("%w%s", err, cmp.Or(source.Suggest(name, names), "; see 'quintet dataset list'"))
+}
+
+// datasetWitnessed is datasetFind for a command that signs on the strength of it.
+func (c *cli) datasetWitnessed(ctx context.Context, node *client.Client, name, what string) (*dataset.Dataset, error) {
+	d, err := datasetFind(ctx, node, name)
+	if err != nil {
+		return nil, err
+	}
+	witness, err := c.datasetWitness(ctx, node, what)
+	if witness != nil {
+		return witness.Dataset(ctx, name)
+	}
+	return d, err
 }
 
 // datasetKeyName gives the name that this home has for a key, or else its hex.

@@ -37,6 +37,7 @@ type datasetPublishJSON struct {
 	Bytes        int64             `json:"bytes"`
 	Transactions int               `json:"transactions"`
 	Committee    dataset.Committee `json:"committee"`
+	dataset.Terms
 }
 
 func (c *cli) datasetPublishCommand() *cobra.Command {
@@ -61,6 +62,7 @@ func (c *cli) datasetPublishCommand() *cobra.Command {
 	flags.StringVar(&f.options.Profile, "profile", "", "standard, large or deep, which runs every filter (default: the cheapest for the rows)")
 	flags.BoolVar(&f.options.Redeal, "redeal", false, "deal the published dataset to the newest committee of custodians, without uploading it again")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the columns, the size and the estimated fee, and submit nothing")
+	addTermsFlags(cmd, &f.options.Terms)
 	f.csv.bind(cmd)
 	f.csv.bindTyping(cmd)
 	return cmd
@@ -97,7 +99,8 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	}
 	c.datasetAnnounce(upload, f.options.Redeal)
 	d := upload.Description
-	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions, upload.Committee}
+	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions, upload.Committee, f.options.Terms}
+	c.datasetWarnUnsold(&dataset.Dataset{Description: d, Terms: f.options.Terms})
 	if f.dryRun {
 		estimate := &client.Receipt{GasUsed: upload.Gas}
 		estimate.Fee = upload.Fee

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -18,7 +17,8 @@ import (
 func (c *cli) jobCommand() *cobra.Command {
 	return group("job", "Ask questions of an encrypted dataset",
 		"  quintet job open people --from alice --buyer bob --op count --where 'age >= 40'\n  quintet job result 1 --from bob",
-		c.jobOpenCommand(), c.jobRequestCommand(), c.jobListCommand(), c.jobStatusCommand(), c.jobResultCommand())
+		c.jobOpenCommand(), c.jobRequestCommand(), c.jobAcceptCommand(), c.jobRejectCommand(), c.jobCancelCommand(),
+		c.jobListCommand(), c.jobStatusCommand(), c.jobResultCommand())
 }
 
 func (c *cli) jobOpenCommand() *cobra.Command {
@@ -29,7 +29,7 @@ func (c *cli) jobOpenCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&buyer, "buyer", "", "the key or address that gets the answer (required)")
 	_ = cmd.MarkFlagRequired("buyer") // fails only for an unknown flag
-	return c.jobSubmitCommand(cmd, func(request dataset.Request) (contracts.Call, error) {
+	return c.jobSubmitCommand(cmd, addSubmitFlags(cmd), func(_ *dataset.Dataset, request dataset.Request) (contracts.Call, error) {
 		address, err := c.address(buyer)
 		if err != nil {
 			return contracts.Call{}, fmt.Errorf("--buyer: %w", err)
@@ -39,51 +39,82 @@ func (c *cli) jobOpenCommand() *cobra.Command {
 }
 
 func (c *cli) jobRequestCommand() *cobra.Command {
-	return c.jobSubmitCommand(&cobra.Command{
-		Use: "request DATASET", Short: "As a buyer, open a job that the dataset's policy allows",
-		Example: "  quintet job request people --from bob --op count --where 'age >= 40' --round 10",
-	}, dataset.Request.Call)
+	cmd := &cobra.Command{
+		Use: "request DATASET", Short: "As a buyer, ask for a job and put its price in escrow",
+		Long: "As a buyer, ask for a job and put its price in escrow. The dataset's policy or its owner decides.\n" +
+			"The owner is paid if the job is answered or suppressed; in any other ending the price comes back.",
+		Example: "  quintet job request people --from bob --op count --where 'age >= 40' --round 10 --max-price 500",
+	}
+	flags := addSubmitFlags(cmd)
+	flags.addFunds(cmd)
+	var maxPrice coinFlag
+	cmd.Flags().Var(&maxPrice, "max-price", "send nothing if a job costs more coin than this (default: pay the dataset's price)")
+	return c.jobSubmitCommand(cmd, flags, func(d *dataset.Dataset, request dataset.Request) (contracts.Call, error) {
+		call, err := request.Call()
+		if err != nil {
+			return call, err
+		}
+		if call.Funds, err = c.parseFunds("pay", flags.funds.pay); err != nil {
+			return call, err
+		}
+		if len(call.Funds) == 0 && d.Price > 0 {
+			call.Funds = []contracts.Amount{{Asset: contracts.Coin, Amount: d.Price}}
+		}
+		if cmd.Flags().Changed("max-price") {
+			if err := jobCheckMaxPrice(d, call.Funds, uint64(maxPrice)); err != nil {
+				return call, err
+			}
+		}
+		if d.Price > 0 {
+			c.notef("a job on %s costs %d coin, which waits in escrow until it ends", d.Name, d.Price)
+		}
+		if d.Review {
+			c.notef("the owner reviews each request; until then, 'quintet job cancel' withdraws it")
+		}
+		return call, nil
+	})
+}
+
+// jobCheckMaxPrice bounds the funds too, as the price may rise to meet them before
+// the request lands.
+func jobCheckMaxPrice(d *dataset.Dataset, funds []contracts.Amount, most uint64) error {
+	if d.Price > most {
+		return fmt.Errorf("%w: a job on %q costs %d coin, and --max-price is %d", dataset.ErrUnderpaid, d.Name, d.Price, most)
+	}
+	for _, sent := range funds {
+		if sent.Asset == contracts.Coin && sent.Amount > most {
+			return usageError(fmt.Errorf("--pay %d is more than --max-price %d; leave out --pay to send just the price", sent.Amount, most))
+		}
+	}
+	return nil
 }
 
 // jobSubmitCommand completes a command whose call is made from the signer's request.
-func (c *cli) jobSubmitCommand(cmd *cobra.Command, makeCall func(dataset.Request) (contracts.Call, error)) *cobra.Command {
+func (c *cli) jobSubmitCommand(cmd *cobra.Command, flags *submitFlags, makeCall func(*dataset.Dataset, dataset.Request) (contracts.Call, error)) *cobra.Command {
 	var spec filterJobFlags
 	spec.register(cmd)
-	flags := addSubmitFlags(cmd)
 	cmd.Args = argCount(1, 1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		w, err := c.wallet(cmd.Context(), flags.from)
 		if err != nil {
 			return err
 		}
-		request, err := c.jobRequest(cmd.Context(), w, args[0], &spec)
+		// A false schema would make the signer approve another question than she typed.
+		d, err := c.datasetWitnessed(cmd.Context(), w.Client(), args[0], "the schema")
 		if err != nil {
 			return err
 		}
-		call, err := makeCall(request)
+		job, err := spec.job(c, d.Schema)
+		if err != nil {
+			return err
+		}
+		call, err := makeCall(d, dataset.Request{Dataset: d.ID, SealingKey: w.Key().Address().SealingKey(), Job: job})
 		if err != nil {
 			return err
 		}
 		return jobspec.Named(c.submitWith(cmd.Context(), w, flags, wallet.Request{Calls: []contracts.Call{call}}, jobReport))
 	}
 	return cmd
-}
-
-func (c *cli) jobRequest(ctx context.Context, w *wallet.Wallet, name string, spec *filterJobFlags) (dataset.Request, error) {
-	d, err := datasetFind(ctx, w.Client(), name)
-	if err != nil {
-		return dataset.Request{}, err
-	}
-	// A false schema would make the signer approve another question than she typed.
-	witness, err := c.datasetWitness(ctx, w.Client(), "the schema")
-	if witness != nil {
-		d, err = witness.Dataset(ctx, name)
-	}
-	if err != nil {
-		return dataset.Request{}, err
-	}
-	job, err := spec.job(c, d.Schema)
-	return dataset.Request{Dataset: d.ID, SealingKey: w.Key().Address().SealingKey(), Job: job}, err
 }
 
 func jobReport(receipt *client.Receipt) (report, error) {

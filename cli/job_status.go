@@ -22,6 +22,7 @@ import (
 func (c *cli) jobListCommand() *cobra.Command {
 	var limit int
 	var before uint64
+	var pending string
 	cmd := &cobra.Command{
 		Use: "list", Short: "List the latest jobs", Example: "  quintet job list --limit 5", Args: argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -29,15 +30,20 @@ func (c *cli) jobListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			jobs, err := node.Jobs(cmd.Context(), before, limit)
+			var jobs []*dataset.Job
+			if pending != "" {
+				jobs, err = jobsPending(cmd.Context(), node, pending, limit)
+			} else {
+				jobs, err = node.Jobs(cmd.Context(), before, limit)
+			}
 			if err != nil {
 				return err
 			}
 			return c.print(map[string][]*dataset.Job{"jobs": jobs}, func(w io.Writer) {
 				printAligned(w, func(w io.Writer) {
-					fmt.Fprintln(w, "JOB\tDATASET\tOP\tSTATE\tBUYER")
+					fmt.Fprintln(w, "JOB\tDATASET\tOP\tSTATE\tBUYER\tPRICE")
 					for _, job := range jobs {
-						fmt.Fprintf(w, "%d\t%s\t%s\t%s\t%s\n", job.ID, job.Dataset, job.Spec.Op, jobState(job), c.datasetKeyName(job.Buyer))
+						fmt.Fprintf(w, "%d\t%s\t%s\t%s\t%s\t%d\n", job.ID, job.Dataset, job.Spec.Op, jobState(job), c.datasetKeyName(job.Buyer), job.Price)
 					}
 				})
 			})
@@ -45,7 +51,30 @@ func (c *cli) jobListCommand() *cobra.Command {
 	}
 	cmd.Flags().IntVar(&limit, "limit", 20, "how many to list")
 	cmd.Flags().Uint64Var(&before, "before", 0, "list jobs older than this one")
+	cmd.Flags().StringVar(&pending, "pending", "", "list the jobs on `DATASET` that wait for review, oldest first")
+	cmd.MarkFlagsMutuallyExclusive("pending", "before")
 	return cmd
+}
+
+func jobsPending(ctx context.Context, node *client.Client, name string, limit int) ([]*dataset.Job, error) {
+	jobs := []*dataset.Job{}
+	for after := uint64(0); len(jobs) < limit; {
+		ids, more, err := node.PendingJobs(ctx, name, after)
+		if err != nil {
+			return nil, err
+		}
+		for _, after = range ids[:min(len(ids), limit-len(jobs))] {
+			job, err := node.Job(ctx, after)
+			if err != nil {
+				return nil, err
+			}
+			jobs = append(jobs, job)
+		}
+		if !more || len(ids) == 0 {
+			break
+		}
+	}
+	return jobs, nil
 }
 
 func (c *cli) jobStatusCommand() *cobra.Command {
@@ -68,21 +97,44 @@ func (c *cli) jobStatusCommand() *cobra.Command {
 				fmt.Fprintf(w, "job       %d on %s, for %s\n", job.ID, job.Dataset, c.datasetKeyName(job.Buyer))
 				fmt.Fprintf(w, "asks      %s\nwhere     %s\n", jobQuestion(job.Spec, d.Schema), cmp.Or(where, "every row"))
 				fmt.Fprintf(w, "job gas   %d\nstate     %s\n", job.Gas, jobState(job))
+				if job.Price > 0 {
+					fmt.Fprintf(w, "price     %s\n", jobPrice(job))
+				}
 				if job.State == dataset.Running {
 					fmt.Fprintf(w, "reported  custodians %v\n", job.Reported(job.Step()))
+				}
+				if !job.State.Final() {
 					fmt.Fprintf(w, "deadline  %s\n", time.Unix(int64(job.Deadline), 0).UTC().Format(time.RFC3339))
 				} else if job.Reason != "" {
-					fmt.Fprintf(w, "reason    %s\n", job.Reason)
+					fmt.Fprintf(w, "reason    %s\n", datasetIndent(job.Reason))
 				}
 			})
 		},
 	}
 }
 
-func (c *cli) jobFind(ctx context.Context, text string) (*client.Client, *dataset.Job, error) {
+func jobPrice(job *dataset.Job) string {
+	switch {
+	case !job.State.Final():
+		return fmt.Sprint(job.Price, " coin, in escrow")
+	case job.State.Earns():
+		return fmt.Sprint(job.Price, " coin, paid to the owner")
+	}
+	return fmt.Sprint(job.Price, " coin, refunded")
+}
+
+func parseJobID(text string) (uint64, error) {
 	id, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%q is not a job's number; see 'quintet job list'", text)
+		return 0, fmt.Errorf("%q is not a job's number; see 'quintet job list'", text)
+	}
+	return id, nil
+}
+
+func (c *cli) jobFind(ctx context.Context, text string) (*client.Client, *dataset.Job, error) {
+	id, err := parseJobID(text)
+	if err != nil {
+		return nil, nil, err
 	}
 	node, err := c.client(ctx)
 	if err != nil {
@@ -146,6 +198,9 @@ func (c *cli) jobResultCommand() *cobra.Command {
 			}
 			if key.Address().SealingKey() != job.SealingKey {
 				return fmt.Errorf("job %d: %w, who is %s", job.ID, dataset.ErrNotBuyer, c.datasetKeyName(job.Buyer))
+			}
+			if job.State == dataset.Pending {
+				c.notef("job %d waits for the owner of %s to accept it", job.ID, job.Dataset)
 			}
 			result, err := c.jobAwait(cmd.Context(), node, job.ID, key)
 			if err != nil {

@@ -25,9 +25,14 @@ func (c *Client) datasetSnapshot(ctx context.Context) dataset.Reader {
 	}
 }
 
-// Dataset returns the dataset that has a name, with its schema.
+// Dataset returns the dataset that has a name, with its schema and terms.
 func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, error) {
-	return c.datasetSnapshot(ctx).Dataset(name)
+	r := c.datasetSnapshot(ctx)
+	d, err := r.Dataset(name)
+	if err == nil {
+		d.Terms, err = r.Terms(d.ID)
+	}
+	return d, err
 }
 
 // Committee returns the custodians who hold a dataset, or for id 0 the newest
@@ -39,7 +44,7 @@ func (c *Client) Committee(ctx context.Context, id uint64) (dataset.Committee, e
 	return c.datasetSnapshot(ctx).CommitteeOf(id)
 }
 
-// Datasets lists all datasets by name, without their schemas.
+// Datasets lists all datasets by name, without their schemas and descriptions.
 func (c *Client) Datasets(ctx context.Context) ([]*dataset.Dataset, error) {
 	listed, err := list[dataset.Dataset](ctx, c, dataset.Name, dataset.QueryDatasets, func(after string) dataset.Query {
 		return dataset.Query{After: after}

@@ -4,14 +4,37 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"strconv"
 	"time"
 
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 )
 
-// Job returns a job with its state and progress.
+// Job returns a job with its state, progress and price.
 func (c *Client) Job(ctx context.Context, id uint64) (*dataset.Job, error) {
-	return c.DatasetReader(ctx).Job(id)
+	return pricedJob(c.datasetSnapshot(ctx), id)
+}
+
+func pricedJob(r dataset.Reader, id uint64) (*dataset.Job, error) {
+	job, err := r.Job(id)
+	if err == nil {
+		job.Price, err = r.Price(id)
+	}
+	return job, err
+}
+
+// PendingJobs lists the ids of up to [dataset.MaxPage] jobs that wait for the
+// review of a dataset's owner, oldest first, from behind the id after. The list
+// is never verified.
+func (c *Client) PendingJobs(ctx context.Context, name string, after uint64) (ids []uint64, more bool, err error) {
+	query := dataset.Query{Name: name, After: strconv.FormatUint(after, 10)}
+	page, err := exchangeJSON[contracts.Page[uint64]](ctx, c, api.PathContract+dataset.Name+"/"+dataset.QueryPending, query)
+	if err != nil {
+		return nil, false, err
+	}
+	return page.Items, page.Next != "", nil
 }
 
 // Jobs lists up to limit jobs, newest first, whose ids are below before. Zero
@@ -49,8 +72,8 @@ type JobResult struct {
 }
 
 // JobResult waits until more custodians give the same answer than may lie. It
-// fails with [dataset.ErrUnanswered] if the job expires or is cancelled first.
-// The progress function, which may be nil, sees the job while it runs.
+// fails with [dataset.ErrUnanswered] if the job ends in another way. The progress
+// function, which may be nil, sees the job while it is pending or running.
 //
 // Anyone can seal a number to the buyer, so only a verifying client knows that
 // the answers are the custodians' and not its node's.
@@ -61,7 +84,7 @@ func (c *Client) JobResult(ctx context.Context, id uint64, buyer Buyer, progress
 	}
 	for {
 		r := c.datasetSnapshot(ctx)
-		job, err := r.Job(id)
+		job, err := pricedJob(r, id)
 		if err != nil {
 			return nil, err
 		}
@@ -79,7 +102,7 @@ func (c *Client) JobResult(ctx context.Context, id uint64, buyer Buyer, progress
 			return &JobResult{Job: job, Suppressed: true}, nil
 		case job.State == dataset.Answered:
 			return nil, fmt.Errorf("job %d: %w, and this key opens too few equal answers", id, dataset.ErrNotBuyer)
-		case job.State != dataset.Running:
+		case job.State.Final():
 			return nil, fmt.Errorf("%w: job %d is %s: %s", dataset.ErrUnanswered, id, job.State, job.Reason)
 		case progress != nil:
 			progress(job)

@@ -105,7 +105,9 @@ func (a *Redeal) decode(r *wire.Reader) {
 	*a = Redeal{r.Uint(), r.Uint(), r.Array32(), r.Bytes(), r.Rest()}
 }
 
-// Request opens a job for the caller, if the dataset's policy allows it.
+// Request opens a job for the caller, if the dataset's policy allows it. If the
+// [Terms] ask for review, no policy is needed and the job is [Pending]. The call's
+// Funds must cover the price; what is over comes back.
 type Request struct {
 	Dataset    uint64
 	SealingKey [32]byte // the buyer's X25519 key, to which the answer is sealed
@@ -124,7 +126,7 @@ func (a Request) call(method string, buyer []byte) (contracts.Call, error) {
 	return call(method, w), err
 }
 
-// Open opens a job for a buyer on the caller's dataset, whatever its policy.
+// Open opens a job for a buyer on the caller's dataset, whatever its policy and price.
 type Open struct {
 	Dataset    uint64
 	Buyer      contracts.Key

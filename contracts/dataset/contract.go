@@ -7,6 +7,9 @@
 // The contract checks sizes, counts reports and keeps time; it never touches a
 // ciphertext, so replaying a chain needs no homomorphic work.
 //
+// A dataset's [Terms] may set a price, which waits in escrow until the job ends,
+// and may hold each request for the owner's review.
+//
 // When the custodians change, a dataset stays with its [Committee] until its
 // owner deals it again.
 package dataset
@@ -17,6 +20,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/wire"
 )
 
 // Name is what calls and queries address.
@@ -64,12 +68,30 @@ var methods = map[string]func(state, []byte) ([]byte, error){
 	"report":  state.report,
 }
 
+// marketMethods came with funds.
+var marketMethods = map[string]func(state, []byte) ([]byte, error){
+	"offer":  state.offer,
+	"accept": state.accept,
+	"reject": state.reject,
+	"cancel": state.cancel,
+}
+
 func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
 	run, ok := methods[method]
+	if !ok && ctx.Protocol().Funds {
+		run, ok = marketMethods[method]
+	}
 	if !ok {
 		return nil, fmt.Errorf("%w: %s.%s", contracts.ErrUnknownMethod, Name, method)
 	}
 	return run(newState(ctx), args)
+}
+
+func (s state) decodeArgs(args []byte, decode func(*wire.Reader)) error {
+	if err := s.ctx.Meter().Charge(priceDecode, uint64(len(args))); err != nil {
+		return err
+	}
+	return record.Decode(args, decode)
 }
 
 func (s state) emit(kind string, pairs ...string) error {

@@ -46,6 +46,8 @@ type Dataset struct {
 	RowBits  int           `json:"row_bits"`
 	Bytes    int64         `json:"bytes"`
 	Uploaded int64         `json:"uploaded"` // bytes
+	// Terms come with a client's or a query's dataset. A [Reader] reads them apart.
+	Terms
 }
 
 func (d *Dataset) encode() []byte {
@@ -177,6 +179,9 @@ func (s state) delete(args []byte) ([]byte, error) {
 		return nil, err
 	}
 	if err := s.release(d); err != nil {
+		return nil, err
+	}
+	if err := s.dropPending(d); err != nil {
 		return nil, err
 	}
 	d.Status, d.Uploaded = Deleted, 0

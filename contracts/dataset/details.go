@@ -35,6 +35,19 @@ func (contract) DescribeCall(method string, args []byte) (details []contracts.De
 			}
 		case "open", "request":
 			details = describeJobCall(r, method == "open")
+		case "offer":
+			var a Offer
+			a.decode(r)
+			details = []contracts.Detail{
+				{Label: "Dataset", Text: a.Dataset}, {Label: "Price", Text: fmt.Sprint(a.Terms.Price, " coin")},
+				{Label: "Review", Text: strconv.FormatBool(a.Terms.Review)}, {Label: "Description", Text: cmp.Or(a.Terms.About, "none")},
+			}
+		case "accept", "cancel":
+			details = []contracts.Detail{jobDetail(r.Uint())}
+		case "reject":
+			var a Reject
+			a.decode(r)
+			details = []contracts.Detail{jobDetail(a.Job), {Label: "Reason", Text: cmp.Or(a.Reason, "none")}}
 		case "report":
 			var a record.Report
 			a.Decode(r)

@@ -38,6 +38,13 @@ var (
 	ErrUnexpectedReport = fault.New(427, "UnexpectedReport", "unexpected report")
 )
 
+// Faults in paying for a job and reviewing it.
+var (
+	ErrUnderpaid    = fault.New(430, "JobUnderpaid", "the request does not carry the dataset's price")
+	ErrNotPending   = fault.New(431, "JobNotPending", "the job is not waiting for review")
+	ErrNotRequester = fault.New(432, "NotJobRequester", "only a job's buyer may cancel it")
+)
+
 // Faults in reading a job's result.
 var (
 	ErrNotBuyer   = fault.New(440, "NotJobBuyer", "the answer is sealed to the job's buyer")

@@ -121,13 +121,20 @@ func (contract) Stranded(ctx *contracts.Context, custodians []Custodian) (names 
 	return names, count, nil
 }
 
-// InUse reports whether any dataset exists. It only reads.
+// InUse reports whether any dataset exists, or a job that has not ended and so
+// may hold an escrow. It only reads.
 func (contract) InUse(ctx *contracts.Context) (exists bool, err error) {
-	err = ctx.Scan(namePrefix, "", func(string, []byte) (bool, error) {
-		exists = true
-		return false, nil
-	})
-	return exists, err
+	for _, prefix := range []string{namePrefix, duePrefix} {
+		err = ctx.Scan(prefix, "", func(string, []byte) (bool, error) {
+			exists = true
+			return false, nil
+		})
+		if err != nil || exists {
+			return exists, err
+		}
+	}
+	running, err := newState(ctx).Queue()
+	return len(running) > 0, err
 }
 
 // ReportTxBytes returns a transaction size that holds the largest report.

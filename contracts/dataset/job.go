@@ -18,14 +18,23 @@ import (
 // State is where a job is in its life.
 type State string
 
-// The states. All but the first are final.
+// The states. All but the first two are final.
 const (
+	Pending    State = "pending" // waiting for the owner's review
 	Running    State = "running"
 	Answered   State = "answered"
 	Suppressed State = "suppressed" // the filter kept fewer than k rows
 	Expired    State = "expired"
 	Cancelled  State = "cancelled"
+	Rejected   State = "rejected"
 )
+
+// Final reports whether a job in this state has ended.
+func (s State) Final() bool { return s != Pending && s != Running }
+
+// Earns reports whether a job that ends so pays its price to the dataset's owner.
+// Every other ending refunds it.
+func (s State) Earns() bool { return s == Answered || s == Suppressed }
 
 // Job is a question to a dataset. All of it is public.
 type Job struct {
@@ -41,7 +50,9 @@ type Job struct {
 	Ended       int64         `json:"ended_height,omitempty"`
 	Deadline    uint64        `json:"deadline"` // unix seconds
 	State       State         `json:"state"`
-	Reason      string        `json:"reason,omitempty"` // why it expired or was cancelled
+	Reason      string        `json:"reason,omitempty"` // why it ended without an answer
+	// Price comes with a client's or a query's job. A [Reader] reads it apart.
+	Price uint64 `json:"price,string"`
 
 	custodians int
 	// exchanges has the steps in which custodians send each other shares. The

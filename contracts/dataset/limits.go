@@ -15,6 +15,10 @@ const (
 	MaxJobBytes        = 16 << 10
 	MaxReportBytes     = 512 << 10
 	MaxPage            = 200 // entries in a query's answer
+	MaxAboutBytes      = 4096
+	MaxReasonBytes     = 512
+	ReviewSeconds      = 7 * 24 * 3600 // after which a pending job expires
 
 	maxQueueJobs = 1024 // the hook reads them all, unmetered
+	maxSweep     = 32   // pending jobs that the hook ends for one cause
 )

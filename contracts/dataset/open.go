@@ -10,7 +10,6 @@ import (
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
-	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 	"github.com/quintet-chain/quintet/policy"
@@ -45,29 +44,50 @@ func (s state) request(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Policy == "" {
-		return nil, fmt.Errorf("%w: %q", ErrNoPolicy, d.Name)
-	}
-	fields, err := s.policyFields(d, j.Spec, plan)
+	terms, err := s.termsOf(d.ID)
 	if err != nil {
 		return nil, err
 	}
-	if err := guard.Check(s.ctx, d.Owner, d.Policy, fields); err != nil {
+	if d.Policy == "" && !terms.Review {
+		return nil, fmt.Errorf("%w: %q", ErrNoPolicy, d.Name)
+	}
+	if err := s.checkPaid(d, terms.Price); err != nil {
 		return nil, err
 	}
+	if j.Price = terms.Price; terms.Review {
+		j.State = Pending
+	}
+	if d.Policy != "" {
+		if err := s.checkPolicy(d, j, plan); err != nil {
+			return nil, err
+		}
+	}
 	return s.start(d, j, plan)
+}
+
+func (s state) checkPolicy(d *Dataset, j *Job, plan *filtervm.Plan) error {
+	fields, err := s.policyFields(d, j.Spec, plan)
+	if err != nil {
+		return err
+	}
+	// Funds that go straight back to the buyer must not satisfy a policy.
+	if s.ctx.Protocol().Funds {
+		var assets []string
+		if j.Price > 0 {
+			assets = []string{contracts.Coin.String()}
+		}
+		fields["action.funds.coin"], fields["action.funds.assets"] = policy.Uint(j.Price), policy.Strings(assets)
+	}
+	return guard.Check(s.ctx, d.Owner, d.Policy, fields)
 }
 
 func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job, error) {
 	if len(args) > MaxJobBytes {
 		return nil, fmt.Errorf("%w: %d bytes; the limit is %d", ErrJobTooLarge, len(args), MaxJobBytes)
 	}
-	if err := s.ctx.Meter().Charge(priceDecode, uint64(len(args))); err != nil {
-		return nil, err
-	}
-	j := &Job{}
+	j := &Job{State: Running}
 	var spec []byte
-	err := record.Decode(args, func(r *wire.Reader) {
+	err := s.decodeArgs(args, func(r *wire.Reader) {
 		j.DatasetID, j.SealingKey, spec = r.Uint(), r.Array32(), r.Bytes()
 		readBuyer(j, r)
 	})
@@ -125,7 +145,7 @@ func (s state) policyFields(d *Dataset, spec filtervm.Job, plan *filtervm.Plan) 
 	}, nil
 }
 
-// start charges for a job that may run, and queues it.
+// start charges for a job that may run, and queues it or leaves it pending.
 func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	if !canSealTo(j.SealingKey) {
 		return nil, fmt.Errorf("%w: no answer can be sealed to the key %s; give the buyer's sealing key", contracts.ErrBadArguments, j.SealingKey)
@@ -138,7 +158,7 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.Dataset, j.PlanVersion, j.State = d.Name, planVersion, Running
+	j.Dataset, j.PlanVersion = d.Name, planVersion
 	j.Opened, j.custodians = s.ctx.Height(), len(custodians)
 	if err := j.prepay(s.ctx.JobMeter(), d, plan); err != nil {
 		return nil, err
@@ -149,13 +169,32 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	if j.ID, err = s.nextID(lastJobKey); err != nil {
 		return nil, err
 	}
-	if err := s.enqueue(j, params); err != nil {
+	if err := s.deposit(j); err != nil {
+		return nil, err
+	}
+	if j.State == Running {
+		return encodeNumber(j.ID), s.launch(j, params)
+	}
+	if j.Gas > params.MaxQueueGas {
+		return nil, tooLargeToQueue(j, params)
+	}
+	if err := s.await(j); err != nil {
 		return nil, err
 	}
 	if err := s.saveJob(j); err != nil {
 		return nil, err
 	}
-	return encodeNumber(j.ID), s.announceJob("job_opened", j)
+	return encodeNumber(j.ID), s.announceJob("job_requested", j)
+}
+
+func (s state) launch(j *Job, params Params) error {
+	if err := s.enqueue(j, params); err != nil {
+		return err
+	}
+	if err := s.saveJob(j); err != nil {
+		return err
+	}
+	return s.announceJob("job_opened", j)
 }
 
 func (s state) announceJob(kind string, j *Job) error {
@@ -216,7 +255,7 @@ func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
 }
 
 // stampCooldown starts the wait when a job opens, so that jobs opened together
-// cannot dodge it.
+// cannot dodge it. A pending job is only checked, as it may never open.
 func (s state) stampCooldown(d *Dataset, j *Job) error {
 	if d.CooldownSeconds == 0 {
 		return nil
@@ -228,6 +267,9 @@ func (s state) stampCooldown(d *Dataset, j *Job) error {
 	}
 	if now < until {
 		return fmt.Errorf("%w on %q: %d more seconds", ErrCooldown, d.Name, until-now)
+	}
+	if j.State == Pending {
+		return nil
 	}
 	return s.ctx.Set(key, encodeNumber(now+d.CooldownSeconds))
 }

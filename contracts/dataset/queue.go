@@ -17,6 +17,9 @@ const (
 	// haltSeconds means that the chain stood still, which no job is blamed for.
 	tickSeconds = 20
 	haltSeconds = 60
+
+	reasonDeleted = "its dataset was deleted"
+	reasonRedealt = "its dataset was dealt to a new committee"
 )
 
 // queue holds the open jobs.
@@ -46,7 +49,7 @@ func (s state) enqueue(j *Job, params Params) error {
 	case err != nil:
 		return err
 	case j.Gas > params.MaxQueueGas:
-		return fmt.Errorf("%w: it needs %d job gas, and the whole queue holds %d", ErrJobTooLarge, j.Gas, params.MaxQueueGas)
+		return tooLargeToQueue(j, params)
 	case len(q.jobs) >= params.MaxQueueJobs || j.Gas > params.MaxQueueGas-q.gas:
 		return fmt.Errorf("%w, with %d jobs and %d job gas; try again when some have ended", ErrQueueFull, len(q.jobs), q.gas)
 	case len(q.jobs) == 0:
@@ -57,9 +60,18 @@ func (s state) enqueue(j *Job, params Params) error {
 	return s.saveQueue(q)
 }
 
-// EndBlock implements [contracts.BlockEnder]. It is the one place where jobs end.
+func tooLargeToQueue(j *Job, params Params) error {
+	return fmt.Errorf("%w: it needs %d job gas, and the whole queue holds %d", ErrJobTooLarge, j.Gas, params.MaxQueueGas)
+}
+
+// EndBlock implements [contracts.BlockEnder]. Running jobs end nowhere else.
 func (contract) EndBlock(ctx *contracts.Context) error {
 	s := newState(ctx)
+	if ctx.Protocol().Funds {
+		if err := s.sweep(); err != nil {
+			return err
+		}
+	}
 	q, err := s.queue()
 	if err != nil || len(q.jobs) == 0 {
 		return err
@@ -71,7 +83,7 @@ func (contract) EndBlock(ctx *contracts.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := s.review(j, elapsed); err != nil {
+		if err := s.advance(j, elapsed); err != nil {
 			return err
 		}
 		if j.State == Running {
@@ -87,7 +99,7 @@ func (contract) EndBlock(ctx *contracts.Context) error {
 	return s.saveQueue(q)
 }
 
-func (s state) review(j *Job, elapsed uint64) error {
+func (s state) advance(j *Job, elapsed uint64) error {
 	d, err := s.header(j.DatasetID)
 	if err != nil {
 		return err
@@ -102,9 +114,9 @@ func (s state) review(j *Job, elapsed uint64) error {
 	case j.suppressed.count() > faults:
 		return s.end(j, Suppressed, "")
 	case d.Status == Deleted:
-		return s.end(j, Cancelled, "its dataset was deleted")
+		return s.end(j, Cancelled, reasonDeleted)
 	case superseded:
-		return s.end(j, Cancelled, "its dataset was dealt to a new committee")
+		return s.end(j, Cancelled, reasonRedealt)
 	case j.failed.count() > faults:
 		return s.end(j, Expired, j.failureReason())
 	case elapsed >= haltSeconds && j.Opened < s.ctx.Height():
@@ -118,7 +130,13 @@ func (s state) review(j *Job, elapsed uint64) error {
 	return nil
 }
 
+// end is the one place where a job ends, and its price leaves escrow.
 func (s state) end(j *Job, state State, reason string) error {
+	if j.State == Pending {
+		if err := s.unlist(j); err != nil {
+			return err
+		}
+	}
 	j.State, j.Reason, j.Ended = state, reason, s.ctx.Height()
 	for step := range j.exchanges {
 		for _, custodian := range j.Reported(step) {
@@ -128,6 +146,9 @@ func (s state) end(j *Job, state State, reason string) error {
 		}
 	}
 	if err := s.saveJob(j); err != nil {
+		return err
+	}
+	if err := s.settle(j); err != nil {
 		return err
 	}
 	return s.announceJob("job_ended", j)

@@ -65,5 +65,8 @@ func (s state) move(d *Dataset, committee uint64) error {
 	if err := s.release(d); err != nil {
 		return err
 	}
+	if err := s.dropPending(d); err != nil {
+		return err
+	}
 	return s.hold(d, lastJob)
 }

@@ -111,7 +111,7 @@ func (r Reader) Job(id uint64) (*Job, error) {
 	return j, j.Spec.UnmarshalBinary(spec)
 }
 
-// Queue lists the open jobs, oldest first.
+// Queue lists the running jobs, oldest first.
 func (r Reader) Queue() ([]uint64, error) {
 	q, err := r.queue()
 	return q.jobs, err

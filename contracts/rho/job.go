@@ -35,7 +35,8 @@ func (d *deploy) keepSealingKey(key [32]byte) error {
 	return d.ctx.Set(sealingKeyAt(d.ctx.Caller()), append([]byte{version}, key[:]...))
 }
 
-// requestJob answers (deployerId, dataset, job) with the job's id.
+// requestJob answers (deployerId, dataset, job), and perhaps a payment, with the
+// job's id.
 func (d *deploy) requestJob(args []rholang.Value) (none rholang.Value, err error) {
 	buyer, err := authority(args[0])
 	if err != nil {
@@ -50,8 +51,25 @@ func (d *deploy) requestJob(args []rholang.Value) (none rholang.Value, err error
 		return none, err
 	}
 	id, err := dataset.ReturnedID(returned)
-	d.jobs = append(d.jobs, id)
+	if d.jobs = append(d.jobs, id); err == nil && len(args) > 3 {
+		err = d.expectRefund(args[3], id)
+	}
 	return rholang.Int(int64(id)), err
+}
+
+// expectRefund keeps a deploy from dropping a new purse that has paid for a job,
+// since the price may come back to it.
+func (d *deploy) expectRefund(payer rholang.Value, job uint64) error {
+	id, _ := payer.Purse()
+	place, made := d.places[id]
+	if !made {
+		return nil
+	}
+	price, err := dataset.Reader(d.ctx.Reader(dataset.Name).Get).Price(job)
+	if price > 0 {
+		d.filled[place].owed = true
+	}
+	return err
 }
 
 func (d *deploy) request(buyer contracts.Key, datasetName, description rholang.Value) (none contracts.Call, err error) {

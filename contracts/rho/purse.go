@@ -35,6 +35,7 @@ func (d *deploy) purse(v rholang.Value) (purse, error) {
 type newPurse struct {
 	purse
 	assets []contracts.Asset
+	owed   bool // a refund may reach it after the deploy
 }
 
 // noteCredit must follow everything that pays into a purse.
@@ -58,6 +59,10 @@ func (d *deploy) Begin(number uint64) { d.number, d.places = number, map[rholang
 // Funded implements [rholang.Purses].
 func (d *deploy) Funded() (funded []rholang.Purse, err error) {
 	for _, p := range d.filled {
+		if p.owed {
+			funded = append(funded, p.id)
+			continue
+		}
 		for _, asset := range p.assets {
 			balance, err := p.Balance(asset)
 			if err != nil {

@@ -31,7 +31,7 @@ var services = map[string]service{
 	"rho:vault:call":   {arity: 4, call: (*deploy).callEntry, needsChain: true, pays: true},
 	"rho:vault:units":  {arity: 1, call: (*deploy).toUnits},
 	"rho:vault:amount": {arity: 1, call: (*deploy).toAmount},
-	"rho:job:request":  {arity: 3, call: (*deploy).requestJob, needsChain: true},
+	"rho:job:request":  {arity: 3, call: (*deploy).requestJob, needsChain: true, pays: true},
 
 	"rho:funds:balance": {arity: 2, call: (*deploy).balance, needsFunds: true},
 	"rho:funds:move":    {arity: 4, call: orRefusal((*deploy).move), needsFunds: true},

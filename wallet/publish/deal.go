@@ -29,6 +29,8 @@ func (u *Upload) prepareRedeal(ctx context.Context) error {
 		return fmt.Errorf("%w: %q has no deal yet; finish its upload, which deals it to the newest committee", dataset.ErrIncomplete, d.Name)
 	case o.K != 0 && o.K != d.K, o.CooldownSeconds != 0 && o.CooldownSeconds != d.CooldownSeconds, o.Profile != "" && o.Profile != d.Profile:
 		return fmt.Errorf("%w: %q keeps its k of %d, cooldown of %d seconds and %s profile", dataset.ErrSealed, d.Name, d.K, d.CooldownSeconds, d.Profile)
+	case o.Terms != dataset.Terms{}:
+		return fmt.Errorf("%w: dealing %q again keeps its price, review and description; change its terms apart", contracts.ErrBadArguments, d.Name)
 	}
 	o.K, o.CooldownSeconds, o.Profile = d.K, d.CooldownSeconds, d.Profile
 	if err := u.absorbTable(ctx, o); err != nil {
@@ -64,7 +66,11 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 		if err != nil {
 			return err
 		}
-		if result.Seal, err = u.wallet.Send(ctx, request(call)); result.Seal != nil {
+		last := request(call)
+		if u.id != 0 { // a resumed upload may have begun on other terms
+			last = u.withTerms(call)
+		}
+		if result.Seal, err = u.wallet.Send(ctx, last); result.Seal != nil {
 			result.add(result.Seal)
 		}
 		if result.Committee = committee; attempt == dealAttempts || !errors.Is(err, dataset.ErrWrongCommittee) {

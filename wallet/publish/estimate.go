@@ -19,6 +19,15 @@ func request(call contracts.Call) wallet.Request {
 	return wallet.Request{Calls: []contracts.Call{call}}
 }
 
+// withTerms adds the offer of the options' terms, if there are any, to a call.
+func (u *Upload) withTerms(call contracts.Call) wallet.Request {
+	r := request(call)
+	if u.options.Terms != (dataset.Terms{}) {
+		r.Calls = append(r.Calls, dataset.Offer{Dataset: u.options.Name, Terms: u.options.Terms}.Call())
+	}
+	return r
+}
+
 // estimate prices the transactions that remain.
 func (u *Upload) estimate(ctx context.Context, params api.Params) error {
 	empty, err := u.chunkGas(ctx, params.Prices, 0)
@@ -40,8 +49,10 @@ func (u *Upload) estimate(ctx context.Context, params api.Params) error {
 	if u.id != 0 {
 		return nil
 	}
-	create, err := u.wallet.Estimate(ctx, request(u.Description.Call()))
-	if err != nil {
+	create, err := u.wallet.Estimate(ctx, u.withTerms(u.Description.Call()))
+	if errors.Is(err, contracts.ErrUnknownMethod) {
+		return fmt.Errorf("%w; a price, a review and a description need protocol 2", err)
+	} else if err != nil {
 		return err
 	}
 	u.Transactions, u.Gas, u.Fee = u.Transactions+1, u.Gas+create.GasUsed, u.Fee+create.Fee

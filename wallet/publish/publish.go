@@ -31,6 +31,8 @@ type Options struct {
 	K               uint64
 	CooldownSeconds uint64
 	Profile         string // "" is the cheapest that holds the rows
+	// Terms need protocol 2. To change them later, send a [dataset.Offer].
+	Terms dataset.Terms
 	// Genesis is the content of the chain's genesis.json, which names the first
 	// custodians; later ones are verified from its validators. With no genesis,
 	// witness or verifying client, the node could name itself, and would be dealt
@@ -73,6 +75,9 @@ const saltSize = 16
 // Prepare reads the table and the chain, and submits nothing.
 func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, options Options) (*Upload, error) {
 	u := &Upload{wallet: w, table: table, options: options}
+	if err := options.Terms.Check(); err != nil {
+		return nil, err
+	}
 	prepare := u.prepareRedeal
 	if !options.Redeal {
 		if err := u.absorbTable(ctx, options); err != nil {

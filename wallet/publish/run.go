@@ -37,11 +37,11 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 	}
 	result := &Result{ID: u.id}
 	if u.id == 0 {
-		receipt, err := u.wallet.Send(ctx, request(u.Description.Call()))
+		receipt, err := u.wallet.Send(ctx, u.withTerms(u.Description.Call()))
 		if err != nil {
 			return nil, err
 		}
-		if len(receipt.Returns) != 1 {
+		if len(receipt.Returns) == 0 {
 			return nil, fmt.Errorf("%w: creating the dataset returned nothing", client.ErrBadAnswer)
 		}
 		if result.ID, err = dataset.ReturnedID(receipt.Returns[0]); err != nil {
