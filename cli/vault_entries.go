@@ -220,7 +220,7 @@ func (c *cli) warnOfFunds(ctx context.Context, node *client.Client, name string,
 // vaultTakes spells an entry point's whole stack of arguments.
 func vaultTakes(e vault.Entry) string {
 	if e.Signature == nil {
-		return fmt.Sprint(e.Args)
+		return fmt.Sprintf("%v", e.Args)
 	}
 	return fmt.Sprint(e.Signature.Args)
 }

@@ -47,6 +47,10 @@ func (contract) DescribeCall(method string, args []byte) []contracts.Detail {
 		d.add("Entry point", r.Text(), "")
 		d.kinds(r)
 		d.program(r)
+	case methodExposeWith:
+		d.add("Entry point", r.Text(), "")
+		d.signature(r)
+		d.program(r)
 	case methodHide, methodDetach:
 		d.add("Entry point", r.Text(), "")
 	case methodAttach:
@@ -93,13 +97,22 @@ func (d *details) program(r *wire.Reader) {
 	}
 }
 
-func (d *details) signature(s *Signature) {
-	if len(s.Args) > 0 {
-		d.add("Takes", strings.Trim(fmt.Sprint(s.Args), "[]"), "")
+func (d *details) signature(r *wire.Reader) {
+	s, err := readSignature(r)
+	if !d.check(err) {
+		return
 	}
-	if len(s.Returns) > 0 {
-		d.add("Returns", strings.Trim(fmt.Sprint(s.Returns), "[]"), "")
+	list := func(label string, params []Param) {
+		texts := make([]string, len(params))
+		for i, p := range params {
+			texts[i] = p.String()
+		}
+		if len(texts) > 0 {
+			d.add(label, strings.Join(texts, ", "), "")
+		}
 	}
+	list("Takes", s.Args)
+	list("Returns", s.Returns)
 	if s.OwnerOnly {
 		d.add("Callers", "the owner alone", "")
 	}

@@ -337,6 +337,7 @@ func FuzzCall(f *testing.F) {
 		vault.Create("w", vil.Stylus), vault.Put("v", vil.Slots{total: vil.LabelsValue(vil.NewLabel(1))}), vault.Remove("v", total),
 		vault.Exec("v", c.program("LDV 1\nUNPK"), vil.VectorValue()), vault.Expose("v", "e", c.program("SQRT"), vil.KindScalar),
 		c.add("1"), vault.Attach("v", "add", "p"), vault.Hide("v", "e"),
+		c.expose("m", "paid:coin caller supply:v.share", "value value mint:v.share", ""), vault.Call("v", "m"), vault.PerCaller("v", total), vault.Freeze("w"),
 	} {
 		f.Add(call.Method, call.Args)
 	}

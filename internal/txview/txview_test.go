@@ -75,11 +75,16 @@ func describedCalls() map[string]contracts.Call {
 	job := filtervm.Job{Op: filtervm.Sum, Field: 1, Round: 5, Filter: must(filtervm.Compile("field[0] >= 40", nil))}
 	set := must(policy.Compile("requires resource.count >= 5", policy.CompileOptions{})).Bytes()
 	return map[string]contracts.Call{
-		"Vault: v\nDialect: stylus\n":                             vault.Create("v", vil.Stylus),
-		"Slot: prices = [1.5 2]\n":                                vault.Put("v", vil.Slots{slot: vector}),
-		"Slot: prices\n":                                          vault.Remove("v", slot),
-		"| DIV 1\nArguments: 7, [1.5 2]\n":                        vault.Exec("v", program, scalar, vector),
-		"Entry point: buy\nTakes: scalar, vector\nProgram:\n":     vault.Expose("v", "buy", program, vil.KindScalar, vil.KindVector),
+		"Vault: v\nDialect: stylus\n":                         vault.Create("v", vil.Stylus),
+		"Slot: prices = [1.5 2]\n":                            vault.Put("v", vil.Slots{slot: vector}),
+		"Slot: prices\n":                                      vault.Remove("v", slot),
+		"| DIV 1\nArguments: 7, [1.5 2]\n":                    vault.Exec("v", program, scalar, vector),
+		"Entry point: buy\nTakes: scalar, vector\nProgram:\n": vault.Expose("v", "buy", program, vil.KindScalar, vil.KindVector),
+		"Takes: paid:coin, caller\nReturns: mint:v.x\nCallers: the owner alone\nProgram:\n": vault.ExposeWith("v", "buy", program, vault.Signature{
+			Args: vault.ParseParams("paid:coin", "caller"), Returns: vault.ParseParams("mint:v.x"), OwnerOnly: true,
+		}),
+		"Vault: own\nSlot: prices\n":                              vault.PerCaller("own", slot),
+		"Vault: cold\n":                                           vault.Freeze("cold"),
 		"Entry point: hidden\n":                                   vault.Hide("v", "hidden"),
 		"Entry point: buy\nPolicy set: rules\n":                   vault.Attach("v", "buy", "rules"),
 		"Entry point: freed\n":                                    vault.Detach("v", "freed"),
