@@ -48,7 +48,8 @@ func must[T any](value T, err error) T {
 // expect runs a call that must end with want, which is nil for success.
 func (c chain) expect(want error, caller contracts.Key, call contracts.Call) hosttest.Outcome {
 	c.t.Helper()
-	outcome, err := c.Call(caller, call.Contract, call.Method, call.Args)
+	call.Caller = caller
+	outcome, err := c.Calls(call)
 	if !errors.Is(err, want) {
 		c.t.Fatalf("%s: %v, want %v", call.Method, err, want)
 	}

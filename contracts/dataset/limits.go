@@ -20,5 +20,5 @@ const (
 	ReviewSeconds      = 7 * 24 * 3600 // after which a pending job expires
 
 	maxQueueJobs = 1024 // the hook reads them all, unmetered
-	maxSweep     = 32   // pending jobs that the hook ends for one cause
+	maxSweep     = 32   // pending jobs that the hook ends from one index
 )

@@ -190,8 +190,8 @@ func (s state) dropPending(d *Dataset) error {
 	return s.ctx.Set(sweepKey(d.ID), record.New())
 }
 
-// sweep ends pending jobs that have lapsed: at most maxSweep for their deadline,
-// and as many for what became of their datasets.
+// sweep ends pending jobs that have lapsed: at most maxSweep of the oldest, and
+// as many of the datasets that were deleted or dealt again.
 func (s state) sweep() error {
 	if _, err := s.endLapsed(duePrefix, maxSweep); err != nil {
 		return err

@@ -5,14 +5,15 @@ import (
 	"strings"
 )
 
-func auction() []scene {
-	withPayouts := func(o output) string {
-		lines := o.Stdout
-		for _, payout := range o.Payouts {
-			lines = append(lines, fmt.Sprintf("paid out %d %s to %.8s…", payout.Amount, payout.Asset, payout.To))
-		}
-		return strings.Join(lines, "\n")
+func withPayouts(o output) string {
+	lines := o.Stdout
+	for _, payout := range o.Payouts {
+		lines = append(lines, fmt.Sprintf("paid out %d %s to %.8s…", payout.Amount, payout.Asset, payout.To))
 	}
+	return strings.Join(lines, "\n")
+}
+
+func auction() []scene {
 	return []scene{{
 		story:   "Alice opens an auction, which keeps the best bid in a purse.",
 		command: "rho examples rho",

@@ -30,6 +30,7 @@ type output struct {
 	Stack                 []vil.Value
 	Rows                  int
 	Bytes                 int64
+	State, Price          string
 	Job                   uint64
 	Payouts               []contracts.Payout
 }

@@ -20,7 +20,7 @@ func story() ([]scene, error) {
 	}
 	return slices.Concat(
 		chapter("ZkVM", payments()), chapter("VIL", append(indexFund(fills[0]), frozenFund(shares)...)), chapter("Filter VM", publishing()),
-		chapter("Policy VM", questions()), chapter("Rholang", brokerage(fills[1])), chapter("Rholang", auction()),
+		chapter("Policy VM", append(questions(), market()...)), chapter("Rholang", brokerage(fills[1])), chapter("Rholang", auction()),
 	), nil
 }
 
