@@ -20,7 +20,8 @@ const (
 func committeeKey(number uint64) string { return fmt.Sprintf("committee/%d", number) }
 func pinKey(dataset uint64) string      { return fmt.Sprintf("pin/%d", dataset) }
 
-// liveKey counts a committee's datasets, and the keys under heldPrefix name them.
+// liveKey counts a committee's sealed datasets, and the keys under heldPrefix name
+// them. An upload has no deal to strand, and anyone can start one for next to nothing.
 func liveKey(committee uint64) string    { return livePrefix + strconv.FormatUint(committee, 10) }
 func heldPrefix(committee uint64) string { return fmt.Sprintf("held/%d/", committee) }
 
@@ -127,16 +128,28 @@ func (s state) hold(d *Dataset, lastJob uint64) error {
 	if err := s.ctx.Set(pinKey(d.ID), record.New(committee, lastJob)); err != nil {
 		return err
 	}
-	if err := s.ctx.Set(heldPrefix(committee)+d.Name, encodeNumber(d.ID)); err != nil {
+	return s.enlist(d)
+}
+
+// enlist puts a dataset, once it is sealed, on its committee's list.
+func (s state) enlist(d *Dataset) error {
+	if !s.ctx.Protocol().Committees || d.Status != Ready {
+		return nil
+	}
+	p, err := s.pin(d.ID)
+	if err != nil {
 		return err
 	}
-	_, err = s.nextID(liveKey(committee))
+	if err := s.ctx.Set(heldPrefix(p.committee)+d.Name, encodeNumber(d.ID)); err != nil {
+		return err
+	}
+	_, err = s.nextID(liveKey(p.committee))
 	return err
 }
 
 // release takes a dataset off its committee's list. The pin stays, for its jobs.
 func (s state) release(d *Dataset) error {
-	if !s.ctx.Protocol().Committees {
+	if !s.ctx.Protocol().Committees || d.Status != Ready {
 		return nil
 	}
 	p, err := s.pin(d.ID)

@@ -127,6 +127,9 @@ func TestAnUploadOutlivesItsCommittee(t *testing.T) {
 		c, d := newChain(t, datasettest.Params(4)), datasettest.Describe("people", schema[1:])
 		c.expect(nil, alice, d.Call())
 		c.reseat(0, 1, 2, 3, 4)
+		if _, n := c.stranded(); n != 0 {
+			t.Errorf("an upload counts as %d stranded datasets", n)
+		}
 		c.expect(dataset.ErrIncomplete, alice, c.redeal().Call())
 		layout := must(record.NewLayout(d.Profile, d.Rows, d.Schema))
 		var hashes [][32]byte
@@ -148,6 +151,12 @@ func TestAnUploadOutlivesItsCommittee(t *testing.T) {
 		events := c.expect(nil, alice, call).Events
 		if got := must(c.reader().CommitteeOf(1)); got.Number != want || events[0].Type != "dataset_published" {
 			t.Errorf("%s: committee %d, events %v", call.Method, got.Number, events)
+		}
+		if _, n := c.stranded(2, 3, 4); n != 1-want {
+			t.Errorf("%s: %d are stranded without two of committee 0", call.Method, n)
+		}
+		if _, n := c.stranded(); n != 1 {
+			t.Errorf("%s: %d are stranded without any custodian", call.Method, n)
 		}
 		c.open(count)
 	}
@@ -186,13 +195,13 @@ func TestReseat(t *testing.T) {
 	}
 }
 
-// The model keeps each dataset's custodians by its name.
+// The model keeps each dataset's custodians by its name, and whether it is sealed.
 func TestStrandedAgainstAModel(t *testing.T) {
 	for seed := range uint64(4) {
 		random := rand.New(rand.NewPCG(seed, 17))
 		c := chain{hosttest.NewAt(t, must(protocol.Lookup(1)), datasettest.Genesis(t, datasettest.Params(4)), dataset.New(), guard.New()), t}
 		c.expect(contracts.ErrUnknownMethod, alice, c.redeal().Call())
-		members, model := []int{0, 1, 2, 3}, map[string][]int{}
+		members, model, sealed := []int{0, 1, 2, 3}, map[string][]int{}, map[string]bool{}
 		for step := range 200 {
 			if step == 20 {
 				c.Protocol = protocol.Latest()
@@ -204,7 +213,10 @@ func TestStrandedAgainstAModel(t *testing.T) {
 				c.reseat(members...)
 			case model[name] == nil:
 				c.expect(nil, alice, datasettest.Describe(name, schema).Call())
-				model[name] = members
+				model[name], sealed[name] = members, random.IntN(3) > 0
+				if sealed[name] {
+					must(c.Hook(dataset.Name, func(ctx *contracts.Context) error { return dataset.SealEmpty(ctx, name) }))
+				}
 			default:
 				c.expect(nil, alice, dataset.Delete{Dataset: name}.Call())
 				delete(model, name)
@@ -213,9 +225,9 @@ func TestStrandedAgainstAModel(t *testing.T) {
 				continue
 			}
 			staying, want := random.Perm(10)[:random.IntN(11)], maps.Clone(model)
-			maps.DeleteFunc(want, func(_ string, held []int) bool {
+			maps.DeleteFunc(want, func(name string, held []int) bool {
 				left := slices.DeleteFunc(slices.Clone(held), func(i int) bool { return !slices.Contains(staying, i) })
-				return len(left) > (len(held)-1)/3*2
+				return !sealed[name] || len(left) > (len(held)-1)/3*2
 			})
 			names, n := c.stranded(staying...)
 			if n != uint64(len(want)) || len(names) != min(10, len(want)) || slices.ContainsFunc(names, func(name string) bool { return want[name] == nil }) {
@@ -225,9 +237,9 @@ func TestStrandedAgainstAModel(t *testing.T) {
 	}
 }
 
-func TestInUse(t *testing.T) {
-	c := newChain(t, datasettest.Params(1))
-	for i, call := range []contracts.Call{datasettest.Describe("people", schema).Call(), dataset.Delete{Dataset: "people"}.Call()} {
+func TestOnlyASealedDatasetIsInUse(t *testing.T) {
+	c := withPeople(t, datasettest.Params(1), 0)
+	for i, call := range []contracts.Call{datasettest.Describe("empty", schema).Call(), dataset.Delete{Dataset: "people"}.Call()} {
 		c.expect(nil, alice, call)
 		must(0, c.Read(dataset.Name, func(ctx *contracts.Context) error {
 			if must(governed.InUse(ctx)) != (i == 0) {

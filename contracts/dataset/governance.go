@@ -18,24 +18,28 @@ const (
 	reportEnvelopeBytes = 1024
 )
 
-// Upgrade counts the datasets of protocol 1, which are all with committee 0. It
+// Upgrade lists the datasets of protocol 1, which are all with committee 0. It
 // runs once, unmetered, before the first call under committees.
 func (contract) Upgrade(ctx *contracts.Context) error {
 	var names []string
-	var ids [][]byte
-	err := ctx.Scan(namePrefix, "", func(key string, id []byte) (bool, error) {
-		names, ids = append(names, key[len(namePrefix):]), append(ids, id)
+	err := ctx.Scan(namePrefix, "", func(key string, _ []byte) (bool, error) {
+		names = append(names, key[len(namePrefix):])
 		return true, nil
 	})
-	if err != nil || len(names) == 0 {
+	if err != nil {
 		return err
 	}
-	for i, name := range names {
-		if err := ctx.Set(heldPrefix(0)+name, ids[i]); err != nil {
+	s := newState(ctx)
+	for _, name := range names {
+		d, err := s.named(name)
+		if err != nil {
+			return err
+		}
+		if err := s.enlist(d); err != nil {
 			return err
 		}
 	}
-	return ctx.Set(liveKey(0), encodeNumber(uint64(len(names))))
+	return nil
 }
 
 // Reseat starts a new committee of the first [MaxCustodians] custodians, unless
@@ -76,9 +80,9 @@ func (contract) Reseat(ctx *contracts.Context, custodians []Custodian) error {
 	return s.emit("committee", "committee", strconv.FormatUint(number, 10), "custodians", strconv.Itoa(len(params.Custodians)))
 }
 
-// Stranded counts the datasets that have fewer than 2f+1 of their committee among
-// the given custodians, and names the first ten. It only reads, and its work grows
-// with the committees that hold a dataset, not with the datasets.
+// Stranded counts the sealed datasets that have fewer than 2f+1 of their committee
+// among the given custodians, and names the first ten. It only reads, and its work
+// grows with the committees that hold a dataset, not with the datasets.
 func (contract) Stranded(ctx *contracts.Context, custodians []Custodian) (names []string, count uint64, err error) {
 	var held []uint64
 	err = ctx.Scan(livePrefix, "", func(key string, _ []byte) (bool, error) {
@@ -121,10 +125,10 @@ func (contract) Stranded(ctx *contracts.Context, custodians []Custodian) (names 
 	return names, count, nil
 }
 
-// InUse reports whether any dataset exists, or a job that has not ended and so
-// may hold an escrow. It only reads.
+// InUse reports whether any sealed dataset exists, or a job that has not ended
+// and so may hold an escrow. It only reads.
 func (contract) InUse(ctx *contracts.Context) (exists bool, err error) {
-	for _, prefix := range []string{namePrefix, duePrefix} {
+	for _, prefix := range []string{livePrefix, duePrefix} {
 		err = ctx.Scan(prefix, "", func(string, []byte) (bool, error) {
 			exists = true
 			return false, nil

@@ -79,6 +79,9 @@ func (s state) acceptDeal(d *Dataset, layout record.Layout, a Seal) error {
 	if err := s.save(d); err != nil {
 		return err
 	}
+	if err := s.enlist(d); err != nil {
+		return err
+	}
 	return s.announce("published", d)
 }
 

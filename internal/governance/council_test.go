@@ -16,6 +16,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
@@ -148,9 +149,21 @@ func (c *council) wantState(id uint64, want gov.State) {
 	}
 }
 
-// createDataset starts an upload, which already ties the dataset to a committee.
-func (c *council) createDataset(name string) {
+// publishCoins is how many coins [council.publish] spends, at most.
+const publishCoins = 16
+
+// publish seals the chain's first dataset, whose content and deal are blank.
+func (c *council) publish(name string) {
 	c.t.Helper()
-	schema := filtervm.Schema{{Name: "age", Width: 7}}
-	c.expect(nil, 0, datasettest.Describe(name, schema).Call())
+	d := datasettest.Describe(name, filtervm.Schema{{Name: "adult", Width: 1}})
+	c.expect(nil, 0, d.Call())
+	layout := must(d.Layout())
+	hashes := make([][32]byte, layout.Chunks())
+	for chunk := range hashes {
+		data := make([]byte, layout.ChunkBytes(chunk))
+		hashes[chunk] = sha256.Sum256(data)
+		c.expect(nil, 0, dataset.Upload{Dataset: 1, Chunk: chunk, Data: data}.Call())
+	}
+	deal := make([]byte, threshold.DealSize(min(len(c.council().Members), dataset.MaxCustodians)))
+	c.expect(nil, 0, dataset.Seal{Dataset: 1, Digest: d.Digest(hashes), Deal: deal}.Call())
 }

@@ -69,5 +69,5 @@ func unlessUnused(ctx *contracts.Context, need string) error {
 	if used, err := datasets.InUse(ctx.Reader(dataset.Name)); err != nil || !used {
 		return err
 	}
-	return fmt.Errorf("%w: while any exists, %s", gov.ErrWouldStrand, need)
+	return fmt.Errorf("%w: while any is sealed, %s", gov.ErrWouldStrand, need)
 }

@@ -13,9 +13,11 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/governance"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -61,7 +63,7 @@ func TestAProposalExpires(t *testing.T) {
 }
 
 func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
-	c := prepare(t, 1, 48).start()
+	c := prepare(t, 1, 48+publishCoins).start()
 	edited := func(edit func(*gov.Member)) gov.Change {
 		member := c.members[1]
 		edit(&member)
@@ -71,7 +73,7 @@ func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
 	both := set("block_gas", 999_999_999)
 	both.AddMember = &c.members[1]
 	cheap := gov.Change{Set: map[string]string{"block_gas": "4000000000", "prices.rho.step.base": "7"}}
-	c.createDataset("people")
+	c.publish("people")
 	for _, test := range []struct {
 		change gov.Change
 		want   error
@@ -127,8 +129,8 @@ func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
 }
 
 func TestARemovalMustOwnUpToStranding(t *testing.T) {
-	c := prepare(t, 4, 24).start()
-	c.createDataset("people")
+	c := prepare(t, 4, 24+publishCoins).start()
+	c.publish("people")
 	c.carry(c.remove(2), 0, 1) // fine now, and stranding by the time that it has its votes
 	c.carry(c.remove(3), 0, 1, 2)
 	c.check(c.Block(c.tx(2, gov.Vote(1)))[0], gov.ErrWouldStrand, "people")
@@ -143,6 +145,15 @@ func TestARemovalMustOwnUpToStranding(t *testing.T) {
 	if !slices.Equal(custodians, []dataset.Custodian{*c.members[0].Custodian}) {
 		t.Errorf("new datasets go to %v", custodians)
 	}
+}
+
+func TestAnUnfinishedUploadHoldsUpNoVote(t *testing.T) {
+	c := prepare(t, 1, 8).start()
+	c.expect(nil, 2, datasettest.Describe("empty", filtervm.Schema{{Name: "age", Width: 7}}).Call())
+	c.carry(c.add(1), 0)
+	c.carry(c.remove(0), 0, 1)
+	c.carry(gov.Change{Contracts: []string{"gov"}}, 1)
+	c.wantState(3, gov.Passed)
 }
 
 func TestDoubleSignersAreRemovedButForTheLast(t *testing.T) {
@@ -303,8 +314,8 @@ func TestRandomVotesAgainstAModel(t *testing.T) {
 
 // The bound must hold for a full council and agenda, two inputs and the longest proposal.
 func TestTheBoundOnAVoteHolds(t *testing.T) {
-	c := prepare(t, gov.MaxMembers, gov.MaxMembers+4).start()
-	c.createDataset("people")
+	c := prepare(t, gov.MaxMembers, gov.MaxMembers+4+publishCoins).start()
+	c.publish("people")
 	var txs [][]byte
 	for member := range gov.MaxMembers {
 		calls := slices.Repeat([]contracts.Call{propose(c.remove(gov.MaxMembers - 1))}, gov.MaxOpenPerMember)
