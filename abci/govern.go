@@ -3,6 +3,7 @@ package abci
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	abcitypes "github.com/cometbft/cometbft/abci/types"
@@ -46,8 +47,8 @@ func validatorUpdates(updates []app.ValidatorUpdate) (converted []abcitypes.Vali
 	return converted
 }
 
-// checkFounders refuses a genesis whose members are not its validators: removing
-// such a member would halt CometBFT.
+// checkFounders refuses a genesis on which a vote could halt CometBFT, such as
+// one that removes a member who is no validator.
 func checkFounders(req *abcitypes.RequestInitChain) error {
 	genesis, err := api.ParseGenesis(req.AppStateBytes)
 	if err != nil {
@@ -64,6 +65,10 @@ func checkFounders(req *abcitypes.RequestInitChain) error {
 	}
 	if len(req.Validators) != len(founders.Members) || slices.ContainsFunc(req.Validators, func(v abcitypes.ValidatorUpdate) bool { return !isMember(v) }) {
 		return errors.New("the genesis's validators must be the members of its gov contract, each with power 1")
+	}
+	// CometBFT halts on a block size below the evidence's, and a vote can lower the first.
+	if evidence := req.ConsensusParams.GetEvidence().GetMaxBytes(); evidence > protocol.HeaderRoom/2 {
+		return fmt.Errorf("the genesis's evidence.max_bytes is %d, and with governance the limit is %d", evidence, protocol.HeaderRoom/2)
 	}
 	return nil
 }
