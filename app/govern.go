@@ -90,11 +90,11 @@ func (t *transition) found(members []gov.Member) error {
 
 // apply carries out an order, wholly or not at all.
 func (t *transition) apply(before gov.Council, order governance.Order) (err error) {
-	chain, savepoint, events := t.run.chain, t.run.state.Savepoint(), len(t.result.Events)
+	chain, outbox, savepoint, events := t.run.chain, t.run.outbox, t.run.state.Savepoint(), len(t.result.Events)
 	defer func() {
 		if err != nil {
 			t.run.state.Rollback(savepoint)
-			t.run.chain, t.result.Events = chain, t.result.Events[:events]
+			t.run.chain, t.run.outbox, t.result.Events = chain, outbox, t.result.Events[:events]
 		}
 	}()
 	if order.Settings != nil {
