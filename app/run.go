@@ -9,13 +9,14 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
 const (
 	// sponsorGas bounds a contract's look at a call that has paid nothing.
-	sponsorGas = 20_000_000
+	sponsorGas = protocol.FreeGas
 	// maxLogBytes bounds an error message, which may quote a user's input.
 	maxLogBytes = 2048
 )

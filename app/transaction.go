@@ -7,6 +7,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )
@@ -124,7 +125,7 @@ func (c *chain) readCalls(result *zkvm.Result) ([]contracts.Call, error) {
 // These bound what a transaction without a fee may take besides its call, so
 // that a sponsored caller cannot fill pools and blocks with a padded program.
 const (
-	maxFreeIntrinsic = 20_000_000
+	maxFreeIntrinsic = protocol.FreeGas
 	maxFreeEnvelope  = 1024
 )
 

@@ -8,6 +8,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/internal/protocol"
 )
 
 // datasets is the dataset contract's side of governance, which it does not export.
@@ -58,11 +59,16 @@ func checkDatasetsHosted(ctx *contracts.Context, hosted []string) error {
 	return unlessUnused(ctx, "the chain must host the contract "+dataset.Name)
 }
 
-func checkReportsFit(ctx *contracts.Context, maxTxBytes int) error {
-	if maxTxBytes >= datasets.ReportTxBytes() {
-		return nil
+func checkReportsFit(ctx *contracts.Context, p params) error {
+	switch free, all := reportGas(p.Prices); {
+	case p.MaxTxBytes < datasets.ReportTxBytes():
+		return unlessUnused(ctx, fmt.Sprintf("max_tx_bytes must be at least %d, to carry a custodian's report", datasets.ReportTxBytes()))
+	case free > protocol.FreeGas:
+		return unlessUnused(ctx, fmt.Sprintf("checking a custodian's report may take %d gas, and it could need %d", protocol.FreeGas, free))
+	case all > p.BlockGas:
+		return unlessUnused(ctx, fmt.Sprintf("block_gas must be at least %d at these prices, to carry a custodian's report", all))
 	}
-	return unlessUnused(ctx, fmt.Sprintf("max_tx_bytes must be at least %d, to carry a custodian's report", datasets.ReportTxBytes()))
+	return nil
 }
 
 func unlessUnused(ctx *contracts.Context, need string) error {

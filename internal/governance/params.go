@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"math"
 	"math/big"
 	"slices"
 	"strconv"
@@ -22,10 +21,11 @@ import (
 // Bounds on what a vote may set.
 const (
 	minTxBytes      = 64 << 10 // well above the largest proposal
-	minNonceSeconds = 60
+	minNonceSeconds = 300      // above the life of a custodian's report
 	maxNonceSeconds = 365 * 24 * 3600
 	maxVoteFee      = 1_000_000
-	maxPrice        = 1 << 32 // so that the unmetered work at a block's end cannot overflow its meter
+	maxVoteReadGas  = 250_000_000 // a query's, since voters and the mempool look before they vote
+	maxPrice        = 1 << 32     // so that the unmetered work at a block's end cannot overflow its meter
 	// maxSpeedup is how many times more of any one operation a block may come to
 	// hold than it could when governance began.
 	maxSpeedup = 10
@@ -80,7 +80,7 @@ func (c *Contract) withParams(ctx *contracts.Context, set map[string]string) (*p
 	if err := checkLivable(changed, founded); err != nil {
 		return nil, err
 	}
-	return next, checkReportsFit(ctx, changed.MaxTxBytes)
+	return next, checkReportsFit(ctx, changed)
 }
 
 func setPrice(prices map[string]gas.Price, name string, value uint64) error {
@@ -131,6 +131,8 @@ func checkLivable(p params, founded charter) error {
 		return fmt.Errorf("%w: the vote that undoes it could need %d gas, which is over half of block_gas", gov.ErrWouldHalt, needed.all)
 	case p.Fee(needed.all, 0) > maxVoteFee:
 		return fmt.Errorf("%w: the vote that undoes it could cost %d coin, and the limit is %d", gov.ErrWouldHalt, p.Fee(needed.all, 0), maxVoteFee)
+	case needed.reads > maxVoteReadGas:
+		return fmt.Errorf("%w: reading the members and proposals could need %d gas, and a query has %d", gov.ErrWouldHalt, needed.reads, maxVoteReadGas)
 	}
 	for _, op := range slices.Sorted(maps.Keys(founded.Prices)) {
 		then, now := founded.Prices[op], p.Prices[op]
@@ -150,31 +152,6 @@ func tooCheap(price, limit, firstPrice, firstLimit uint64) bool {
 	}
 	allowed := product(price, firstLimit)
 	return product(firstPrice, limit).Cmp(allowed.Mul(allowed, big.NewInt(maxSpeedup))) > 0
-}
-
-// voteUse bounds what a wallet's proposal or vote is charged for: two inputs,
-// the largest proposal, and a full council and agenda. A test holds it to that.
-var voteUse = []struct {
-	op           string
-	count, units uint64
-}{
-	{"tx.base", 1, 20_000}, {"tx.fee", 1, 1}, {"tx.call", 1, 17_000}, {"tx.json", 8, 180_000}, {"tx.return", 1, 40}, {"tx.event", 1, 200},
-	{"ledger.input", 2, 2}, {"ledger.output", 1, 300}, {"ledger.nonce", 1, 0},
-	{"store.read", 40, 0}, {"store.load", 40, 180_000}, {"store.scan", 20, 1_000}, {"store.write", 3, 85_000}, {"store.keep", 5, 85_000},
-	{"zkvm.tx", 1, 18_000}, {"zkvm.step", 30, 30}, {"zkvm.move", 10, 20}, {"zkvm.point", 15, 15}, {"zkvm.commit", 15, 15},
-	{"zkvm.multiplier", 2, 512}, {"zkvm.input", 2, 300}, {"zkvm.output", 1, 150}, {"zkvm.log", 10, 17_000}, {"zkvm.signtx", 3, 3},
-}
-
-func voteGas(prices map[string]gas.Price) (needed struct{ program, all uint64 }) {
-	const ceiling = math.MaxUint64 >> 8 // so that the sums cannot wrap
-	for _, use := range voteUse {
-		price := prices[use.op]
-		cost := min(gas.Price{PerUnit: price.Base}.Cost(use.count), ceiling) + min(gas.Price{PerUnit: price.PerUnit}.Cost(use.units), ceiling)
-		if needed.all += cost; strings.HasPrefix(use.op, "zkvm.") {
-			needed.program += cost
-		}
-	}
-	return needed
 }
 
 // Upgraded returns the settings under the next protocol version.

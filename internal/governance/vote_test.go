@@ -15,6 +15,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/custody/worker"
 	"github.com/quintet-chain/quintet/internal/governance"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
@@ -63,7 +65,7 @@ func TestAProposalExpires(t *testing.T) {
 }
 
 func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
-	c := prepare(t, 1, 48+publishCoins).start()
+	c := prepare(t, 1, 56+publishCoins).start()
 	edited := func(edit func(*gov.Member)) gov.Change {
 		member := c.members[1]
 		edit(&member)
@@ -73,6 +75,7 @@ func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
 	both := set("block_gas", 999_999_999)
 	both.AddMember = &c.members[1]
 	cheap := gov.Change{Set: map[string]string{"block_gas": "4000000000", "prices.rho.step.base": "7"}}
+	unreadable := gov.Change{Set: map[string]string{"block_gas": "10000000000", "prices.tx.json.base": "300000000"}}
 	c.publish("people")
 	for _, test := range []struct {
 		change gov.Change
@@ -93,6 +96,10 @@ func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
 		{set("block_bytes", 1<<30), gov.ErrWouldHalt, "block_bytes"},
 		{set("max_tx_bytes", 1000), gov.ErrWouldHalt, "carry a proposal"},
 		{set("max_tx_bytes", 100_000), gov.ErrWouldStrand, "custodian's report"},
+		{set("block_gas", 100_000_000), gov.ErrWouldStrand, "custodian's report"},
+		{set("prices.tx.return.per_unit", 2000), gov.ErrWouldStrand, "custodian's report"},
+		{set("prices.tx.base.per_unit", 40), gov.ErrWouldStrand, "custodian's report"},
+		{set("prices.dataset.decode.base", 20_000_000), gov.ErrWouldStrand, "custodian's report"},
 		{set("gas_per_coin", 0), gov.ErrWouldHalt, "positive"},
 		{set("gas_per_coin", 1), gov.ErrWouldHalt, "coin"},
 		{set("max_nonce_seconds", 0), gov.ErrWouldHalt, "max_nonce_seconds"},
@@ -101,6 +108,7 @@ func TestBadProposalsAreRefusedWithTheCause(t *testing.T) {
 		{set("prices.store.delete.base", 1<<62), gov.ErrWouldHalt, "a price is at most"},
 		{set("prices.rho.step.base", 0), gov.ErrWouldHalt, "rho.step"},
 		{cheap, gov.ErrWouldHalt, "rho.step"},
+		{unreadable, gov.ErrWouldHalt, "a query"},
 		{hosting("dataset", "vault"), gov.ErrWouldHalt, "no vote could undo"},
 		{hosting("gov", "vault"), gov.ErrWouldStrand, "must host"},
 		{hosting("gov", "dataset", "gov"), gov.ErrBadProposal, "twice"},
@@ -230,6 +238,46 @@ func TestANewContractRunsItsInitializerOnce(t *testing.T) {
 	}
 }
 
+// minter pays out an asset of its own when it is first hosted.
+type minter struct {
+	hosttest.Notepad
+	payee contracts.Key
+}
+
+func (m minter) Genesis(ctx *contracts.Context, _ json.RawMessage) error {
+	account := ctx.Account("mint")
+	asset, err := account.Mint("token", 5, account)
+	if err != nil {
+		return err
+	}
+	return account.Pay(m.payee, contracts.Amount{Asset: asset, Amount: 5})
+}
+
+func TestAFailedProposalPaysNothingOut(t *testing.T) {
+	for genesis, payouts := range map[string]int{"false": 0, "true": 1} {
+		c := prepare(t, 1, 1)
+		c.config.Options.Contracts = []contracts.Contract{minter{"first", c.members[0].Operator}, greeter{"second"}}
+		c.config.Unhosted = true
+		c.start()
+		c.carry(gov.Change{Contracts: []string{"gov", "first", "second"}, Genesis: map[string]json.RawMessage{"second": []byte(genesis)}}, 0)
+		outputs := apptest.Query[api.OutputsPage](c.Chain, api.PathOutputs, []byte("{}")).Outputs
+		if len(outputs) != 1+payouts { // beside the fee's change
+			t.Errorf("the proposal has %s, and %d outputs are unspent", c.proposal(1).State, len(outputs))
+		}
+	}
+}
+
+func TestCustodiansCanReportUnderEveryNonceLimit(t *testing.T) {
+	c := prepare(t, 1, 16).start()
+	for _, seconds := range []uint64{60, 119, 300} {
+		passed := c.Block(c.tx(0, propose(set("max_nonce_seconds", seconds))))[0].Code == 0
+		report := must(worker.NewKey().Transaction(c.ChainID, c.status().Time, record.Report{Job: 1}))
+		if err := must(c.App.Admit([][]byte{report}))[0].Err; !errors.Is(err, dataset.ErrJobNotFound) || passed != (seconds == 300) {
+			t.Fatalf("%d seconds passed: %t; a report for no job gets %v", seconds, passed, err)
+		}
+	}
+}
+
 // The model counts votes afresh in each block, and keeps CometBFT's validator set.
 func TestRandomVotesAgainstAModel(t *testing.T) {
 	type motion struct {
@@ -333,11 +381,26 @@ func TestTheBoundOnAVoteHolds(t *testing.T) {
 	b := &zkvm.Builder{MaxTime: c.Now + 1}
 	b.Spend(c.purse.Coins[c.spent]).Spend(c.purse.Coins[c.spent+1]).
 		Cloak(2, zkvm.NewAmount(2*apptest.CoinValue-fee.Amount, zkvm.NativeFlavor()), zkvm.Amount{Quantity: fee.Amount}).
-		Retire().Output(1, zkvm.NewLock(c.purse.Key.Predicate()).Commitment()).Data(fee.Encode()).Nonce(c.keys[0].Predicate()).Data(call.Encode())
+		Retire().Output(1, zkvm.NewLock(c.purse.Key.Predicate()).Commitment()).Data(ledger.EncodeNote(make([]byte, 100))).
+		Authorize(c.keys[0].Predicate()).Data(call.Encode()).Data(fee.Encode())
 	result := apptest.Query[api.Result](c.Chain, api.PathSimulate, c.purse.Build(b, c.keys[0]))
 	c.check(result, nil, "")
 	for _, line := range result.Gas {
 		if count, units := governance.VoteUse(line.Op); line.Count > count || line.Units > units {
+			t.Errorf("%+v is beyond %d charges of %d units", line, count, units)
+		}
+	}
+}
+
+func TestTheBoundOnAReportHolds(t *testing.T) {
+	c := prepare(t, 1, 0).start()
+	report := must(worker.NewKey().Transaction(c.ChainID, c.Now, record.Report{Job: 1, Sealed: make([]byte, dataset.MaxReportBytes)}))
+	result := apptest.Query[api.Result](c.Chain, api.PathSimulate, report)
+	if c.check(result, dataset.ErrJobNotFound, ""); len(result.Gas) == 0 {
+		t.Error("nothing was charged")
+	}
+	for _, line := range result.Gas {
+		if count, units := governance.ReportUse(line.Op); line.Count > count || line.Units > units {
 			t.Errorf("%+v is beyond %d charges of %d units", line, count, units)
 		}
 	}

@@ -58,3 +58,7 @@ func Latest() Rules { return Versions[Newest-1] }
 // HeaderRoom is a block's space for its header, commit and evidence, and for the
 // framing of its transactions.
 const HeaderRoom = 2 << 20
+
+// FreeGas bounds each of the two checks of a transaction that pays no fee: that
+// of its program, and its sponsor's look at the call.
+const FreeGas = 20_000_000
