@@ -8,10 +8,12 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"sync/atomic"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/builtin"
 	"github.com/quintet-chain/quintet/internal/bytelru"
@@ -36,6 +38,7 @@ type Options struct {
 type App struct {
 	store        *store.Store
 	available    []contracts.Contract
+	ownGov       contracts.Contract // the options' contract named gov, as protocol 1 allows
 	blocks       func(height int64) (Block, error)
 	lastChain    atomic.Pointer[chain] // saves decoding the same settings again
 	restoring    atomic.Bool
@@ -59,7 +62,7 @@ func Open(dir string, options Options) (*App, error) {
 // OpenOn is [Open] on a database that is open already, and takes it over.
 func OpenOn(db *store.Store, options Options) (*App, error) {
 	a := &App{
-		store: db, available: append(builtin.Contracts(), options.Contracts...),
+		store: db, available: append(builtin.Contracts(), options.Contracts...), ownGov: named(options.Contracts, gov.Name),
 		blocks: options.Blocks, firstUpgrade: options.FirstUpgrade,
 		verified: bytelru.New[verdictKey, *transaction](maxCacheBytes), queries: newQueryLimit(),
 	}
@@ -71,6 +74,9 @@ func OpenOn(db *store.Store, options Options) (*App, error) {
 
 // checkChain fails if this release cannot run the stored chain.
 func (a *App) checkChain() error {
+	if a.ownGov != nil && a.firstUpgrade != nil {
+		return fmt.Errorf("this binary has a contract of its own named %q, and protocol 2 needs that name; remove the upgrade file", gov.Name)
+	}
 	err := a.onLatest(a.checkFirstUpgrade)
 	if errors.Is(err, errNoGenesis) {
 		return nil

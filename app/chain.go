@@ -79,6 +79,9 @@ func (a *App) decodeChain(stored []byte) (*chain, error) {
 	}
 	council := governance.New(settings)
 	available := append([]contracts.Contract{council}, a.available...) // ahead of the one without settings
+	if a.ownGov != nil && !c.rules.Governance {
+		available[0] = a.ownGov
+	}
 	for _, name := range c.Params.Contracts {
 		contract := named(available, name)
 		if contract == nil {

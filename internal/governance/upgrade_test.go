@@ -15,6 +15,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
+	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
 )
 
 // atProtocol1 turns the council into one that an upgrade file will found.
@@ -107,6 +108,18 @@ func TestANodeThatMissedTheUpgradeDoesNotStart(t *testing.T) {
 	}
 	if _, err := app.Open(dir, c.config.Options); err == nil || !strings.Contains(err.Error(), "executed block 2 under protocol 1") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestProtocol1KeepsAContractOfItsOwnNamedGov(t *testing.T) {
+	c := prepare(t, 1, 0).atProtocol1(1, 3)
+	c.config.Options.Contracts = []contracts.Contract{greeter{hosttest.Notepad(gov.Name)}}
+	if _, err := app.Open(t.TempDir(), c.config.Options); err == nil || !strings.Contains(err.Error(), "needs that name") {
+		t.Errorf("with an upgrade: %v", err)
+	}
+	c.config.Options.FirstUpgrade, c.config.Genesis.Contracts[gov.Name] = nil, []byte(`"hello"`)
+	if got := apptest.Query[string](c.start().Chain, api.PathContract+"gov/get", []byte("greeting")); got != "hello" {
+		t.Errorf("it holds %q", got)
 	}
 }
 
