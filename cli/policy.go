@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -104,8 +105,28 @@ func printPolicies(w io.Writer, policies []policy.Policy, fields []string) {
 		}
 	}
 	if len(fields) > 0 {
-		fmt.Fprintln(w, "reads:", strings.Join(fields, ", "))
+		fmt.Fprintln(w, "reads:", strings.Join(foldItems(fields), ", "))
 	}
+}
+
+// foldItems names once what a count reads of each item of a list, as in
+// votes[…].kind. The fields are sorted.
+func foldItems(fields []string) []string {
+	folded := make([]string, len(fields))
+	for i, field := range fields {
+		prefix := ""
+		for segment := range strings.SplitSeq(field, ".") {
+			_, isRead := slices.BinarySearch(fields, strings.TrimPrefix(prefix, "."))
+			if prefix += "." + segment; isRead && strings.Trim(segment, "0123456789") == "" {
+				folded[i] += "[…]"
+			} else {
+				folded[i] += "." + segment
+			}
+		}
+		folded[i] = strings.TrimPrefix(folded[i], ".")
+	}
+	slices.Sort(folded)
+	return slices.Compact(folded)
 }
 
 func (c *cli) policyDisasmCommand() *cobra.Command {

@@ -51,7 +51,7 @@ func (w *policyWarner) warnOfSet(name string, set *policy.Set, ctx policy.Contex
 }
 
 func (w *policyWarner) warnOfFields(fields []string, wasBinary bool) {
-	for _, field := range fields {
+	for _, field := range foldItems(fields) {
 		if !guard.Provides(field) {
 			w.warnf("no vault or dataset has the field %s, so reading it will deny, and has() of it is false%s", field, suggestPolicyField(field, guard.Fields()))
 		}
@@ -91,9 +91,9 @@ func checkRounding(t policy.Test, argument, name string) string {
 	}
 	switch {
 	case name == "min" && t.Op != "<" && (!isConstant || n >= 0):
-		return fmt.Sprintf("%[1]s.min is rounded down, so 1.5 counts as 1, and only >= and < are exact; for > and <=, test %[1]s.max", argument)
+		return fmt.Sprintf("%[1]s.min is rounded down, so 1.5 counts as 1, and only >= and < are exact; for > and <= on a scalar, test %[1]s.max", argument)
 	case name != "min" && t.Op != ">" && (!isConstant || n > 0):
-		return fmt.Sprintf("%[1]s.%[2]s is rounded up, so 0.5 counts as 1, and only <= and > are exact; for < and >=, test %[1]s.min", argument, name)
+		return fmt.Sprintf("%[1]s.%[2]s is rounded up, so 0.5 counts as 1, and only <= and > are exact; for < and >= on a scalar, test %[1]s.min", argument, name)
 	}
 	return ""
 }

@@ -24,6 +24,13 @@ func TestPolicyStrictWritesNothing(t *testing.T) {
 	}
 }
 
+func TestPolicyNamesACountedFieldOnce(t *testing.T) {
+	out := quintet(t, "policy", "compile", tempFile(t, "p.policy", "requires count(s in seals where s.intact) > action.args[1].length"))
+	if !strings.Contains(out.stdout, "reads: action.args.1.length, seals, seals[…].intact\n") {
+		t.Errorf("%+v", out)
+	}
+}
+
 func TestExamplePoliciesHaveNoWarnings(t *testing.T) {
 	params := map[string][]string{
 		policyExamples + "research.policy": {"--param", "buyers=[bob]", "--param", "until=2040-01-01"},
@@ -71,7 +78,7 @@ func TestPolicyIsCheckedAgainstItsDataset(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 	for condition, want := range map[string]string{
-		`action.field != "yaers"`:                                `no column that matches "yaers"; did you mean "years"`,
+		`action.field != "yeats"`:                                `no column that matches "yeats"; did you mean "years"`,
 		`only(action.filter_columns, [years, town])`:             `no column that matches "town"`,
 		`count(c in action.columns where c == "Years") == 0`:     `as "years"`,
 		`not starts_with(action.field, "day")`:                   `no column that matches "day"`,

@@ -60,7 +60,7 @@ func (s *state) fundsCases() (cases []Case) {
 		}
 		return func() error { return ctx.Attached().Move(ctx.Attached(), last) }, err
 	})
-	return append(cases, attachCase(payee), paramCase(long))
+	return append(cases, attachCase(payee), paramCase(long), callerLabelCase(long))
 }
 
 func attachCase(caller contracts.Key) Case {
@@ -85,6 +85,17 @@ func paramCase(long string) Case {
 			signature := vault.Signature{Args: vault.ParseParams(texts...)}
 			signature.Given()
 			return errors.Join(meter.Charge(op, vault.MaxArgs), signature.Check(long))
+		}, nil
+	}}
+}
+
+// callerLabelCase derives and spells a policy's request.caller_label.
+func callerLabelCase(long string) Case {
+	op := gas.Named("vil.param")
+	return Case{Op: op, Size: 2, Prepare: func() (Workload, error) {
+		return func(meter *gas.Meter) error {
+			_ = vault.CallerLabel(long, contracts.Key{1}).String()
+			return meter.Charge(op, 2)
 		}, nil
 	}}
 }
