@@ -24,7 +24,7 @@ var datasets = dataset.New().(interface {
 // upgrades to rules that have committees.
 func StartCommittees(ctx *contracts.Context) error { return datasets.Upgrade(ctx) }
 
-// Reseat, on the dataset contract's context, gives new datasets to the members.
+// Reseat gives new datasets to the members. It takes the dataset contract's context.
 func Reseat(ctx *contracts.Context, members []gov.Member) error {
 	return datasets.Reseat(ctx, custodiansOf(members))
 }
