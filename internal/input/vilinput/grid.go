@@ -36,7 +36,8 @@ func plainNumbers() (func(string) (string, error), error) {
 var (
 	labelHeading  = regexp.MustCompile(`(^|_)(label|id|asset|ticker|symbol|name|market)s?$`)
 	tickerHeading = regexp.MustCompile(`(^|_)(asset|ticker|symbol)s?$`)
-	wordOrDate    = regexp.MustCompile(`^\pL|^\d{1,4}[-/.]\d\d?[-/.]\d`)
+	wordOrDate    = regexp.MustCompile(`\pL|^\d{1,4}[-/.]\d\d?[-/.]\d`)
+	numberAndUnit = regexp.MustCompile(`^[^\pL\d]*\d[\d.,]* ?\pL\S{0,3}$`)
 )
 
 // holdsText allows for a rare name that reads as a number. Numbers with a few
@@ -45,7 +46,7 @@ func (c *column) holdsText() bool {
 	number, err := c.numbers()
 	texts, others := 0, 0
 	for _, cell := range c.cells {
-		isText := wordOrDate.MatchString(cell)
+		isText := wordOrDate.MatchString(cell) && !numberAndUnit.MatchString(cell)
 		if isText && err == nil {
 			_, notNumber := parseCell(vil.KindVector, cell, number)
 			isText = notNumber != nil

@@ -94,8 +94,8 @@ func FuzzRead(f *testing.F) {
 
 func TestColumnsOfTextAreLeftOutAndNamed(t *testing.T) {
 	for text, left := range map[string]string{
-		"asset,issuer,price\nBTC,No one,60000.5\nETH,,3000\n":                                                `"issuer"`,
-		"name,asset,day,price\nBitcoin,BTC,2030-01-31,60000.5\nEther,ETH,2030-01-31,3000\n":                  `"name", "day"`,
+		"asset,issuer,price\nBTC,(no one),60000.5\nETH,,3000\n":                                              `"issuer"`,
+		"name,asset,day,price\nBitcoin,BTC,31 Jan 2030,60000.5\nEther,ETH,2030-01-31,3000\n":                 `"name", "day"`,
 		`[{"asset": "BTC", "price": 60000.5, "live": true}, {"asset": "ETH", "price": 3000, "live": false}]`: `"live"`,
 	} {
 		var warning string
