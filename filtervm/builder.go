@@ -53,6 +53,15 @@ func (p pending) plus(q pending) pending {
 	return pending{addMultiple(p.signal, 1, q.signal), append(slices.Clip(p.products), q.products...)}
 }
 
+// from returns s - p.
+func (p pending) from(s signal) pending {
+	difference := pending{signal: addMultiple(s, -1, p.signal)}
+	for _, product := range p.products {
+		difference.products = append(difference.products, fhe.Product{addMultiple(never, -1, product[0]), product[1]})
+	}
+	return difference
+}
+
 // builder collects gates, and gives the same work the same gate.
 type builder struct {
 	gates  []fhe.Gate
@@ -97,6 +106,23 @@ func (b *builder) load(in fhe.Input) signal {
 
 func (b *builder) total(s signal) int {
 	return b.add(fhe.Gate{Kind: fhe.Total, Summand: s}, b.depth(s))
+}
+
+// product is like times, but always gives input bits a gate of their own. That
+// keeps the result light where several products of the same bits add up.
+func (b *builder) product(x, y signal) pending {
+	if isConstant(x) || isConstant(y) {
+		return b.times(x, y)
+	}
+	return pending{products: []fhe.Product{{x, y}}}
+}
+
+// lighten passes a sum of several products through a gate, as a total needs.
+func (b *builder) lighten(s signal) signal {
+	if s.Weight(b.gates) <= 1 {
+		return s
+	}
+	return b.seal(pending{products: []fhe.Product{{always, s}}})
 }
 
 func (b *builder) times(x, y signal) pending {

@@ -7,7 +7,13 @@ import (
 )
 
 // bitRange is the number in a column's bits from low up to, but without, high.
-type bitRange struct{ column, low, high int }
+// The bit in signBit is read inverted, so that a signed number sorts rightly.
+type bitRange struct {
+	column, low, high int
+	signBit           uint64
+}
+
+func (r bitRange) part(low, high int) bitRange { return bitRange{r.column, low, high, r.signBit} }
 
 func (r bitRange) width() int { return r.high - r.low }
 
@@ -16,7 +22,7 @@ func (r bitRange) largest() uint64 { return ^uint64(0) >> (64 - r.width()) }
 // split cuts at a power of two, so that comparisons of one column share parts.
 func (r bitRange) split(value uint64) (upper bitRange, upperValue uint64, lower bitRange, lowerValue uint64) {
 	cut := 1 << (bits.Len(uint(r.width()-1)) - 1)
-	upper, lower = bitRange{r.column, r.low + cut, r.high}, bitRange{r.column, r.low, r.low + cut}
+	upper, lower = r.part(r.low+cut, r.high), r.part(r.low, r.low+cut)
 	return upper, value >> cut, lower, value & lower.largest()
 }
 
@@ -36,27 +42,37 @@ func (b *builder) compare(op Opcode, r bitRange, value uint64) signal {
 	case OpLE:
 		return not(b.compare(OpGT, r, value))
 	case OpEQ:
-		return b.equal(r, value, false)
+		return b.equal(r, value)
 	default:
-		return not(b.equal(r, value, false))
+		return not(b.equal(r, value))
 	}
 }
 
-// equal compares with value, or with the same bits of the circuit's pivot if
-// matchPivot is set and value is all ones.
-func (b *builder) equal(r bitRange, value uint64, matchPivot bool) signal {
+func (b *builder) equal(r bitRange, value uint64) signal {
 	if value > r.largest() {
 		return never
 	}
 	if r.width() == 1 {
-		bit := b.load(fhe.Input{Column: r.column, Bit: r.low, MatchPivot: matchPivot})
-		if value == 0 {
+		bit := b.load(fhe.Input{Column: r.column, Bit: r.low})
+		if value == r.signBit>>r.low&1 {
 			return not(bit)
 		}
 		return bit
 	}
 	upper, upperValue, lower, lowerValue := r.split(value)
-	return b.and(b.equal(upper, upperValue, matchPivot), b.equal(lower, lowerValue, matchPivot))
+	return b.and(b.equal(upper, upperValue), b.equal(lower, lowerValue))
+}
+
+// matches compares r with the same bits of one of the circuit's pivots.
+func (b *builder) matches(r bitRange, pivot int) signal {
+	switch r.width() {
+	case 0:
+		return always
+	case 1:
+		return b.load(fhe.Input{Column: r.column, Bit: r.low, MatchPivot: true, Pivot: pivot})
+	}
+	upper, _, lower, _ := r.split(0)
+	return b.and(b.matches(upper, pivot), b.matches(lower, pivot))
 }
 
 func (b *builder) greater(r bitRange, value uint64) pending {
@@ -71,9 +87,9 @@ func (b *builder) order(r bitRange, value uint64, withEqual bool) (greater pendi
 	case value >= r.largest() && !withEqual:
 		return pending{}, never
 	case value >= r.largest():
-		return pending{}, b.equal(r, value, false)
+		return pending{}, b.equal(r, value)
 	case value == 0:
-		equal = b.equal(r, 0, false)
+		equal = b.equal(r, 0)
 		return pending{signal: not(equal)}, equal
 	}
 	upper, upperValue, lower, lowerValue := r.split(value)

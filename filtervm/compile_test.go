@@ -132,7 +132,7 @@ func TestCompileErrors(t *testing.T) {
 		{strings.Repeat("(", MaxNesting+1), ErrSyntax, MaxNesting + 1, "nested"},
 		{strings.Repeat(" ", MaxSourceBytes+1), ErrSyntax, MaxSourceBytes + 1, "longer"},
 	} {
-		_, err := Compile(c.text, people)
+		_, err := Job{}.Compile(c.text, people)
 		at, ok := errors.AsType[*SyntaxError](err)
 		if !ok || !errors.Is(err, c.want) || at.Column != c.column || !strings.Contains(at.Message, c.message) {
 			t.Errorf("%.40s: got %v; want %v at column %d with %q", c.text, err, c.want, c.column, c.message)

@@ -36,6 +36,10 @@ var (
 	ErrTooManySummedBits     = fault.New(328, "TooManySummedBits", "weighted columns are too wide")
 	ErrMalformedJob          = fault.New(329, "MalformedJob", "malformed job")
 	ErrVersion               = fault.New(330, "FilterNewerVersion", "made by a newer release")
+	ErrNeedsVersion2         = fault.New(331, "FilterNeedsFormat2", "needs dataset format 2")
+	ErrInvalidQuantile       = fault.New(332, "InvalidQuantile", "invalid quantile")
+	ErrNotGroupable          = fault.New(333, "NotGroupable", "cannot group by the column")
+	ErrNotComparable         = fault.New(334, "NotComparable", "columns cannot be compared")
 )
 
 // Faults in matching a job to its data.
@@ -54,6 +58,18 @@ var ErrSyntax = fault.New(360, "FilterSyntax", "syntax error")
 
 // SyntaxError is a mistake in an expression, with its line and column.
 type SyntaxError = source.Error
+
+// TypeError is a fault that another kind of column would avoid.
+type TypeError struct {
+	Column Column
+	Want   Kind
+	Err    error
+}
+
+func (e *TypeError) Error() string { return e.Err.Error() }
+
+// Unwrap returns the fault.
+func (e *TypeError) Unwrap() error { return e.Err }
 
 // Error is a fault at one instruction.
 type Error struct {

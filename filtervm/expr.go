@@ -10,7 +10,8 @@ import (
 type Expr struct {
 	op          Opcode
 	field       int    // of a comparison
-	value       uint64 // of a comparison
+	value       uint64 // of a comparison with a constant
+	other       int    // of a comparison with a field
 	left, right *Expr  // NOT has only left
 	size        int    // bytes of bytecode, up to sizeCap
 	slots       int    // of the bool stack, with operands in their best order
@@ -18,6 +19,7 @@ type Expr struct {
 
 const (
 	comparisonSize = 7
+	isNullSize     = 4
 	sizeCap        = 1 << 30 // shared operands can double the size at each level
 )
 
@@ -38,6 +40,27 @@ func EQ(field int, value uint64) *Expr { return comparison(OpEQ, field, value) }
 
 // NE keeps the rows whose field differs from value.
 func NE(field int, value uint64) *Expr { return comparison(OpNE, field, value) }
+
+// IsNull keeps the rows whose field is missing. No comparison keeps them, and
+// neither does its negation.
+func IsNull(field int) *Expr { return &Expr{op: OpIsNull, field: field, size: isNullSize, slots: 1} }
+
+// CompareFields keeps the rows whose two fields compare as op says. It panics
+// unless op is one of [OpGTField] to [OpNEField].
+func CompareFields(op Opcode, left, right int) *Expr {
+	if !op.comparesFields() {
+		panic(fmt.Sprintf("filtervm: opcode %#x does not compare fields", byte(op)))
+	}
+	return &Expr{op: op, field: left, other: right, size: comparisonSize, slots: 1}
+}
+
+// fields lists what a leaf reads.
+func (e *Expr) fields() []int {
+	if e.op.comparesFields() {
+		return []int{e.field, e.other}
+	}
+	return []int{e.field}
+}
 
 // And keeps the rows that every operand keeps.
 func And(first *Expr, rest ...*Expr) *Expr {
@@ -91,7 +114,7 @@ func (e *Expr) walk(yield func(*Expr) bool) bool {
 	switch {
 	case e == nil:
 		return true
-	case e.op.isComparison():
+	case e.op.isLeaf():
 		return yield(e)
 	}
 	return e.left.walk(yield) && e.right.walk(yield)
@@ -108,11 +131,13 @@ func Build(e *Expr) (Program, error) {
 		return p, fmt.Errorf("%w: %d bytes, and the limit is %d (%d comparisons)", ErrBytecodeTooLong, e.size, MaxCodeBytes, MaxConsts)
 	}
 	for leaf := range e.comparisons() {
-		if leaf.field < 0 || leaf.field >= MaxColumns {
-			return p, fmt.Errorf("%w: %d is not 0 to %d", ErrInvalidFieldIndex, leaf.field, MaxColumns-1)
+		for _, field := range leaf.fields() {
+			if field < 0 || field >= MaxColumns {
+				return p, fmt.Errorf("%w: %d is not 0 to %d", ErrInvalidFieldIndex, field, MaxColumns-1)
+			}
 		}
 	}
-	// An expression that needs n slots has 2^(n-1) comparisons, so 64 always fit.
+	// An expression that needs n slots has 2^(n-1) comparisons, so all that the bytecode holds fit.
 	p.emit(e, MaxStack)
 	return p, nil
 }
@@ -120,10 +145,14 @@ func Build(e *Expr) (Program, error) {
 // emit appends e, using at most room slots of the bool stack.
 func (p *Program) emit(e *Expr, room int) {
 	switch {
-	case e.op.isComparison():
-		p.Bytecode = binary.BigEndian.AppendUint16(append(p.Bytecode, byte(OpPushField)), uint16(e.field))
-		p.Bytecode = binary.BigEndian.AppendUint16(append(p.Bytecode, byte(OpPushConst)), uint16(len(p.Consts)))
-		p.Consts = append(p.Consts, e.value)
+	case e.op.isLeaf():
+		for _, field := range e.fields() {
+			p.Bytecode = binary.BigEndian.AppendUint16(append(p.Bytecode, byte(OpPushField)), uint16(field))
+		}
+		if e.op.isComparison() {
+			p.Bytecode = binary.BigEndian.AppendUint16(append(p.Bytecode, byte(OpPushConst)), uint16(len(p.Consts)))
+			p.Consts = append(p.Consts, e.value)
+		}
 	case e.op == OpNot:
 		p.emit(e.left, room)
 	case e.right.slots < room:

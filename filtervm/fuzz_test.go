@@ -2,6 +2,7 @@ package filtervm
 
 import (
 	"bytes"
+	"math/big"
 	"testing"
 )
 
@@ -9,6 +10,7 @@ func FuzzCompile(f *testing.F) {
 	for _, seed := range []string{
 		`age between 18 and 65 and not (sex in ("Male", 'x') or field[3] != 0)`, "and(gt(0, 18), lt(2, 1.5))",
 		`["OR", ["GT", 0, 18], ["NOT", ["EQ", "member", true]]]`, "1 < `in` <= 0xff || born > 2024-01-31 // end",
+		"age is not null and age > größe or -1,000.5e2 < `in` or age < $4,5%",
 	} {
 		f.Add(seed)
 	}
@@ -33,6 +35,7 @@ func FuzzJob(f *testing.F) {
 	for seed := range uint64(8) {
 		f.Add(must(newGenerator(seed).over(schema).job(f, int(seed)).MarshalBinary()))
 	}
+	f.Add(must(Job{Version: 2, Op: Median, Grouped: true, Floor: big.NewInt(-300), Filter: mustBuild(f, Or(IsNull(0), CompareFields(OpLTField, 1, 2)))}.MarshalBinary()))
 	rows := newGenerator(0).over(schema).rows(4)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var job Job
@@ -51,7 +54,9 @@ func FuzzJob(f *testing.F) {
 		if err != nil {
 			return
 		}
-		checkBudgets(t, plan)
+		if checkBudgets(t, plan); job.Version > 1 {
+			return // beyond the model of bytecode
+		}
 		job.Field %= len(schema)
 		if want, _ := modelAnswer(job, rows); clearAnswer(t, plan, rows).Cmp(want) != 0 {
 			t.Fatalf("%+v: want %v", job, want)

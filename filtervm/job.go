@@ -16,16 +16,29 @@ type Aggregate uint8
 const (
 	WeightedSum Aggregate = iota // of every column, each times its weight
 	Sum                          // of one field
-	Average                      // the sum divided by a public divisor, rounded down
+	Average                      // the sum divided by a public divisor, rounded down; see [Job.Divisor]
 	Count                        // of the rows
 	Min                          // of one field, or 0 if no row is kept
 	Max                          // likewise
+	Median                       // the quantile one half; needs version 2
+	Quantile                     // the least value with a share of the rows at or below it; needs version 2
 )
 
-var aggregateNames = []string{"weighted-sum", "sum", "avg", "count", "min", "max"}
+// JobVersion is the newest version of jobs and schemas.
+const JobVersion = 2
+
+const (
+	// QuantileDecimals is the number of decimals in [Job.Quantile].
+	QuantileDecimals = 9
+	wholeQuantile    = 1_000_000_000
+
+	meanDecimals = 6 // beyond those of the column
+)
+
+var aggregateNames = []string{"weighted-sum", "sum", "avg", "count", "min", "max", "median", "quantile"}
 
 func (a Aggregate) String() string {
-	if a > Max {
+	if a > Quantile {
 		return fmt.Sprintf("Aggregate(%d)", uint8(a))
 	}
 	return aggregateNames[a]
@@ -49,36 +62,94 @@ func (a Aggregate) HasField() bool { return a != WeightedSum && a != Count }
 
 // Job is a question about a table. The aggregate is divided, raised to
 // ClampMin, lowered to ClampMax and then rounded. The last three are in the
-// units of [Job.ResultColumn], and zero turns each of them off.
+// units of [Job.ResultColumn], and zero turns each of them off. As in SQL, the
+// aggregate leaves out rows in which one of its cells is missing.
 type Job struct {
 	Op       Aggregate
-	Field    int      // for Sum, Average, Min and Max
+	Field    int      // where [Aggregate.HasField]
 	Weights  []uint64 // for WeightedSum: one per column
-	Divisor  uint64   // for Average
+	Divisor  uint64   // for Average; in version 2, zero divides by the number of rows
 	ClampMin uint64
 	ClampMax uint64
 	Round    uint64 // to the nearest multiple; ties go up
 	Filter   Program
+
+	// Version is 2 for a job that uses the fields below, or anything else that
+	// needs it. Zero means 1, or the schema's version if that is higher.
+	Version  int
+	Quantile uint64 // for Quantile: from 0 to 1, with [QuantileDecimals] decimals
+	Grouped  bool   // gives a result for each of [Job.Groups]
+	GroupBy  int
+	// Floor and Ceiling stand in for the clamps, and may be zero or negative.
+	Floor, Ceiling *big.Int
+}
+
+func (j Job) version(schema Schema) int {
+	if j.Version >= JobVersion {
+		return j.Version
+	}
+	return schema.Version()
 }
 
 // Validate reports the first fault in the job's parameters or its filter.
 func (j Job) Validate(schema Schema) error {
+	j.Version = j.version(schema)
+	_, err := j.check(schema, nil)
+	return err
+}
+
+// check returns the filter of a valid job, whose version is settled.
+func (j Job) check(schema Schema, trace func(*machine, instruction)) (*Expr, error) {
 	if err := j.checkParameters(schema); err != nil {
-		return err
+		return nil, err
 	}
-	return j.Filter.Check(len(schema))
+	filter, err := j.Filter.execute(j.Version, len(schema), trace)
+	if err != nil {
+		return nil, err
+	}
+	leaves := 0
+	for leaf := range filter.comparisons() {
+		if leaves++; leaves > maxComparisons {
+			return nil, fmt.Errorf("%w: more than %d comparisons", ErrBytecodeTooLong, maxComparisons)
+		}
+		if leaf.op.comparesFields() {
+			if err := checkComparable(schema[leaf.field], schema[leaf.other]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return filter, nil
+}
+
+func (j Job) checkVersion() error {
+	switch {
+	case j.Version > JobVersion:
+		return fmt.Errorf("job format %d was %w; upgrade quintet", j.Version, ErrVersion)
+	case j.Version < 2 && (j.Quantile != 0 || j.Grouped || j.Floor != nil || j.Ceiling != nil):
+		return fmt.Errorf("a job with groups, a quantile, a floor or a ceiling %w; set its Version", ErrNeedsVersion2)
+	}
+	return nil
 }
 
 func (j Job) checkParameters(schema Schema) error {
-	switch {
-	case j.Op > Max:
+	if err := j.checkVersion(); err != nil {
+		return err
+	}
+	switch floor, ceiling := j.Bounds(); {
+	case j.Op > Quantile:
 		return fmt.Errorf("%w: %d", ErrUnknownAggregate, uint8(j.Op))
-	case j.Op == Average && j.Divisor == 0:
+	case j.Op > Max && j.Version < 2:
+		return fmt.Errorf("%w: %s is for jobs of version 2", ErrUnknownAggregate, j.Op)
+	case j.Op == Average && j.Divisor == 0 && j.Version < 2:
 		return fmt.Errorf("%w: an average needs a divisor", ErrCannotDivideByZero)
 	case j.Op.HasField() && (j.Field < 0 || j.Field >= len(schema)):
 		return fmt.Errorf("%w: %d, and the table has %d columns", ErrInvalidTargetField, j.Field, len(schema))
-	case j.ClampMax > 0 && j.ClampMin > j.ClampMax:
+	case floor != nil && ceiling != nil && floor.Cmp(ceiling) > 0:
 		return fmt.Errorf("%w: the minimum is above the maximum", ErrInvalidClampRange)
+	case j.Floor != nil && (j.ClampMin != 0 || j.Floor.BitLen() > maxBoundBits), j.Ceiling != nil && (j.ClampMax != 0 || j.Ceiling.BitLen() > maxBoundBits):
+		return fmt.Errorf("%w: a bound is given twice, or has more than %d bits", ErrInvalidClampRange, maxBoundBits)
+	case j.Quantile > wholeQuantile:
+		return fmt.Errorf("%w: %s is not from 0 to 1", ErrInvalidQuantile, formatNumber(bigUint(j.Quantile), QuantileDecimals))
 	}
 	if err := j.Filter.checkSize(); err != nil {
 		return err
@@ -92,17 +163,56 @@ func (j Job) checkParameters(schema Schema) error {
 		if err := column.checkShape(); err != nil {
 			return err
 		}
-		if !j.Op.searches() && (column.Kind == Category || column.Kind == Date) {
-			return fmt.Errorf("%w: %q is a %s", ErrNotSummable, column.Name, column.Kind)
+		if !j.Op.searches() && !column.Kind.numeric() {
+			return &TypeError{column, Decimal, fmt.Errorf("%w: %q is a %s", ErrNotSummable, column.Name, column.Kind)}
 		}
 		if summedBits += column.Width; summedBits > MaxSummedBits {
 			return fmt.Errorf("%w: more than %d bits a row", ErrTooManySummedBits, MaxSummedBits)
 		}
 	}
-	return nil
+	if j.Op.searches() {
+		summedBits = 1 << min(summedBits, digitBits)
+	}
+	return j.checkGroups(schema, summedBits)
 }
 
-func (a Aggregate) searches() bool { return a == Min || a == Max }
+// Bounds returns the least and the greatest result before rounding, or nil for
+// no limit, whichever fields set them.
+func (j Job) Bounds() (floor, ceiling *big.Int) {
+	floor, ceiling = j.Floor, j.Ceiling
+	if j.ClampMin != 0 {
+		floor = bigUint(j.ClampMin)
+	}
+	if j.ClampMax != 0 {
+		ceiling = bigUint(j.ClampMax)
+	}
+	return floor, ceiling
+}
+
+// OrderedBySpelling names the text columns whose order the job depends on,
+// although it is only that of their spelling.
+func (j Job) OrderedBySpelling(schema Schema) (names []string) {
+	var fields []int
+	if j.Op.searches() {
+		fields = append(fields, j.Field)
+	}
+	filter, _ := j.Filter.execute(JobVersion, len(schema), nil) // a faulty filter orders nothing
+	for leaf := range filter.comparisons() {
+		if leaf.op.orders() {
+			fields = append(fields, leaf.fields()...)
+		}
+	}
+	for field, c := range schema {
+		if c.Kind == Category && !c.Ordered && slices.Contains(fields, field) && slices.IsSorted(c.Categories) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+func (a Aggregate) searches() bool { return a >= Min }
+
+func (j Job) isMean() bool { return j.Op == Average && j.Divisor == 0 }
 
 // aggregated lists the columns whose values enter the result.
 func (j Job) aggregated() []int {
@@ -118,53 +228,14 @@ func (j Job) aggregated() []int {
 	return fields
 }
 
-// ResultColumn describes the job's result as if it were a cell: Min and Max
-// give a value of their column, and a sum has the most decimals of its terms.
-func (j Job) ResultColumn(schema Schema) Column {
-	result := Column{Name: "result", Width: MaxWidth}
-	for _, field := range j.aggregated() {
-		if field < 0 || field >= len(schema) {
-			continue
-		}
-		if j.Op.searches() && schema[field].Kind != Boolean {
-			return schema[field]
-		}
-		if schema[field].Decimals > result.Decimals {
-			result.Kind, result.Decimals = Decimal, schema[field].Decimals
-		}
-	}
-	return result
-}
-
-// Format writes the job's result in the units of [Job.ResultColumn].
-func (j Job) Format(schema Schema, result *big.Int) string {
-	column := j.ResultColumn(schema)
-	if result.IsUint64() {
-		return column.Format(result.Uint64())
-	}
-	return formatNumber(result, column.Decimals)
-}
-
-// finish divides, clamps and rounds an aggregate, in place.
-func (j Job) finish(value *big.Int) *big.Int {
-	if j.Op == Average {
-		value.Quo(value, bigUint(j.Divisor))
-	}
-	if value.Cmp(bigUint(j.ClampMin)) < 0 {
-		value.SetUint64(j.ClampMin)
-	}
-	if j.ClampMax > 0 && value.Cmp(bigUint(j.ClampMax)) > 0 {
-		value.SetUint64(j.ClampMax)
-	}
-	if bucket := bigUint(j.Round); j.Round > 0 {
-		value.Add(value, bigUint(j.Round/2)).Quo(value, bucket).Mul(value, bucket)
-	}
-	return value
-}
-
 func (j Job) clone() Job {
 	j.Weights = slices.Clone(j.Weights)
 	j.Filter = Program{slices.Clone(j.Filter.Bytecode), slices.Clone(j.Filter.Consts)}
+	for _, bound := range []**big.Int{&j.Floor, &j.Ceiling} {
+		if *bound != nil {
+			*bound = new(big.Int).Set(*bound)
+		}
+	}
 	return j
 }
 

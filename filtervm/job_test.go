@@ -79,7 +79,7 @@ func TestResults(t *testing.T) {
 }
 
 func TestJobEncoding(t *testing.T) {
-	job := Job{Average, 300, []uint64{0, 7}, 2, 3, 4, 5, mustBuild(t, GT(1, 128))}
+	job := Job{Op: Average, Field: 300, Weights: []uint64{0, 7}, Divisor: 2, ClampMin: 3, ClampMax: 4, Round: 5, Filter: mustBuild(t, GT(1, 128))}
 	data := []byte{1, 2, 0xac, 2, 2, 3, 4, 5, 2, 0, 7, 1, 0x80, 1, 1, 0, 1, 2, 0, 0, 0x10}
 	var decoded Job
 	if err := decoded.UnmarshalBinary(data); err != nil || !reflect.DeepEqual(decoded, job) || !slices.Equal(must(job.MarshalBinary()), data) {
@@ -90,7 +90,7 @@ func TestJobEncoding(t *testing.T) {
 		want error
 	}{
 		{nil, ErrMalformedJob},
-		{[]byte{2}, ErrVersion},
+		{[]byte{3}, ErrVersion},
 		{[]byte{0, 0, 0, 0, 0, 0, 0, 0, 0}, ErrMalformedJob},
 		{data[:13], ErrMalformedJob},
 		{[]byte{1, 0, 0x80, 0, 0, 0, 0, 0, 0, 0}, ErrMalformedJob},

@@ -55,6 +55,18 @@ func isWordRune(r rune) bool {
 
 func startsNumber(text string) bool { return strings.IndexAny(text, "0123456789.-") == 0 }
 
+func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) }
+
+// cutNumeral splits off a number with its signs and units, or a date with its time.
+func cutNumeral(text string) (numeral, rest string) {
+	isAffix := func(r rune) bool { return isUnit(r) || r == '+' || r == '−' || r == '-' }
+	if !startsNumber(strings.TrimLeftFunc(text, isAffix)) {
+		return "", text
+	}
+	rest = strings.TrimLeftFunc(text, func(r rune) bool { return isWordRune(r) || isAffix(r) || r == ':' })
+	return text[:len(text)-len(rest)], rest
+}
+
 // isPlainName reports whether a column's name needs no quotes.
 func isPlainName(name string) bool {
 	return name != "" && strings.TrimFunc(name, isWordRune) == "" && !startsNumber(name) &&
@@ -62,7 +74,7 @@ func isPlainName(name string) bool {
 }
 
 // tokenize splits text into tokens, of which the last is tokenEnd.
-func tokenize(text string) ([]token, error) {
+func tokenize(text string, version int) ([]token, error) {
 	var tokens []token
 	for rest := text; ; {
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
@@ -72,9 +84,15 @@ func tokenize(text string) ([]token, error) {
 		}
 		t := token{offset: len(text) - len(rest)}
 		first, size := utf8.DecodeRuneInString(rest)
+		var numeral, afterNumeral string
+		if version >= 2 {
+			numeral, afterNumeral = cutNumeral(rest)
+		}
 		switch {
 		case rest == "":
 			return append(tokens, t), nil
+		case numeral != "":
+			t.kind, t.text, rest = tokenNumber, numeral, afterNumeral
 		case isWordRune(first):
 			after := strings.TrimLeftFunc(rest, isWordRune)
 			t.kind, t.text, rest = tokenWord, rest[:len(rest)-len(after)], after

@@ -5,6 +5,8 @@ const (
 	MaxCodeBytes = 512
 	MaxConsts    = 64
 	MaxStack     = 8 // of each of the three stacks
+
+	maxComparisons = 64 // the most that fit the bytecode of version 1
 )
 
 // Limits on schemas and jobs.
@@ -13,6 +15,10 @@ const (
 	MaxWidth      = 64      // bits of a cell
 	MaxDecimals   = 19      // 10^19 is the largest power of ten in a cell
 	MaxSummedBits = 2048    // widths of a job's columns with a weight other than zero
+	MaxGroups     = 256     // the group of missing cells comes on top
+
+	maxBoundBits = 248 // of a floor or a ceiling, so that a rounded result has at most 256
+	maxExponent  = 40  // of a literal such as 1e6
 )
 
 // Limits on the text of an expression.

@@ -42,7 +42,7 @@ func (s *stack[T]) checkEmpty() error {
 }
 
 // execute returns the formula that p computes, or nil for empty bytecode.
-func (p Program) execute(columns int, after func(*machine, instruction)) (*Expr, error) {
+func (p Program) execute(version, columns int, after func(*machine, instruction)) (*Expr, error) {
 	if err := p.checkSize(); err != nil || len(p.Bytecode) == 0 {
 		return nil, err
 	}
@@ -51,6 +51,9 @@ func (p Program) execute(columns int, after func(*machine, instruction)) (*Expr,
 	for in, err := range p.instructions() {
 		if err != nil {
 			return nil, err
+		}
+		if version < 2 && in.op >= OpIsNull {
+			return nil, in.fail(ErrUnknownOpcode)
 		}
 		if err := opcodes[in.op].handler(m, in); err != nil {
 			return nil, in.fail(err)
@@ -95,6 +98,26 @@ func (m *machine) compare(in instruction) error {
 		return err
 	}
 	return m.bools.push(comparison(in.op, field, value))
+}
+
+func (m *machine) compareFields(in instruction) error {
+	right, err := m.values.pop()
+	if err != nil {
+		return err
+	}
+	left, err := m.values.pop()
+	if err != nil {
+		return err
+	}
+	return m.bools.push(CompareFields(in.op, left, right))
+}
+
+func (m *machine) isNull(instruction) error {
+	field, err := m.values.pop()
+	if err != nil {
+		return err
+	}
+	return m.bools.push(IsNull(field))
 }
 
 func (m *machine) combine(in instruction) error {

@@ -107,7 +107,7 @@ func mustBuild(t testing.TB, e *Expr) Program {
 
 func mustPlan(t testing.TB, job Job, schema Schema) *Plan {
 	t.Helper()
-	plan, err := NewPlan(job, schema, PlanOptions{})
+	plan, err := NewPlan(job, schema, PlanOptions{Version: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -134,11 +134,11 @@ func clearAnswer(t testing.TB, plan *Plan, rows [][]uint64) *big.Int {
 		}
 		opened = append(opened, counts)
 	}
-	answer, err := fhe.StepsOf(plan).Result(opened)
+	answers, err := fhe.StepsOf(plan).Results(opened)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return answer
+	return answers[0].Value
 }
 
 // checkEncrypted compares a run under real encryption with the model.

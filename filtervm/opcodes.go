@@ -20,6 +20,21 @@ const (
 	OpNot       Opcode = 0x22
 )
 
+// The instructions that version 2 adds. Those from OpGTField on compare two
+// fields, of which the right one is pushed last.
+const (
+	OpIsNull  Opcode = 0x30
+	OpGTField Opcode = 0x40
+	OpGEField Opcode = 0x41
+	OpLTField Opcode = 0x42
+	OpLEField Opcode = 0x43
+	OpEQField Opcode = 0x44
+	OpNEField Opcode = 0x45
+)
+
+// betweenFields turns a comparison with a constant into one with a field.
+const betweenFields = OpGTField - OpGT
+
 // opcodeInfo has no price: work is priced on the circuit, after planning.
 type opcodeInfo struct {
 	name    string
@@ -40,6 +55,13 @@ var opcodes = [256]opcodeInfo{
 	OpAnd:       {"AND", 0, "and", (*machine).combine},
 	OpOr:        {"OR", 0, "or", (*machine).combine},
 	OpNot:       {"NOT", 0, "not", (*machine).negate},
+	OpIsNull:    {"IS_NULL", 0, "is null", (*machine).isNull},
+	OpGTField:   {"GT_FIELD", 0, ">", (*machine).compareFields},
+	OpGEField:   {"GE_FIELD", 0, ">=", (*machine).compareFields},
+	OpLTField:   {"LT_FIELD", 0, "<", (*machine).compareFields},
+	OpLEField:   {"LE_FIELD", 0, "<=", (*machine).compareFields},
+	OpEQField:   {"EQ_FIELD", 0, "==", (*machine).compareFields},
+	OpNEField:   {"NE_FIELD", 0, "!=", (*machine).compareFields},
 }
 
 func (op Opcode) String() string {
@@ -50,3 +72,11 @@ func (op Opcode) String() string {
 }
 
 func (op Opcode) isComparison() bool { return op >= OpGT && op <= OpNE }
+
+func (op Opcode) comparesFields() bool { return op >= OpGTField && op <= OpNEField }
+
+// isLeaf reports whether op makes a boolean from fields.
+func (op Opcode) isLeaf() bool { return op.isComparison() || op.comparesFields() || op == OpIsNull }
+
+// orders reports whether op depends on the order of values.
+func (op Opcode) orders() bool { return op >= OpGT && op <= OpLE || op >= OpGTField && op <= OpLEField }

@@ -14,14 +14,24 @@ type fieldRef struct {
 	offset int
 }
 
+// operand is what a column is compared with: another column, if one is named
+// beyond doubt, or else a token. That is tokenEnd for a column that stands alone.
+type operand struct {
+	token
+	column *fieldRef
+}
+
+// leafFunc gives a comparison, or OpIsNull, its meaning.
+type leafFunc func(op Opcode, field fieldRef, right operand) (*Expr, error)
+
 // parser reads the infix, call and JSON forms, which may be mixed.
 type parser struct {
 	text    string
+	version int
 	tokens  []token
 	nesting int
-	// leaf gives a comparison its meaning. The literal is tokenEnd for a
-	// column that stands alone.
-	leaf func(op Opcode, field fieldRef, literal token) (*Expr, error)
+	lists   int // open brackets within which commas separate
+	leaf    leafFunc
 }
 
 var (
@@ -30,15 +40,15 @@ var (
 	functions          = map[string]Opcode{"gt": OpGT, "ge": OpGE, "lt": OpLT, "le": OpLE, "eq": OpEQ, "ne": OpNE, "and": OpAnd, "or": OpOr, "not": OpNot}
 )
 
-func parse(text string, leaf func(Opcode, fieldRef, token) (*Expr, error)) (*Expr, error) {
+func parse(text string, version int, leaf leafFunc) (*Expr, error) {
 	if len(text) > MaxSourceBytes {
 		return nil, source.Errorf(ErrSyntax, text, MaxSourceBytes, "the expression is longer than the limit of %d bytes", MaxSourceBytes)
 	}
-	tokens, err := tokenize(text)
+	tokens, err := tokenize(text, version)
 	if err != nil || len(tokens) == 1 {
 		return nil, err
 	}
-	p := &parser{text: text, tokens: tokens, leaf: leaf}
+	p := &parser{text: text, version: version, tokens: tokens, leaf: leaf}
 	e, err := p.disjunction()
 	if err != nil {
 		return nil, err
@@ -132,7 +142,9 @@ func (p *parser) call(afterName, closer string) (*Expr, error) {
 	if err := p.expect(afterName); err != nil {
 		return nil, err
 	}
+	p.lists++
 	e, err := p.arguments(op)
+	p.lists--
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +170,7 @@ func (p *parser) arguments(op Opcode) (*Expr, error) {
 	if err := p.expect(","); err != nil {
 		return nil, err
 	}
-	return p.compareWithLiteral(op, field)
+	return p.compareWithOperand(op, field)
 }
 
 // startsWithLiteral tells "Female" == sex from "hours per week" > 40.
@@ -179,7 +191,7 @@ func (p *parser) operator() (Opcode, bool) {
 
 // reversedCondition reads 18 <= age, or 18 <= age < 65.
 func (p *parser) reversedCondition() (*Expr, error) {
-	literal := p.next()
+	literal := p.literal()
 	op, ok := p.operator()
 	if !ok {
 		return nil, p.expected("a comparison such as > or ==")
@@ -193,7 +205,7 @@ func (p *parser) reversedCondition() (*Expr, error) {
 		return nil, err
 	}
 	if op, ok := p.operator(); ok {
-		upper, err := p.compareWithLiteral(op, field)
+		upper, err := p.compareWithOperand(op, field)
 		return And(e, upper), err
 	}
 	return e, nil
@@ -205,11 +217,16 @@ func (p *parser) condition() (*Expr, error) {
 		return nil, err
 	}
 	if op, ok := p.operator(); ok {
-		return p.compareWithLiteral(op, field)
+		return p.compareWithOperand(op, field)
 	}
 	var e *Expr
+	is := p.version >= 2 && p.accept("is")
 	negated := p.accept("not")
 	switch {
+	case is && !p.accept("null"):
+		return nil, p.expected(`"null"`)
+	case is:
+		e, err = p.leaf(OpIsNull, field, operand{})
 	case p.accept("in"):
 		e, err = p.list(field)
 	case p.accept("between"):
@@ -217,7 +234,7 @@ func (p *parser) condition() (*Expr, error) {
 	case negated:
 		return nil, p.expected(`"in" or "between"`)
 	default:
-		return p.leaf(OpNE, field, token{offset: p.peek(0).offset})
+		return p.leaf(OpNE, field, operand{token: token{offset: p.peek(0).offset}})
 	}
 	if negated {
 		e = Not(e)
@@ -232,7 +249,9 @@ func (p *parser) list(field fieldRef) (*Expr, error) {
 	} else if !p.accept("[") {
 		return nil, p.expected("a list such as (1, 2, 3)")
 	}
-	e, err := p.chain(OpOr, func() (*Expr, error) { return p.compareWithLiteral(OpEQ, field) }, ",")
+	p.lists++
+	e, err := p.chain(OpOr, func() (*Expr, error) { return p.compareWithOperand(OpEQ, field) }, ",")
+	p.lists--
 	if err != nil {
 		return nil, err
 	}
@@ -240,25 +259,44 @@ func (p *parser) list(field fieldRef) (*Expr, error) {
 }
 
 func (p *parser) interval(field fieldRef) (*Expr, error) {
-	lower, err := p.compareWithLiteral(OpGE, field)
+	lower, err := p.compareWithOperand(OpGE, field)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.expect("and"); err != nil {
 		return nil, err
 	}
-	upper, err := p.compareWithLiteral(OpLE, field)
+	upper, err := p.compareWithOperand(OpLE, field)
 	return And(lower, upper), err
 }
 
-func (p *parser) compareWithLiteral(op Opcode, field fieldRef) (*Expr, error) {
+func (p *parser) compareWithOperand(op Opcode, field fieldRef) (*Expr, error) {
 	switch t := p.peek(0); {
 	case t.kind == tokenName, t.is("field") && p.peek(1).is("["):
-		return nil, source.Errorf(ErrSyntax, p.text, t.offset, "a column can be compared only with a constant")
+		if p.version < 2 {
+			return nil, source.Errorf(ErrSyntax, p.text, t.offset, "a column can be compared only with a constant")
+		}
+		other, err := p.field()
+		if err != nil {
+			return nil, err
+		}
+		return p.leaf(op, field, operand{t, &other})
 	case t.kind == tokenEnd, t.kind == tokenSymbol:
 		return nil, p.expected("a value")
 	}
-	return p.leaf(op, field, p.next())
+	return p.leaf(op, field, p.literal())
+}
+
+// literal reads a value. Outside lists, a comma between digits is part of it.
+func (p *parser) literal() operand {
+	t := p.next()
+	for p.version >= 2 && p.lists == 0 && t.kind == tokenNumber && p.peek(0).is(",") &&
+		p.peek(1).kind == tokenNumber && p.peek(1).offset == t.offset+len(t.text)+1 {
+		p.next()
+		last := p.next()
+		t.text = p.text[t.offset : last.offset+len(last.text)]
+	}
+	return operand{token: t}
 }
 
 func (p *parser) field() (fieldRef, error) {

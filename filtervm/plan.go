@@ -1,6 +1,7 @@
 package filtervm
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,8 +10,9 @@ import (
 )
 
 // PlanVersion is the newest planner. Each version turns a job into the same
-// circuits on every machine and in every release.
-const PlanVersion = 1
+// circuits on every machine and in every release. Version 1 takes only jobs
+// and schemas of version 1.
+const PlanVersion = 2
 
 // PlanOptions configure [NewPlan]. The zero value is ready to use.
 type PlanOptions struct {
@@ -24,9 +26,11 @@ type PlanOptions struct {
 // immutable.
 type Plan struct {
 	hiddenSteps
+	version     int
+	groups      int
 	job         Job
 	summed      []Column // the columns of job.aggregated
-	decimals    int      // of the result
+	decimals    int      // of a sum
 	columns     []int
 	comparisons int
 	circuits    []*fhe.Circuit
@@ -44,29 +48,33 @@ func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 	if err := meter.Charge(priceCheck, uint64(min(len(job.Filter.Bytecode), MaxCodeBytes)+len(job.Weights))); err != nil {
 		return nil, err
 	}
-	if err := job.checkParameters(schema); err != nil {
-		return nil, err
+	version := cmp.Or(options.Version, PlanVersion)
+	if job.Version = job.version(schema); job.Version == 2 && version < 2 {
+		return nil, fmt.Errorf("the job %w", ErrNeedsVersion2)
 	}
 	var trace func(*machine, instruction)
 	if options.Tracer != nil {
 		trace = func(m *machine, in instruction) { options.Tracer(m.step(in, schema, meter.Used())) }
 	}
-	filter, err := job.Filter.execute(len(schema), trace)
+	filter, err := job.check(schema, trace)
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{job: job.clone(), decimals: job.ResultColumn(schema).Decimals, columns: job.aggregated()}
+	p := &Plan{version: version, groups: 1, job: job.clone(), columns: job.aggregated()}
 	p.hiddenSteps = fhe.HideSteps(planSteps{p})
 	for _, field := range p.columns {
-		p.summed = append(p.summed, schema[field])
+		p.summed, p.decimals = append(p.summed, schema[field]), max(p.decimals, schema[field].Decimals)
+	}
+	if job.Grouped {
+		p.columns, p.groups = append(p.columns, job.GroupBy), len(schema[job.GroupBy].groupCells())
 	}
 	for leaf := range filter.comparisons() {
-		p.columns = append(p.columns, leaf.field)
+		p.columns = append(p.columns, leaf.fields()...)
 		p.comparisons++
 	}
 	slices.Sort(p.columns)
 	p.columns = slices.Compact(p.columns)
-	if p.circuits, err = planCircuits(job, filter, schema, meter); err != nil {
+	if p.circuits, err = planCircuits(version, job, filter, schema, meter); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -95,10 +103,11 @@ func (p *Plan) Profile(rows int) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return profile.Name, nil
+	return profile.Family(), nil
 }
 
-// profile returns the named profile if the plan fits it; "" chooses one.
+// profile returns the named profile if the plan fits it; "" chooses one. A plan
+// of version 2 runs on the profiles of format 2, under either of their names.
 func (p *Plan) profile(name string, rows int) (*fhe.Profile, error) {
 	profile := fhe.Deep
 	if name != "" {
@@ -106,9 +115,10 @@ func (p *Plan) profile(name string, rows int) (*fhe.Profile, error) {
 		if profile, err = fhe.Named(name); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrUnknownProfile, err)
 		}
-	} else if cheapest, err := fhe.Choose(rows, p.Depth()); err == nil {
+	} else if cheapest, err := fhe.Choose(p.version, rows, p.Depth()); err == nil {
 		profile = cheapest
 	}
+	profile = profile.AtLeast(p.version)
 	if rows < 0 || rows > profile.MaxRows() {
 		return nil, fmt.Errorf("%w: %d, and %s takes up to %d", ErrTooManyRows, rows, profile.Name, profile.MaxRows())
 	}

@@ -15,7 +15,7 @@ import (
 // checkBudgets holds a plan to what the profiles' noise and memory rest on.
 func checkBudgets(t testing.TB, plan *Plan) {
 	t.Helper()
-	if plan.Depth() > fhe.Deep.Depth {
+	if plan.Depth() > fhe.Deep.AtLeast(plan.version).Depth {
 		t.Fatalf("%+v has depth %d", plan.job, plan.Depth())
 	}
 	for _, circuit := range plan.circuits {
@@ -199,7 +199,8 @@ func TestPlanVersion1NeverChanges(t *testing.T) {
 		g := newGenerator(seed)
 		for _, circuit := range must(NewPlan(g.job(t, int(seed*seed%65)), g.schema, PlanOptions{Version: 1})).circuits {
 			for i, gate := range circuit.Gates() {
-				fmt.Fprintln(digest, i, gate.Kind, gate.Input, gate.Products, gate.Summand)
+				in := gate.Input
+				fmt.Fprintln(digest, i, gate.Kind, fmt.Sprintf("{%d %d %t}", in.Column, in.Bit, in.MatchPivot), gate.Products, gate.Summand)
 			}
 		}
 	}
@@ -218,7 +219,7 @@ func TestPlanDescribesItsJob(t *testing.T) {
 	}
 	_, short := fhe.StepsOf(plan).Circuit([][]uint64{{1}})
 	_, over := fhe.StepsOf(plan).Circuit(make([][]uint64, 5))
-	_, early := fhe.StepsOf(plan).Result([][]uint64{{1, 1}})
+	_, early := fhe.StepsOf(plan).Results([][]uint64{{1, 1}})
 	for _, err := range []error{short, over, early} {
 		if !errors.Is(err, ErrInvalidCounts) {
 			t.Errorf("got %v", err)

@@ -1,6 +1,9 @@
 package filtervm
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
@@ -13,32 +16,39 @@ var (
 )
 
 const (
-	// digitBits is how much of a minimum or maximum one step finds. A step
-	// costs blocks on chain, and opens 2^digitBits - 1 counts.
+	// digitBits is how much of a minimum, maximum or quantile one step finds. A
+	// step costs blocks on chain, and opens up to 2^digitBits counts a group.
 	digitBits = 4
 	// maxSharedLimbs bounds the results that wait to be used again: 384 MiB,
 	// or twice that on the deep profile.
 	maxSharedLimbs = 3072
+	// planBitsPerPair is the planning for one bit of two encrypted numbers, in
+	// bits of a comparison with a constant.
+	planBitsPerPair = 4
 )
 
 // planner turns a checked job into one circuit for each step.
 type planner struct {
 	*builder
-	job    Job
-	schema Schema
-	meter  *gas.Meter
+	version int
+	job     Job
+	schema  Schema
+	meter   *gas.Meter
 	// frugal stops comparisons from sharing work, which bounds memory.
 	frugal bool
 }
 
-func planCircuits(job Job, filter *Expr, schema Schema, meter *gas.Meter) ([]*fhe.Circuit, error) {
-	p := planner{newBuilder(), job, schema, meter, false}
+func planCircuits(version int, job Job, filter *Expr, schema Schema, meter *gas.Meter) ([]*fhe.Circuit, error) {
+	holdsTooMuch := func(c *fhe.Circuit) bool { return c.PeakLimbs() > maxSharedLimbs }
+	p := planner{newBuilder(), version, job, schema, meter, false}
 	circuits, err := p.circuits(filter)
-	for _, circuit := range circuits {
-		if circuit.PeakLimbs() > maxSharedLimbs {
-			p.builder, p.frugal = newBuilder(), true
-			return p.circuits(filter)
-		}
+	if slices.ContainsFunc(circuits, holdsTooMuch) {
+		p.builder, p.frugal = newBuilder(), true
+		circuits, err = p.circuits(filter)
+	}
+	// Version 1 is fixed. Its rare total of weight 2 uses up some of the noise bound's margin.
+	if version >= 2 && slices.ContainsFunc(circuits, func(c *fhe.Circuit) bool { return !c.WithinNoiseBudget() || p.frugal && holdsTooMuch(c) }) {
+		return nil, fmt.Errorf("%w: no profile has the noise budget or the memory for it; compare fewer or narrower columns, with equal decimals", ErrTooDeep)
 	}
 	return circuits, err
 }
@@ -48,19 +58,14 @@ func (p planner) circuits(filter *Expr) ([]*fhe.Circuit, error) {
 	if err != nil {
 		return nil, err
 	}
-	count := p.total(keep)
-	// Reading a bit again, at the few limbs that the aggregate needs, is
-	// cheaper than holding it all through the filter.
-	p.forget()
-	outputs := p.sumOutputs
-	if p.job.Op.searches() {
-		outputs = p.searchOutputs
+	aggregate := p.aggregate
+	if p.version == 1 {
+		aggregate = p.aggregateV1
 	}
-	steps, err := outputs(keep)
+	steps, err := aggregate(keep)
 	if err != nil {
 		return nil, err
 	}
-	steps[0] = append([]int{count}, steps[0]...)
 	circuits := make([]*fhe.Circuit, len(steps))
 	for i, outputs := range steps {
 		if err := p.meter.Charge(pricePlanSchedule, uint64(len(p.gates))); err != nil {
@@ -90,8 +95,8 @@ func (p planner) lower(e *Expr, negated bool) (*formula, error) {
 	if e.op == OpNot {
 		return p.lower(e.left, !negated)
 	}
-	if e.op.isComparison() {
-		return p.lowerComparison(e, negated)
+	if e.op.isLeaf() {
+		return p.lowerLeaf(e, negated)
 	}
 	left, err := p.lower(e.left, negated)
 	if err != nil {
@@ -107,71 +112,73 @@ func (p planner) lower(e *Expr, negated bool) (*formula, error) {
 	return joinFormulas(OpAnd, left, right), nil
 }
 
-func (p planner) lowerComparison(e *Expr, negated bool) (*formula, error) {
-	column := p.schema[e.field]
-	if err := column.checkShape(); err != nil {
+var negations = map[Opcode]Opcode{OpGT: OpLE, OpGE: OpLT, OpLT: OpGE, OpLE: OpGT, OpEQ: OpNE, OpNE: OpEQ}
+
+// lowerLeaf is 1 where a leaf, or its negation, is true. SQL's unknown thus
+// becomes 0, which is right once no negation is left above it.
+func (p planner) lowerLeaf(e *Expr, negated bool) (_ *formula, err error) {
+	for _, field := range e.fields() {
+		if err := p.schema[field].checkShape(); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.meter.Charge(pricePlanBit, uint64(p.schema[e.field].Width)); err != nil {
 		return nil, err
 	}
-	if err := p.meter.Charge(pricePlanBit, uint64(column.Width)); err != nil {
-		return nil, err
+	op := e.op
+	if op.comparesFields() {
+		op -= betweenFields
 	}
-	outcome := p.compare(e.op, bitRange{e.field, 0, column.Width}, e.value)
 	if negated {
-		outcome = not(outcome)
+		op = negations[op]
+	}
+	var outcome signal
+	switch {
+	case e.op == OpIsNull && negated:
+		outcome = p.present(e.field)
+	case e.op == OpIsNull:
+		outcome = not(p.present(e.field))
+	case e.op.comparesFields():
+		if outcome, err = p.compareFields(op, e.field, e.other); err != nil {
+			return nil, err
+		}
+	default:
+		outcome = p.compareCell(op, e.field, e.value)
 	}
 	if p.frugal {
 		p.forget()
 	}
+	if deepest := fhe.Deep2.Depth; p.depth(outcome) > deepest {
+		return nil, fmt.Errorf("%w: one comparison is deeper than %d; give its columns equal decimals", ErrTooDeep, deepest)
+	}
 	return leafFormula(outcome, p.depth(outcome)), nil
 }
 
-// sumOutputs counts the kept rows that have each bit of each summed column.
-func (p planner) sumOutputs(keep signal) ([][]int, error) {
-	var outputs []int
-	for _, field := range p.job.aggregated() {
-		if err := p.meter.Charge(pricePlanBit, uint64(p.schema[field].Width)); err != nil {
-			return nil, err
-		}
-		for bit := range p.schema[field].Width {
-			outputs = append(outputs, p.total(p.and(keep, p.load(fhe.Input{Column: field, Bit: bit}))))
-		}
+// present is 1 where a field's cell is not missing.
+func (p planner) present(field int) signal {
+	if column := p.schema[field]; column.Nullable {
+		return p.load(fhe.Input{Column: field, Bit: column.Width})
 	}
-	return [][]int{outputs}, nil
+	return always
 }
 
-// searchDigits cuts a column into digits, the most significant first.
-func searchDigits(field, width int) []bitRange {
-	var digits []bitRange
-	for low := (width - 1) / digitBits * digitBits; low >= 0; low -= digitBits {
-		digits = append(digits, bitRange{field, low, min(low+digitBits, width)})
-	}
-	return digits
-}
+func (c Column) bits(field int) bitRange { return bitRange{field, 0, c.Width, c.signBit()} }
 
-// searchOutputs has a step for each digit. Among the kept rows that match the
-// digits found so far, it counts for every threshold those whose next digit is
-// above it (for Max) or not above it (for Min).
-func (p planner) searchOutputs(keep signal) ([][]int, error) {
-	field, width := p.job.Field, p.schema[p.job.Field].Width
-	op := OpGT
-	if p.job.Op == Min {
-		op = OpLE
+// compareCell is 1 where the cell is present and compares so with a constant.
+func (p planner) compareCell(op Opcode, field int, constant uint64) signal {
+	column := p.schema[field]
+	order := column.value(0).Cmp(column.value(constant))
+	holdsForZero := [...]bool{order > 0, order >= 0, order < 0, order <= 0, order == 0, order != 0}[op-OpGT]
+	var outcome signal
+	switch belowAll := column.Kind.signed() && int64(constant) < int64(-column.signBit()); {
+	case !belowAll:
+		outcome = p.compare(op, column.bits(field), constant+column.signBit())
+	case holdsForZero:
+		outcome = always
 	}
-	var steps [][]int
-	for _, digit := range searchDigits(field, width) {
-		known := bitRange{field, digit.high, width}
-		if err := p.meter.Charge(pricePlanBit, uint64(known.width()/2)+2*digit.largest()); err != nil {
-			return nil, err
-		}
-		matches := always
-		if known.width() > 0 {
-			matches = p.equal(known, known.largest(), true)
-		}
-		var outputs []int
-		for threshold := range digit.largest() {
-			outputs = append(outputs, p.total(p.all(keep, matches, p.compare(op, digit, threshold))))
-		}
-		steps = append(steps, outputs)
+	if holdsForZero {
+		// A missing cell holds zero, so taking it back out needs no multiplication.
+		outcome = addMultiple(outcome, -1, not(p.present(field)))
 	}
-	return steps, nil
+	return outcome
 }

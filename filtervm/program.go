@@ -15,7 +15,7 @@ type Program struct {
 
 // Check reports the first fault in p, for a table with that many columns.
 func (p Program) Check(columns int) error {
-	_, err := p.execute(columns, nil)
+	_, err := p.execute(JobVersion, columns, nil)
 	return err
 }
 
@@ -92,7 +92,7 @@ func Decompile(p Program, schema Schema) (string, error) {
 	if schema == nil {
 		columns = MaxColumns
 	}
-	filter, err := p.execute(columns, nil)
+	filter, err := p.execute(JobVersion, columns, nil)
 	if err != nil {
 		return "", err
 	}

@@ -52,7 +52,7 @@ func TestCheck(t *testing.T) {
 		{"no result comes before leftovers", hexField + hexConst, 1, ErrInvalidFinalStackState, "0 results"},
 		{"values come before constants", hexCompare + hexConst + hexField, 1, ErrStackNotEmpty, "value"},
 		{"constant left", hexCompare + hexConst, 1, ErrStackNotEmpty, "const"},
-		{"the earlier of two faults", "22ff", 1, ErrStackUnderflow, "byte 0"},
+		{"the earlier of two faults", "22ff", 1, ErrStackUnderflow, "offset 0"},
 	} {
 		err := programOf(c.bytecode, c.consts).Check(2)
 		if !errors.Is(err, c.want) || err != nil && !strings.Contains(err.Error(), c.detail) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"math/big"
-	"math/bits"
 	"sync"
 
 	"github.com/quintet-chain/quintet/gas"
@@ -53,11 +52,19 @@ type Options struct {
 
 // Result is the answer to a job.
 type Result struct {
-	Value   *big.Int // in the units of [Job.ResultColumn]
-	Kept    int      // rows that passed the filter
+	Value   *big.Int // in the units of [Job.ResultColumn]; nil for a job with groups
+	Kept    int      // rows that passed the filter, and have the aggregate's cells
 	Profile string
 	Depth   int
-	Gas     uint64 // job gas, as [Plan.Gas] gives it
+	Gas     uint64  // job gas, as [Plan.Gas] gives it
+	Empty   bool    // no row counted; never set for a count or a sum that is clamped or rounded
+	Groups  []Group // in the order of [Job.Groups], without the empty ones
+}
+
+// Group is a job's result for the rows that share a value.
+type Group struct {
+	Name  string   // as [Job.Groups] has it
+	Value *big.Int // nil if a dataset's k suppressed it
 }
 
 // Run answers a job as a dataset's owner and custodians together would: it
@@ -108,8 +115,25 @@ func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, optio
 		}
 		opened = append(opened, counts)
 	}
-	value, err := planSteps{p}.Result(opened)
-	return Result{value, int(opened[0][0]), profile.Name, p.Depth(), options.Meter.Used() - before}, err
+	outcomes, err := planSteps{p}.Results(opened)
+	if err != nil {
+		return Result{}, err
+	}
+	result := Result{Profile: profile.Family(), Depth: p.Depth(), Gas: options.Meter.Used() - before}
+	for _, rows := range opened[0][:p.groups] {
+		result.Kept += int(rows)
+	}
+	for i, name := range p.job.Groups(table.Schema) {
+		if !outcomes[i].Empty {
+			result.Groups = append(result.Groups, Group{name, outcomes[i].Value})
+		}
+	}
+	if p.job.Grouped {
+		result.Empty = len(result.Groups) == 0
+	} else {
+		result.Value, result.Empty = outcomes[0].Value, outcomes[0].Empty
+	}
+	return result, nil
 }
 
 // stepProgress reports one step's progress as a share of the whole job's.
@@ -155,20 +179,24 @@ func (e *encrypter) ciphertext(batch, column, bit int) ([]byte, error) {
 	return e.key.Encrypt(cells[column], batch, column, bit), nil
 }
 
-func (e *encrypter) advance() (err error) {
-	if e.cells, err, _ = e.next(); err != nil {
+func (e *encrypter) advance() error {
+	cells, err, _ := e.next()
+	if err != nil {
 		return err
 	}
 	first := e.read * e.size
 	e.read++
+	e.cells = make([][]uint64, len(e.table.Schema))
 	for _, field := range e.columns {
 		column := e.table.Schema[field]
-		if field >= len(e.cells) || len(e.cells[field]) != min(e.size, e.table.Rows-first) {
+		if field >= len(cells) || len(cells[field]) != min(e.size, e.table.Rows-first) {
 			return fmt.Errorf("%w: column %q does not have %d rows", ErrInvalidValue, column.Name, e.table.Rows)
 		}
-		for i, cell := range e.cells[field] {
-			if bits.Len64(cell) > column.Width {
-				return fmt.Errorf("%w: row %d, column %q: %d does not fit in %d bits", ErrInvalidValue, first+i+1, column.Name, cell, column.Width)
+		e.cells[field] = make([]uint64, len(cells[field]))
+		for i, cell := range cells[field] {
+			var fits bool
+			if e.cells[field][i], fits = column.Pack(cell); !fits {
+				return fmt.Errorf("%w: row %d, column %q: %d does not fit in %d bits", ErrInvalidValue, first+i+1, column.Name, column.value(cell), column.Width)
 			}
 		}
 	}

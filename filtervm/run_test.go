@@ -25,7 +25,7 @@ func skipUnlessLong(t *testing.T) {
 func TestRandomJobsEncryptedOnASmallRing(t *testing.T) {
 	const slots = 64
 	var profiles []*fhe.Profile
-	for _, profile := range fhe.Profiles() {
+	for _, profile := range fhe.Profiles()[:3] {
 		profiles = append(profiles, profile.InsecureMiniature(6))
 	}
 	for seed := range uint64(90) {

@@ -2,15 +2,17 @@ package filtervm
 
 import (
 	"fmt"
+	"math/big"
 	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
-// Kind says what a column's cells, which are all unsigned integers, stand for.
+// Kind says what a column's cells, which are all integers, stand for.
 type Kind uint8
 
 // The kinds of column.
@@ -20,9 +22,22 @@ const (
 	Date                 // days since 0001-01-01
 	Boolean              // 0 for false, 1 for true
 	Category             // an index into Categories
+
+	// These need version 2. Their cells are int64 values converted to uint64.
+	Signed        // the number itself
+	SignedDecimal // the number times 10^Decimals
+	Timestamp     // seconds since 1970-01-01 00:00:00 UTC
 )
 
-var kindNames = []string{"unsigned", "decimal", "date", "boolean", "category"}
+// Missing is the cell of a [Column.Nullable] column that holds no value.
+const Missing uint64 = 1 << 63
+
+func (k Kind) signed() bool { return k >= Signed }
+
+// numeric reports whether cells of the kind can be added.
+func (k Kind) numeric() bool { return k != Date && k != Category && k != Timestamp }
+
+var kindNames = []string{"unsigned", "decimal", "date", "boolean", "category", "signed", "signed-decimal", "timestamp"}
 
 func (k Kind) String() string {
 	if int(k) >= len(kindNames) {
@@ -51,10 +66,72 @@ type Column struct {
 	Width      int      `json:"width"` // bits, 1 to MaxWidth
 	Decimals   int      `json:"decimals,omitempty"`
 	Categories []string `json:"categories,omitempty"`
+
+	// The rest needs version 2.
+	Nullable    bool   `json:"nullable,omitempty"`    // cells may be [Missing]; Width is then below MaxWidth
+	Placeholder string `json:"placeholder,omitempty"` // how the table's file wrote every missing cell
+	Ordered     bool   `json:"ordered,omitempty"`     // the order of Categories means something
+	Unit        string `json:"unit,omitempty"`        // a percent or currency sign that literals may carry
+}
+
+// Bits is the number of bits that are encrypted for each cell. In a nullable
+// column, one more follows the value and says that it is there.
+func (c Column) Bits() int {
+	if c.Nullable {
+		return c.Width + 1
+	}
+	return c.Width
+}
+
+// Pack returns the bits that are encrypted for a cell, and whether it fits the
+// column. They are all zero for a missing cell.
+func (c Column) Pack(cell uint64) (packed uint64, fits bool) {
+	if c.Nullable && cell == Missing {
+		return 0, true
+	}
+	packed = cell & (1<<c.Width - 1)
+	if c.Nullable {
+		packed |= 1 << c.Width
+	}
+	return packed, bits.Len64(cell+c.signBit()) <= c.Width
+}
+
+// signBit is zero in an unsigned column. Adding it to a cell gives an unsigned
+// number that sorts as the cell does.
+func (c Column) signBit() uint64 {
+	if c.Kind.signed() {
+		return 1 << (c.Width - 1)
+	}
+	return 0
+}
+
+// value returns the number that a cell or a constant holds.
+func (c Column) value(cell uint64) *big.Int {
+	if c.Kind.signed() {
+		return big.NewInt(int64(cell))
+	}
+	return bigUint(cell)
+}
+
+// Version is the oldest format that can describe the column.
+func (c Column) Version() int {
+	if c.Kind > Category || c.Nullable || c.Placeholder != "" || c.Ordered || c.Unit != "" {
+		return 2
+	}
+	return 1
 }
 
 // Schema lists a table's columns; a field index is a position in it.
 type Schema []Column
+
+// Version is the oldest format that can describe every column.
+func (s Schema) Version() int {
+	version := 1
+	for i := range s {
+		version = max(version, s[i].Version())
+	}
+	return version
+}
 
 // Validate reports the first column that is malformed or repeats a name.
 func (s Schema) Validate() error {
@@ -72,6 +149,9 @@ func (s Schema) Validate() error {
 		if name, ok := firstRepeat(c.Categories); ok {
 			return fmt.Errorf("%w: column %q lists the category %q twice", ErrInvalidSchema, c.Name, name)
 		}
+		if c.Nullable && slices.Contains(c.Categories, c.Placeholder) {
+			return fmt.Errorf("%w: column %q has a category that looks like its missing cells", ErrInvalidSchema, c.Name)
+		}
 		names[i] = c.Name
 	}
 	if name, ok := firstRepeat(names); ok {
@@ -84,15 +164,21 @@ func (s Schema) Validate() error {
 func (c Column) checkShape() error {
 	var problem string
 	switch {
-	case c.Kind > Category:
+	case c.Kind > Timestamp:
 		problem = "has an unknown kind"
 	case c.Width < 1 || c.Width > MaxWidth:
 		problem = fmt.Sprintf("is %d bits wide, not 1 to %d", c.Width, MaxWidth)
 	case c.Decimals < 0 || c.Decimals > MaxDecimals:
 		problem = fmt.Sprintf("has %d decimals, not 0 to %d", c.Decimals, MaxDecimals)
-	case c.Decimals != 0 && c.Kind != Decimal:
+	case c.Decimals != 0 && c.Kind != Decimal && c.Kind != SignedDecimal:
 		problem = "has decimals but is " + c.Kind.String()
-	case len(c.Categories) != 0 && c.Kind != Category:
+	case c.Bits() > MaxWidth:
+		problem = fmt.Sprintf("has missing cells, so its values may take at most %d bits", MaxWidth-1)
+	case c.Placeholder != "" && !c.Nullable:
+		problem = "has a placeholder but no missing cells"
+	case c.Unit != "" && (!c.Kind.numeric() || len(c.Unit) > utf8.UTFMax || strings.TrimFunc(c.Unit, isUnit) != ""):
+		problem = "has a unit that is not the percent or currency sign of a number"
+	case (len(c.Categories) != 0 || c.Ordered) && c.Kind != Category:
 		problem = "has categories but is " + c.Kind.String()
 	case len(c.Categories) != 0 && bits.Len(uint(len(c.Categories)-1)) > c.Width:
 		problem = fmt.Sprintf("has %d categories, too many for %d bits", len(c.Categories), c.Width)

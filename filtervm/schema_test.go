@@ -20,7 +20,7 @@ func TestSchemaValidate(t *testing.T) {
 		"same name":              {{Name: "a", Width: 1}, {Name: "a", Width: 1}},
 		"no bits":                {{Name: "a"}},
 		"too wide":               {{Name: "a", Width: 65}},
-		"unknown kind":           {{Name: "a", Width: 1, Kind: Category + 1}},
+		"unknown kind":           {{Name: "a", Width: 1, Kind: Timestamp + 1}},
 		"too many decimals":      {{Name: "a", Width: 1, Kind: Decimal, Decimals: 20}},
 		"decimals on a date":     {{Name: "a", Width: 1, Kind: Date, Decimals: 1}},
 		"categories on a number": {{Name: "a", Width: 1, Categories: []string{"x"}}},

@@ -14,6 +14,8 @@ type hiddenSteps = fhe.HiddenSteps
 // planSteps implements [fhe.Steps], for [Run] and for the custodians.
 type planSteps struct{ *Plan }
 
+func (p planSteps) Groups() int { return p.groups }
+
 func (p planSteps) Samples(step int) int { return p.circuits[step].Outputs() }
 
 func (p planSteps) Circuit(opened [][]uint64) (*fhe.Circuit, error) {
@@ -23,26 +25,46 @@ func (p planSteps) Circuit(opened [][]uint64) (*fhe.Circuit, error) {
 	if err := p.checkCounts(opened); err != nil {
 		return nil, err
 	}
-	return p.circuits[len(opened)].WithPivot(p.found(opened)), nil
+	pivots := make([]uint64, p.groups)
+	for group := range pivots {
+		if len(opened) > 0 {
+			pivots[group] = p.found(opened, group)
+		}
+	}
+	return p.circuits[len(opened)].WithPivots(pivots...), nil
 }
 
-func (p planSteps) Result(opened [][]uint64) (*big.Int, error) {
+func (p planSteps) Results(opened [][]uint64) ([]fhe.Outcome, error) {
 	if len(opened) != p.Steps() {
 		return nil, fmt.Errorf("%w: %d steps instead of %d", ErrInvalidCounts, len(opened), p.Steps())
 	}
 	if err := p.checkCounts(opened); err != nil {
 		return nil, err
 	}
-	value := new(big.Int)
-	switch kept := opened[0][0]; {
-	case p.job.Op == Count:
-		value.SetUint64(kept)
-	case !p.job.Op.searches():
-		value = p.sum(opened[0][1:])
-	case kept > 0:
-		value.SetUint64(p.found(opened))
+	outcomes := make([]fhe.Outcome, p.groups)
+	for group, rows := range opened[0][:p.groups] {
+		value := new(big.Int)
+		switch {
+		case p.job.Op == Count:
+			value.SetUint64(rows)
+		case !p.job.Op.searches():
+			value = p.sum(p.counts(opened, 0, group))
+		case rows > 0:
+			value = p.summed[0].value(p.found(opened, group))
+		}
+		outcomes[group] = fhe.Outcome{Value: p.job.finish(value, rows), Empty: rows == 0 && p.job.tellsEmpty()}
 	}
-	return p.job.finish(value), nil
+	return outcomes, nil
+}
+
+// counts returns a group's run of a step's counts.
+func (p planSteps) counts(opened [][]uint64, step, group int) []uint64 {
+	counts := opened[step]
+	if step == 0 {
+		counts = counts[p.groups:]
+	}
+	size := len(counts) / p.groups
+	return counts[group*size:][:size]
 }
 
 func (p planSteps) checkCounts(opened [][]uint64) error {
@@ -59,31 +81,39 @@ func (p planSteps) sum(counts []uint64) *big.Int {
 	sum := new(big.Int)
 	for i, field := range p.job.aggregated() {
 		column, term := p.summed[i], new(big.Int)
-		for _, count := range slices.Backward(counts[:column.Width]) {
-			term.Lsh(term, 1).Add(term, bigUint(count))
+		for bit, count := range slices.Backward(counts[:column.Width]) {
+			if term.Lsh(term, 1).Add(term, bigUint(count)); column.signBit() == 1<<bit {
+				term.Neg(term)
+			}
 		}
 		counts = counts[column.Width:]
 		if p.job.Op == WeightedSum {
 			term.Mul(term, bigUint(p.job.Weights[field]))
 		}
-		scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(p.decimals-column.Decimals)), nil)
-		sum.Add(sum, term.Mul(term, scale))
+		sum.Add(sum, term.Mul(term, powerOfTen(p.decimals-column.Decimals)))
 	}
 	return sum
 }
 
-// found returns the digits of a minimum or maximum that the counts settle.
-func (p planSteps) found(opened [][]uint64) (value uint64) {
-	if !p.job.Op.searches() {
-		return 0
+// rank is the place of the wanted value among so many sorted rows, from 1.
+func (j Job) rank(rows uint64) uint64 {
+	share := map[Aggregate]uint64{Min: 0, Max: wholeQuantile, Median: wholeQuantile / 2, Quantile: j.Quantile}[j.Op]
+	return max(1, (rows*share+wholeQuantile-1)/wholeQuantile)
+}
+
+// found returns the cell that a search is after, as far as the counts settle it.
+func (p planSteps) found(opened [][]uint64, group int) uint64 {
+	if p.version == 1 {
+		return p.foundV1(opened)
 	}
-	for step, digit := range searchDigits(p.job.Field, p.summed[0].Width)[:len(opened)] {
-		counts := opened[step]
-		for _, count := range counts[len(counts)-int(digit.largest()):] {
-			if (count > 0) == (p.job.Op == Max) {
-				value += 1 << digit.low
+	column, rank, value := p.summed[0], p.job.rank(opened[0][group]), uint64(0)
+	for step, digit := range searchDigits(column.bits(p.job.Field))[:len(opened)] {
+		for _, count := range p.counts(opened, step, group)[:digit.largest()] {
+			if count >= rank {
+				break
 			}
+			rank, value = rank-count, value+1<<digit.low
 		}
 	}
-	return value
+	return value - column.signBit()
 }

@@ -13,6 +13,8 @@ const (
 	secondsPerDay = 24 * 60 * 60
 	unixEpochCell = 719_162   // 1970-01-01
 	lastDateCell  = 3_652_058 // 9999-12-31
+	firstSecond   = -unixEpochCell * secondsPerDay
+	lastSecond    = (lastDateCell+1-unixEpochCell)*secondsPerDay - 1
 )
 
 // DateCell returns the cell for the calendar day of t, in the year 1 or later.
@@ -25,6 +27,13 @@ func DateCell(t time.Time) uint64 {
 // a date such as 2024-01-31, true or false, or a category's name. The cell may
 // be wider than the column.
 func (c Column) Parse(text string) (uint64, error) {
+	if c.Version() >= 2 {
+		number, err := c.exactLiteral(text)
+		if err != nil {
+			return 0, err
+		}
+		return c.cell(number, text)
+	}
 	cell, exact, err := c.floor(text)
 	if err == nil && !exact {
 		return 0, fmt.Errorf("%w: %s has more than %d decimals", ErrInvalidValue, text, c.Decimals)
@@ -32,7 +41,8 @@ func (c Column) Parse(text string) (uint64, error) {
 	return cell, err
 }
 
-// floor is like Parse, but rounds down a number that lies between two cells.
+// floor reads a literal of version 1, and rounds down a number that lies
+// between two cells.
 func (c Column) floor(text string) (cell uint64, exact bool, err error) {
 	switch c.Kind {
 	case Date:
@@ -91,9 +101,13 @@ func parseNumber(text string, decimals int) (cell uint64, exact bool, err error)
 }
 
 // Format is the inverse of [Column.Parse]. A cell that stands for nothing of
-// the column's kind is shown as a number.
+// the column's kind is shown as a number, and a missing one as its placeholder.
 func (c Column) Format(cell uint64) string {
 	switch {
+	case c.Nullable && cell == Missing:
+		return c.Placeholder
+	case c.Kind == Timestamp && int64(cell) >= firstSecond && int64(cell) <= lastSecond:
+		return time.Unix(int64(cell), 0).UTC().Format(time.DateTime)
 	case c.Kind == Date && cell <= lastDateCell:
 		return time.Unix((int64(cell)-unixEpochCell)*secondsPerDay, 0).UTC().Format(time.DateOnly)
 	case c.Kind == Boolean && cell <= 1:
@@ -101,11 +115,14 @@ func (c Column) Format(cell uint64) string {
 	case c.Kind == Category && cell < uint64(len(c.Categories)):
 		return c.Categories[cell]
 	}
-	return formatNumber(new(big.Int).SetUint64(cell), c.Decimals)
+	return formatNumber(c.value(cell), c.Decimals)
 }
 
 // formatNumber writes n / 10^decimals in its shortest exact form.
 func formatNumber(n *big.Int, decimals int) string {
+	if n.Sign() < 0 {
+		return "-" + formatNumber(new(big.Int).Neg(n), decimals)
+	}
 	digits := n.String()
 	if decimals <= 0 {
 		return digits

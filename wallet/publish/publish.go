@@ -124,7 +124,7 @@ func (u *Upload) absorbTable(ctx context.Context, o Options) (err error) {
 
 func (u *Upload) describe(o Options) (err error) {
 	if o.Profile == "" {
-		u.profile, err = fhe.Choose(u.table.Rows, 0)
+		u.profile, err = fhe.Choose(1, u.table.Rows, 0)
 	} else {
 		u.profile, err = fhe.Named(o.Profile)
 	}

@@ -20,9 +20,10 @@ type Product [2]Linear
 // Input names one bit of one column.
 type Input struct {
 	Column, Bit int
-	// MatchPivot gives 1 where the bit equals that of the circuit's pivot. The
-	// pivot thus changes no gate, and the time taken says nothing about it.
+	// MatchPivot gives 1 where the bit equals that of one of the circuit's pivots.
+	// A pivot thus changes no gate, and the time taken says nothing about it.
 	MatchPivot bool
+	Pivot      int // which one
 }
 
 // GateKind says which of a gate's fields count.
@@ -72,7 +73,7 @@ type Circuit struct {
 	limbs   []int // of each gate's result; 0 for a gate that is not needed
 	outputs []int
 	depth   int
-	pivot   uint64
+	pivots  []uint64
 }
 
 // NewCircuit returns the circuit that computes the given Total gates. Every
@@ -100,11 +101,36 @@ func NewCircuit(gates []Gate, outputs []int) *Circuit {
 	return c
 }
 
-// WithPivot returns the same circuit, with the value that inputs may match.
-func (c *Circuit) WithPivot(pivot uint64) *Circuit {
+// WithPivots returns the same circuit, with the values that inputs may match.
+// Those that are not given are zero.
+func (c *Circuit) WithPivots(pivots ...uint64) *Circuit {
 	bound := *c
-	bound.pivot = pivot
+	bound.pivots = pivots
 	return &bound
+}
+
+// Weight is the noise of l, as [MaxGateWeight] counts it.
+func (l Linear) Weight(gates []Gate) (weight int) {
+	for _, term := range l.Terms {
+		if gates[term.Gate].Kind == Multiply {
+			weight += term.Coefficient * term.Coefficient
+		}
+	}
+	return weight
+}
+
+// WithinNoiseBudget reports whether no gate is heavier than the profiles allow.
+func (c *Circuit) WithinNoiseBudget() bool {
+	for _, i := range c.needed {
+		weight := 0
+		for _, product := range c.gates[i].Products {
+			weight += product[0].Weight(c.gates) * product[1].Weight(c.gates)
+		}
+		if weight > MaxGateWeight || c.gates[i].Summand.Weight(c.gates) > 1 {
+			return false
+		}
+	}
+	return true
 }
 
 // Depth is the longest sequence of multiplications.
@@ -157,7 +183,10 @@ func (c *Circuit) inverts(in Input) int {
 	if !in.MatchPivot {
 		return 0
 	}
-	return int(^c.pivot >> in.Bit & 1)
+	if in.Pivot >= len(c.pivots) {
+		return 1
+	}
+	return int(^c.pivots[in.Pivot] >> in.Bit & 1)
 }
 
 // Contribution returns what one known row adds to each output. Evaluation

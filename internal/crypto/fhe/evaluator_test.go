@@ -42,7 +42,7 @@ func matchCircuit(pivot uint64) *Circuit {
 		gates = append(gates, Gate{Kind: Multiply, Products: []Product{{wire(2 * i), wire(2*i + 1)}}})
 	}
 	gates = append(gates, Gate{Kind: Total, Summand: wire(6)}, Gate{Kind: Total, Summand: Linear{Constant: 1}})
-	return NewCircuit(gates, []int{7, 8}).WithPivot(pivot)
+	return NewCircuit(gates, []int{7, 8}).WithPivots(pivot)
 }
 
 func TestCountsIgnorePaddingAndWorkers(t *testing.T) {
@@ -76,9 +76,12 @@ func TestCountsIgnorePaddingAndWorkers(t *testing.T) {
 // Stored datasets and custodians' agreement depend on these exact bytes.
 func TestBytesNeverChange(t *testing.T) {
 	for p, want := range map[*Profile]string{
-		Standard: "cf2d598d17000aa63ad214eda586bc20",
-		Large:    "20a85deb7f608a49eabab69ed9c2c640",
-		Deep:     "068273a47b2bf128eb7267b050c48926",
+		Standard:  "cf2d598d17000aa63ad214eda586bc20",
+		Large:     "20a85deb7f608a49eabab69ed9c2c640",
+		Deep:      "068273a47b2bf128eb7267b050c48926",
+		Standard2: "14b41d84908f1c1dd7d0e1b83fdaaf4a",
+		Large2:    "2d01828ad6ac3470603bd43e35ee4c9c",
+		Deep2:     "1cb2caab8d1477e1f6d81ebe37207b44",
 	} {
 		key, evaluator := testKeys(t, p)
 		cells := []uint64{5, 4, 5}
@@ -211,11 +214,24 @@ func TestChoose(t *testing.T) {
 		rows, depth int
 		want        *Profile
 	}{{65536, 9, Standard}, {65537, 8, Large}, {65537, 9, Deep}, {1, 10, Deep}, {786432, 16, Deep}, {786433, 0, nil}, {1, 17, nil}} {
-		if got, err := Choose(c.rows, c.depth); got != c.want || (err != nil) != (c.want == nil) {
+		if got, err := Choose(1, c.rows, c.depth); got != c.want || (err != nil) != (c.want == nil) {
 			t.Errorf("%d rows at depth %d: %v, %v", c.rows, c.depth, got, err)
 		}
 	}
 	if _, err := Named(miniature.Name); err == nil {
 		t.Error("the insecure profile can be chosen by name")
+	}
+}
+
+func TestFormat2ProfilesAndNoiseRoom(t *testing.T) {
+	deep, err := Choose(2, 1, 18)
+	if err != nil || deep != Deep2 || Large.AtLeast(2) != Large2 || Large2.AtLeast(1) != Large2 || Standard2.Family() != "standard" {
+		t.Errorf("chose %v, %v", deep, err)
+	}
+	for _, p := range Profiles() {
+		rows := 3 * p.Slots()
+		if room := p.NoiseRoom(rows); uint64(rows+2*room) >= p.plaintext || uint64(rows+2*room+2) < p.plaintext {
+			t.Errorf("%s: room for %d", p.Name, room)
+		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func TestProfileParameters(t *testing.T) {
-	secureBits := map[int]int{14: 438, 15: 881}
+	secureBits := map[int]map[int]int{1: {14: 438, 15: 881}, 2: {14: 430, 15: 868}}
 	for _, p := range Profiles() {
 		product := big.NewInt(1)
 		for _, modulus := range p.keyModuli() {
@@ -21,7 +21,7 @@ func TestProfileParameters(t *testing.T) {
 				t.Errorf("%s: %#x is not a prime of at most 56 bits", p.Name, modulus)
 			}
 		}
-		if product.BitLen() > secureBits[p.logN] || len(p.moduli) != baseLimbs+p.Depth {
+		if product.BitLen() > secureBits[p.Format][p.logN] || len(p.moduli) != baseLimbs+p.Depth {
 			t.Errorf("%s: QP has %d bits in %d limbs", p.Name, product.BitLen(), len(p.moduli))
 		}
 		for _, modulus := range p.moduli[baseLimbs:] {

@@ -3,15 +3,24 @@ package fhe
 import "math/big"
 
 // Steps is a planned job as its evaluators see it. Each step yields encrypted
-// counts, and the next depends on what they open to. The first count of the
-// first step is always the number of kept rows.
+// counts, and the next depends on what they open to. The first step starts with
+// the number of rows in each group. All other counts of a step come in equal
+// runs, one for each group.
 type Steps interface {
+	// Groups is the number of results, which is 1 for a job without groups.
+	Groups() int
 	// Samples is the number of counts that a step yields.
 	Samples(step int) int
 	// Circuit returns the step that follows those whose counts are given.
 	Circuit(opened [][]uint64) (*Circuit, error)
-	// Result returns the job's answer, given the counts of every step.
-	Result(opened [][]uint64) (*big.Int, error)
+	// Results returns each group's answer, given the counts of every step.
+	Results(opened [][]uint64) ([]Outcome, error)
+}
+
+// Outcome is a job's answer for one group.
+type Outcome struct {
+	Value *big.Int // nil where it is withheld
+	Empty bool     // no row counted
 }
 
 // HiddenSteps lets a public type that embeds it carry [Steps] without

@@ -147,11 +147,11 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 			}
 		}
 	}
-	result, err := fhe.StepsOf(s.plan).Result(opened)
+	results, err := fhe.StepsOf(s.plan).Results(opened)
 	if err != nil {
 		return nil, err
 	}
-	sealed, err := threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, result)
+	sealed, err := threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, results[0].Value)
 	if err != nil {
 		return nil, hopeless{record.BadSealingKey, err}
 	}

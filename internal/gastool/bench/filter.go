@@ -150,7 +150,7 @@ func FilterJob(job filtervm.Job, schema filtervm.Schema, profileName string, row
 	if err != nil {
 		return nil, err
 	}
-	profile, err := fhe.Choose(rows, plan.Depth())
+	profile, err := fhe.Choose(filtervm.PlanVersion, rows, plan.Depth())
 	if profileName != "" {
 		profile, err = fhe.Named(profileName)
 	}
