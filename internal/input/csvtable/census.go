@@ -1,6 +1,7 @@
 package csvtable
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -13,6 +14,11 @@ type census struct {
 	marks                           markVotes
 	order                           orderVotes
 	distinct                        map[string]bool // true for a word; stops growing past maxCategories
+
+	markers int    // words that are well-known placeholders
+	other   string // the first text that is neither a value nor a placeholder
+	others  int    // cells with that text
+	varied  bool   // there is a second such text
 }
 
 func (c *census) add(row int, cell string) {
@@ -31,9 +37,50 @@ func (c *census) add(row int, cell string) {
 		c.words++
 		isWord = true
 	}
+	if isWord && isPlaceholder(cell) {
+		c.markers++
+	} else if isWord || isBoolean(cell) {
+		c.addOther(cell)
+	}
 	if !seen && len(c.distinct) <= maxCategories && canBeCategory(cell) {
 		c.distinct[strings.Clone(cell)] = isWord
 	}
+}
+
+func (c *census) addOther(cell string) {
+	if c.others == 0 {
+		c.other = strings.Clone(cell)
+	}
+	if cell == c.other {
+		c.others++
+	} else {
+		c.varied = true
+	}
+}
+
+// placeholder returns the one other text that recurs among numbers or dates.
+func (c *census) placeholder() string {
+	if c.numbers+c.dates == 0 || c.varied || c.others < 2 || !canBeCategory(c.other) {
+		return ""
+	}
+	return c.other
+}
+
+// withoutPlaceholders is the census of the cells that are not missing.
+func (c *census) withoutPlaceholders() *census {
+	present := *c
+	if present.words -= c.markers; c.placeholder() != "" {
+		present.words, present.booleans = 0, 0
+	}
+	return &present
+}
+
+// isPlaceholder recognises what people and programs write for a value that they lack.
+func isPlaceholder(cell string) bool {
+	if isMissing(cell) || strings.Trim(cell, "*.-–—?:/_…") == "" && len(cell) <= maxCategoryBytes {
+		return true
+	}
+	return slices.ContainsFunc([]string{"unknown", "missing", "n/d", "tbd", "<na>", "(null)"}, func(word string) bool { return strings.EqualFold(word, cell) })
 }
 
 func canBeCategory(cell string) bool {

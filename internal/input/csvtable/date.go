@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/quintet-chain/quintet/filtervm"
 )
 
 // writtenDate is a date as a cell gives it, before the column settles whether
@@ -16,10 +18,11 @@ type writtenDate struct {
 	dayFirst            bool
 	dotted              bool
 	shortYear, hasTime  bool
+	clock, zone         string
 }
 
 var datePattern = regexp.MustCompile(`^(\d{1,4}|[A-Za-z]{3,9})([-/. 年]) ?(\d{1,2}|[A-Za-z]{3,9})(?:[-/. 月]|[,.] )(\d{1,4})日?` +
-	`(?:[T ](\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?) ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?$`)
+	`(?:[T ](\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?) ?(?:Z|UTC|([-+]\d\d(?::?\d\d)?))?)?$`)
 
 func parseDate(cell string) (writtenDate, bool) {
 	if len(cell) < len("1/1/24") || cell[len(cell)-1] > '9' && !strings.ContainsAny(cell, ":日") {
@@ -30,7 +33,7 @@ func parseDate(cell string) (writtenDate, bool) {
 		return writtenDate{}, false
 	}
 	a, b, c := parts[1], parts[3], parts[4]
-	d := writtenDate{dotted: parts[2] == ".", hasTime: strings.Trim(parts[5], "0:.") != ""}
+	d := writtenDate{dotted: parts[2] == ".", hasTime: strings.Trim(parts[5], "0:.") != "", clock: parts[5], zone: parts[6]}
 	if len(a) == 4 && isDigits(a) {
 		d.year, d.first, d.second, d.monthFirst = datePart(a), datePart(b), datePart(c), true
 	} else {
@@ -74,6 +77,20 @@ func (d writtenDate) resolve(dayFirst bool) (time.Time, bool) {
 	return date, int(date.Month()) == month && date.Day() == day
 }
 
+// sinceMidnight returns the time of day in UTC, in whole seconds.
+func (d writtenDate) sinceMidnight() (time.Duration, bool) {
+	if d.clock == "" {
+		return 0, true
+	}
+	text := strings.ToUpper(strings.ReplaceAll(d.clock, " ", "")) + (strings.ReplaceAll(d.zone, ":", "") + "+0000"[min(len(d.zone), 5):])[:5]
+	for _, layout := range []string{"15:04:05", "15:04", "3:04:05PM", "3:04PM"} {
+		if clock, err := time.Parse(layout+"-0700", text); err == nil {
+			return clock.Sub(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)) - time.Duration(clock.Nanosecond()), true
+		}
+	}
+	return 0, false
+}
+
 // orderVotes gathers what a column's dates say about their order.
 type orderVotes struct {
 	dayFirst, monthFirst int
@@ -81,6 +98,7 @@ type orderVotes struct {
 	doubtfulRow          int
 	dotted               bool
 	shortYear, hasTime   bool
+	hasZone, hasFraction bool
 }
 
 // add reports whether the cell is a date at all.
@@ -90,6 +108,8 @@ func (v *orderVotes) add(row int, cell string) bool {
 		return false
 	}
 	v.shortYear, v.hasTime = v.shortYear || d.shortYear, v.hasTime || d.hasTime
+	_, fraction, _ := strings.Cut(d.clock, ".")
+	v.hasZone, v.hasFraction = v.hasZone || d.zone != "", v.hasFraction || strings.ContainsAny(fraction, "123456789")
 	switch {
 	case d.dayFirst || d.monthFirst || d.first == d.second:
 	case d.first > 12:
@@ -102,12 +122,18 @@ func (v *orderVotes) add(row int, cell string) bool {
 	return true
 }
 
-func (v *orderVotes) notes() (notes []string) {
+func (v *orderVotes) notes(c filtervm.Column) (notes []string) {
 	if v.shortYear {
 		notes = append(notes, fmt.Sprintf("two-digit years are read as %d to %d", firstShortYear, firstShortYear+99))
 	}
-	if v.hasTime {
-		notes = append(notes, "only the day is kept, not the time")
+	if v.hasTime && c.Kind == filtervm.Date {
+		notes = append(notes, "only the day is kept, not the time; "+TypeFlag(c.Name, filtervm.Timestamp)+" keeps both")
+	}
+	if v.hasZone && c.Kind == filtervm.Timestamp {
+		notes = append(notes, "times with an offset are converted to UTC")
+	}
+	if v.hasFraction && c.Kind == filtervm.Timestamp {
+		notes = append(notes, "fractions of a second are dropped")
 	}
 	return notes
 }

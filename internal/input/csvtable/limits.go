@@ -8,6 +8,9 @@ const (
 	maxCategories    = 4096
 	maxCategoryBytes = 256
 
+	maxGunzippedBytes = 1 << 30
+	maxWorkbookBytes  = 512 << 20 // both unzipped and as cells, which are held in memory
+
 	// The layout is detected from the head of the file.
 	sampleBytes = 4 << 20
 	sampleRows  = 200

@@ -10,7 +10,10 @@ import (
 	"golang.org/x/text/width"
 )
 
-var errEmpty = errors.New("the cell is empty")
+var (
+	errEmpty      = errors.New("the cell is empty")
+	errNotANumber = errors.New("is not a number")
+)
 
 // Number is an exact decimal of any length.
 type Number struct {
@@ -46,7 +49,7 @@ func (f NumberFormat) Parse(cell string) (Number, error) {
 	if _, ok := (NumberFormat{!f.decimalComma}).parse(cell); ok {
 		return Number{}, fmt.Errorf("%.40q does not use the column's decimal mark, %q; see --decimal", cell, f.mark())
 	}
-	return Number{}, fmt.Errorf("%.40q is not a number", cell)
+	return Number{}, fmt.Errorf("%.40q %w", cell, errNotANumber)
 }
 
 func (f NumberFormat) mark() string {

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
@@ -40,6 +41,13 @@ type Options struct {
 	HeaderRow  int    // counted from 1
 	NoHeader   bool   // the columns are then named column1, column2, ...
 	KeepTotals bool   // a last row labelled "Total" is data
+	Sheet      string // of a workbook; by default the first that is visible and has cells
+
+	Format int      // the newest dataset format that columns may need; 0 is the newest of all
+	Nulls  []string // texts that stand for a missing cell, beside the usual ones
+	// Strict takes an empty or negative cell for a bad one, as format 1 does, unless
+	// its column is declared optional or signed.
+	Strict bool
 }
 
 // Record is one row. Row is the line on which it starts, counted from 1.
@@ -70,6 +78,9 @@ func Open(src Source, options Options) (*Sheet, error) {
 	if err := s.applyOptions(); err != nil {
 		return nil, err
 	}
+	if err := s.unpack(); err != nil {
+		return nil, err
+	}
 	head, err := s.readHead()
 	if err != nil {
 		return nil, err
@@ -96,6 +107,8 @@ func (s *Sheet) applyOptions() (err error) {
 		return fmt.Errorf("--date-order %q is neither dmy nor mdy", o.DateOrder)
 	case o.HeaderRow != 0 && o.NoHeader:
 		return errors.New("--header-row and --no-header exclude each other")
+	case o.Format == 1 && len(o.Nulls) > 0:
+		return fmt.Errorf("--null %w", filtervm.ErrNeedsVersion2)
 	case o.Delimiter != "":
 		if s.delimiter, err = namedDelimiter(o.Delimiter); err != nil {
 			return err

@@ -19,7 +19,7 @@ type Survey struct {
 }
 
 // Survey infers the type of every column that types does not declare, as
-// COLUMN=KIND[:DECIMALS][:BITS].
+// --type does.
 func (s *Sheet) Survey(types []string) (*Survey, error) {
 	return s.survey(upTo(len(s.Header)), types)
 }
@@ -33,6 +33,11 @@ func (s *Survey) Explain(err error) error {
 		}
 	}
 	return err
+}
+
+// Declares reports whether a column's type was given rather than inferred.
+func (s *Survey) Declares(name string) bool {
+	return slices.ContainsFunc(s.codecs, func(c *codec) bool { return c.Name == name && c.declared != nil })
 }
 
 func upTo(n int) []int {
@@ -52,7 +57,12 @@ func (s *Sheet) survey(columns []int, types []string) (*Survey, error) {
 	for i := range censuses {
 		censuses[i].distinct = map[string]bool{}
 	}
-	if err := s.eachCell(columns, func(i, row int, cell string) { censuses[i].add(row, cell) }); err != nil {
+	count := func(i, row int, cell string) {
+		if !slices.Contains(s.options.Nulls, cell) {
+			censuses[i].add(row, cell)
+		}
+	}
+	if err := s.eachCell(columns, count); err != nil {
 		return nil, err
 	}
 	survey := &Survey{sheet: s}
@@ -64,7 +74,7 @@ func (s *Sheet) survey(columns []int, types []string) (*Survey, error) {
 	}
 	taken := map[string]bool{}
 	for _, c := range survey.codecs {
-		c.settleWidth()
+		c.settle(s.options.Format)
 		for taken[c.Name] {
 			c.Name = fmt.Sprintf("%s_%d", c.Name, c.index+1)
 		}

@@ -19,6 +19,7 @@ import (
 
 // describe loads a file and writes each column as "name kind/width: cells".
 func describe(file string, options Options, selection Selection) (text, notes string, err error) {
+	options.Format = max(options.Format, 1)
 	sheet, err := Open(Bytes([]byte(file)), options)
 	if err != nil {
 		return "", "", err
@@ -61,6 +62,7 @@ func TestOneTableSavedManyWays(t *testing.T) {
 	swap := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(plain) }
 	for _, c := range []struct{ name, file, note string }{
 		{"plain", plain, ""},
+		{"gzipped", gzipped(plain), ""},
 		{"byte-order mark", "\ufeff" + plain, ""},
 		{"UTF-16 with tabs", encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), swap(",", "\t")), ""},
 		{"UTF-16 unmarked", encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), plain), ""},
@@ -85,9 +87,11 @@ func TestOneTableSavedManyWays(t *testing.T) {
 		{"totals", plain + "Total,21241.5,\n", "row 5"},
 		{"joined files", swap("Oslo,7", "\ufeffcity,pay,since\nOslo,7"), "repeat"},
 	} {
-		got, notes, err := describe(c.file, Options{}, Selection{})
-		if got != want || err != nil || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
-			t.Errorf("%s: %q, notes %q, error %v", c.name, got, notes, err)
+		for format := 1; format <= 2; format++ {
+			got, notes, err := describe(c.file, Options{Format: format}, Selection{})
+			if got != want || err != nil || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+				t.Errorf("%s in format %d: %q, notes %q, error %v", c.name, format, got, notes, err)
+			}
 		}
 	}
 }
@@ -224,7 +228,7 @@ func TestSplitterAgreesWithTheStandardWriter(t *testing.T) {
 }
 
 func TestSurveyForgivesUnusedColumns(t *testing.T) {
-	sheet, err := Open(Bytes([]byte("a,b,c\n01/02/2024,-1,5\nx,,6\n")), Options{})
+	sheet, err := Open(Bytes([]byte("a,b,c\n01/02/2024,-1,5\nx,,6\n")), Options{Strict: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -52,10 +52,10 @@ func decodeStream(file io.Reader, declared encoding.Encoding) (io.Reader, error)
 		return nil, err
 	}
 	switch {
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return nil, errors.New("this is a spreadsheet workbook or an archive; save the sheet as CSV")
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return nil, errors.New("this file is compressed; unpack it with gunzip")
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		return nil, errors.New("this is an xls workbook, or one with a password; save the sheet as CSV or xlsx")
+	case bytes.HasPrefix(head, []byte(zipMagic)), bytes.HasPrefix(head, []byte(gzipMagic)):
+		return nil, errors.New("this file is compressed twice; unpack it with gunzip")
 	case bytes.Equal(head, []byte("\xff\xfe\x00\x00")), bytes.Equal(head, []byte("\x00\x00\xfe\xff")):
 		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(in), nil
 	case len(head) >= 2 && head[0] != 0 && head[1] == 0:
