@@ -28,19 +28,22 @@ func (f *csvFlags) bind(cmd *cobra.Command) {
 	flags.IntVar(&o.HeaderRow, "header-row", 0, "the row that names the columns (default: detected)")
 	flags.BoolVar(&o.NoHeader, "no-header", false, "the first row is data; columns are named column1, column2, ...")
 	flags.BoolVar(&o.KeepTotals, "keep-totals", false, "treat a last row labelled Total as data")
+	flags.StringVar(&o.Sheet, "sheet", "", "the sheet of an xlsx workbook (default: the first with cells)")
 }
 
 // bindTyping adds the flags of commands that encode columns.
 func (f *csvFlags) bindTyping(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.options.DateOrder, "date-order", "", "dmy or mdy, for dates like 01/02/2024 (default: detected)")
-	flags.StringArrayVar(&f.types, "type", nil, "declare COLUMN=uint|decimal:PLACES|date|bool|category, with an optional :BITS; repeatable")
+	flags.StringArrayVar(&f.types, "type", nil,
+		"declare COLUMN=[optional:]uint|int|decimal:PLACES|date|timestamp|bool|category[:BITS], or an order as COLUMN=category:S,M,L; repeatable")
+	flags.StringArrayVar(&f.options.Nulls, "null", nil, "a text that stands for a missing cell, such as -999; repeatable")
 	flags.BoolVar(&f.skipBad, "skip-bad-rows", false, "leave out rows with an empty, negative or unreadable cell in a used column")
 }
 
 // openCSV detects the layout of a file, or of standard input for "-".
 func (c *cli) openCSV(path string, f *csvFlags) (*csvtable.Sheet, error) {
-	f.path = path
+	f.path, f.options.Strict = path, f.skipBad
 	source := csvtable.File(c.path(path))
 	// A pipe cannot be read twice.
 	if info, err := os.Stat(c.path(path)); path == "-" || err != nil || !info.Mode().IsRegular() {

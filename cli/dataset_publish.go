@@ -73,6 +73,7 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 		return fmt.Errorf("--cooldown %s is not a whole number of seconds from 0 up", f.cooldown)
 	}
 	f.options.CooldownSeconds = uint64(f.cooldown / time.Second)
+	f.csv.options.Format = 1
 	sheet, err := c.openCSV(path, &f.csv)
 	if err != nil {
 		return err

@@ -88,6 +88,7 @@ func (c *cli) filterCompileCommand() *cobra.Command {
 			} else if err != nil {
 				return err
 			}
+			c.filterWarnOfSpelling(filtervm.Job{Op: filtervm.Count, Filter: program}, schema)
 			return c.filterPrintCompiled(program, schema, rows)
 		},
 	}
@@ -128,7 +129,7 @@ func filterAssumeSchema(expression string, width int) (filtervm.Schema, error) {
 }
 
 func (c *cli) filterPrintCompiled(program filtervm.Program, schema filtervm.Schema, rows int) error {
-	plan, err := filtervm.NewPlan(filtervm.Job{Op: filtervm.Count, Filter: program}, schema, filtervm.PlanOptions{})
+	plan, err := filtervm.NewPlan(filtervm.Job{Version: filtervm.JobVersion, Op: filtervm.Count, Filter: program}, schema, filtervm.PlanOptions{})
 	if err != nil {
 		return err
 	}

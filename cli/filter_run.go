@@ -2,8 +2,8 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"strings"
 
@@ -16,7 +16,7 @@ import (
 )
 
 type filterRunJSON struct {
-	Result  string          `json:"result"`
+	answerJSON
 	Matched int             `json:"matched"`
 	Rows    int             `json:"rows"`
 	Skipped int             `json:"skipped"`
@@ -31,14 +31,19 @@ func (c *cli) filterRunCommand() *cobra.Command {
 	var csv csvFlags
 	var options filtervm.Options
 	var run runFlags
+	var output answerFlags
 	cmd := &cobra.Command{
 		Use:   "run CSV",
 		Short: "Encrypt a table, evaluate a job on the ciphertexts and decrypt the answer",
 		Example: "  quintet filter run people.csv --op count --where 'age between 18 and 65'\n" +
 			"  quintet filter run people.csv --op sum --field income --where 'sex == \"Female\"' --round 1000\n" +
+			"  quintet filter run people.csv --op avg --field income --group-by sex\n" +
 			"  quintet filter run people.csv --op weighted-sum --weights age=2,hours=5",
 		Args: argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if output.overwrites(c, args[0]) {
+				return fmt.Errorf("--csv names the file for the answer, and would overwrite the table %s", args[0])
+			}
 			job, input, skipped, err := c.filterPrepare(args[0], &csv, &flags)
 			if err != nil {
 				return err
@@ -50,17 +55,16 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			if err != nil {
 				return jobspec.Named(err)
 			}
-			result := filterRunJSON{job.Format(input.Schema, answer.Value), answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
-			if answer.Kept == 0 && answer.Value.Sign() == 0 {
-				result.Result = "0" // rather than the first date or category
-			}
+			shown := newAnswer(job, input.Schema, answer.Value, answer.Empty, answer.Groups)
+			result := filterRunJSON{shown.answerJSON, answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
 			if !c.json {
 				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
 			}
-			return c.print(result, func(w io.Writer) { fmt.Fprintln(w, result.Result) })
+			return output.print(c, result, shown)
 		},
 	}
 	flags.register(cmd)
+	output.bind(cmd)
 	csv.bind(cmd)
 	csv.bindTyping(cmd)
 	cmd.Flags().StringVar(&options.Profile, "profile", "", "standard, large or deep (default: the cheapest that fits)")
@@ -94,7 +98,13 @@ func (c *cli) filterPrepare(path string, csv *csvFlags, flags *filterJobFlags) (
 	if err != nil {
 		return job, input, 0, err
 	}
-	if job, err = flags.job(c, survey.Schema); err != nil {
+	for job, err = flags.job(c, survey.Schema, filtervm.JobVersion); err != nil; job, err = flags.job(c, survey.Schema, filtervm.JobVersion) {
+		if declaration := filterRetype(survey, err); declaration != "" {
+			csv.types = append(csv.types, declaration)
+			if survey, err = sheet.Survey(csv.types); err == nil {
+				continue
+			}
+		}
 		return job, input, 0, survey.Explain(err)
 	}
 	plan, err := filtervm.NewPlan(job, survey.Schema, filtervm.PlanOptions{})
@@ -121,4 +131,18 @@ func (c *cli) filterPrepare(path string, csv *csvFlags, flags *filterJobFlags) (
 		}
 	}
 	return job, input, used.Skipped, nil
+}
+
+// filterRetype returns the type that a job leaves no doubt about, for a column
+// whose inferred type it fails on: a date with a time of day, or numbers to group by.
+func filterRetype(survey *csvtable.Survey, err error) (declaration string) {
+	wrong, ok := errors.AsType[*filtervm.TypeError](err)
+	if !ok || survey.Declares(wrong.Column.Name) {
+		return ""
+	}
+	timed := wrong.Column.Kind == filtervm.Date && wrong.Want == filtervm.Timestamp
+	if timed || errors.Is(err, filtervm.ErrNotGroupable) || errors.Is(err, filtervm.ErrTooManySummedBits) {
+		return wrong.Column.Name + "=" + wrong.Want.String()
+	}
+	return ""
 }

@@ -75,6 +75,34 @@ func TestFilterRun(t *testing.T) {
 	}
 }
 
+func TestFilterRunOnRealTables(t *testing.T) {
+	path := tempFile(t, "shop.csv", "item,stock,year,at\n=1+1,-2,2023,2024-05-01 08:00\ntea,**,2024,2024-05-01 17:30\ntea,3,2024,\n,1,2024,2024-05-02 09:00\n")
+	for _, c := range []struct{ args, stdout, stderr string }{
+		{"--op sum --field stock --group-by item --csv -", "item,sum of stock\n'=1+1,-2\ntea,3\n,1\n", `"**" is read as missing`},
+		{"--op avg --field stock --group-by year", "year  avg of stock\n2023  -2\n2024  2\n", "3 of 4 rows"},
+		{"--op count --where at>=2024-05-01T12:00", "2\n", ""},
+		{"--op median --field item --where stock>3", "0\n", "no row was kept"},
+		{"--op max --field item", "tea\n", "ordered by spelling; --type item=category:A,B,C"},
+	} {
+		out := quintet(t, append([]string{"filter", "run", path}, strings.Fields(c.args)...)...)
+		if out.stdout != c.stdout || !strings.Contains(out.stderr, c.stderr) {
+			t.Errorf("%s: %+v", c.args, out)
+		}
+	}
+	quintetFails(t, "is signed; --type stock=category", "filter", "run", path, "--op", "count", "--where", "stock = plenty")
+	quintetFails(t, "would overwrite", "filter", "run", path, "--op", "count", "--csv", path)
+}
+
+func TestSpreadsheetsSeeNoFormula(t *testing.T) {
+	for cell, want := range map[string]string{
+		"-1.5": "-1.5", "a-b": "a-b", "-1+1": "'-1+1", "@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "a;=1": "a;'=1", "a\n+1": "a\n'+1", "＝1": "'＝1",
+	} {
+		if got := spreadsheetText(cell); got != want {
+			t.Errorf("%q: got %q, want %q", cell, got, want)
+		}
+	}
+}
+
 func TestFilterRunRefusals(t *testing.T) {
 	path := filterTestFile(t)
 	for want, args := range map[string]string{
@@ -82,7 +110,7 @@ func TestFilterRunRefusals(t *testing.T) {
 		`did you mean "sum"`:       "--op summ",
 		"needs --field":            "--op sum",
 		"takes no --divisor":       "--op sum --field age --divisor 2",
-		"CannotDivideByZero":       "--op avg --field age",
+		"CannotDivideByZero":       "--op avg --field age --divisor 0",
 		`did you mean "Rent"`:      "--op sum --field rnt",
 		"InvalidFieldIndex":        "--op sum --field 5",
 		"NotSummable":              "--op sum --field sex",
@@ -94,7 +122,7 @@ func TestFilterRunRefusals(t *testing.T) {
 		"goes with --bytecode":     "--op count --consts 1",
 		"FilterVMStackUnderflow":   "--op count --bytecode 22",
 		`did you mean "Female"`:    "--op count --where sex==Femal",
-		`row 4, column "Kids"`:     "--op count --where kids>0",
+		`row 3, column "Kids"`:     "--op count --where kids>0 --type age=uint --type kids=bool",
 		"UnknownProfile":           "--op count --profile tiny",
 	} {
 		quintetFails(t, want, append([]string{"filter", "run", path}, strings.Fields(args)...)...)

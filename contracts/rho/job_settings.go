@@ -20,6 +20,7 @@ var (
 type jobReader struct {
 	schema      filtervm.Schema
 	schemaBytes int
+	format      int
 	meter       *gas.Meter
 	job         filtervm.Job
 }
@@ -27,8 +28,8 @@ type jobReader struct {
 // nameOverhead is what looking at a name costs, as a number of its bytes.
 const nameOverhead = 8
 
-func newJobReader(schema filtervm.Schema, meter *gas.Meter) *jobReader {
-	r := &jobReader{schema: schema, meter: meter}
+func newJobReader(schema filtervm.Schema, format int, meter *gas.Meter) *jobReader {
+	r := &jobReader{schema: schema, format: format, meter: meter, job: jobspec.New(format)}
 	for _, column := range schema {
 		r.schemaBytes += nameOverhead + len(column.Name)
 		for _, category := range column.Categories {
@@ -44,16 +45,16 @@ func (r *jobReader) search(names int) error {
 }
 
 func (r *jobReader) read(description rholang.Value) (filtervm.Job, error) {
-	given, err := settingsOf(description)
+	given, err := r.settingsOf(description)
 	if err == nil {
 		err = r.search(1) // for decoding the schema
 	}
 	if err != nil {
 		return r.job, err
 	}
-	for _, setting := range jobspec.Settings() {
+	for _, setting := range jobspec.Settings(r.format) {
 		value, isGiven := given[string(setting)]
-		switch use := setting.In(r.job.Op); {
+		switch use := setting.In(r.job); {
 		case !isGiven && use == jobspec.Required:
 			err = fmt.Errorf("%w: it is missing", rholang.ErrArgument)
 		case isGiven && use == jobspec.Refused:
@@ -68,13 +69,13 @@ func (r *jobReader) read(description rholang.Value) (filtervm.Job, error) {
 	return r.job, nil
 }
 
-func settingsOf(description rholang.Value) (map[string]rholang.Value, error) {
+func (r *jobReader) settingsOf(description rholang.Value) (map[string]rholang.Value, error) {
 	entries, ok := description.Map()
 	if !ok {
 		return nil, fmt.Errorf("%w: the job must be a Map, not %s", rholang.ErrType, description.Brief())
 	}
 	given, known := map[string]rholang.Value{}, []string{}
-	for _, setting := range jobspec.Settings() {
+	for _, setting := range jobspec.Settings(r.format) {
 		known = append(known, string(setting))
 	}
 	for _, entry := range entries {
@@ -95,6 +96,10 @@ func (r *jobReader) set(setting jobspec.Setting, v rholang.Value) (err error) {
 	case jobspec.Field:
 		r.job.Field, err = r.column(v)
 		return err
+	case jobspec.GroupBy:
+		r.job.Grouped = true
+		r.job.GroupBy, err = r.column(v)
+		return err
 	case jobspec.Weights:
 		return r.weights(v)
 	}
@@ -110,7 +115,7 @@ func (r *jobReader) operation(v rholang.Value) error {
 	if err != nil {
 		return err
 	}
-	return unusable(r.job.Op.UnmarshalText([]byte(name)))
+	return unusable(jobspec.SetOp(&r.job, name))
 }
 
 func (r *jobReader) filter(v rholang.Value) error {
@@ -125,7 +130,7 @@ func (r *jobReader) filter(v rholang.Value) error {
 	if err := r.search(len(expression) / 2); err != nil {
 		return err
 	}
-	r.job.Filter, err = filtervm.Compile(expression, r.schema)
+	r.job.Filter, err = r.job.Compile(expression, r.schema)
 	return unusable(err)
 }
 

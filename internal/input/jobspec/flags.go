@@ -9,10 +9,12 @@ import (
 
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/input/csvtable"
 )
 
 // Flags is a job as it is typed on a command line.
 type Flags struct {
+	Quantile, GroupBy         string
 	Op, Where, Field          string
 	Bytecode                  string // with Consts, instead of Where
 	Consts, Weights           []string
@@ -20,22 +22,37 @@ type Flags struct {
 	ClampMin, ClampMax, Round string
 }
 
-// Job returns the checked job that the flags describe.
-func (f *Flags) Job(schema filtervm.Schema) (filtervm.Job, error) {
-	job, err := f.Aggregate(schema)
+// Job returns the checked job that the flags describe, for a dataset of that format.
+func (f *Flags) Job(schema filtervm.Schema, format int) (filtervm.Job, error) {
+	job, err := f.read(schema, format)
+	if err != nil && format < 2 {
+		if _, newer := f.read(schema, 2); newer == nil {
+			return job, Named(fmt.Errorf("this job %w, and the dataset has format 1; its owner can publish it again once the chain runs protocol 2 (%w)",
+				filtervm.ErrNeedsVersion2, err))
+		}
+	}
+	if wrong, ok := errors.AsType[*filtervm.TypeError](err); ok {
+		err = fmt.Errorf("%w\nthe type of column %q is %s; %s changes it where the file is read",
+			err, wrong.Column.Name, wrong.Column.Kind, csvtable.TypeFlag(wrong.Column.Name, wrong.Want))
+	}
+	return job, err
+}
+
+func (f *Flags) read(schema filtervm.Schema, format int) (filtervm.Job, error) {
+	job, err := f.aggregate(schema, format)
 	if err != nil {
 		return job, err
 	}
 	if f.Bytecode != "" {
 		job.Filter, err = ParseProgram(f.Bytecode, f.Consts)
-	} else if job.Filter, err = filtervm.Compile(f.Where, schema); err != nil {
+	} else if job.Filter, err = job.Compile(f.Where, schema); err != nil {
 		err = fmt.Errorf("--where: %w", err)
 	}
 	if err != nil {
 		return job, err
 	}
-	numbers := map[Setting]string{ClampMin: f.ClampMin, ClampMax: f.ClampMax, Round: f.Round}
-	for _, setting := range Settings() {
+	numbers := map[Setting]string{Quantile: f.Quantile, ClampMin: f.ClampMin, ClampMax: f.ClampMax, Round: f.Round}
+	for _, setting := range Settings(format) {
 		if text := numbers[setting]; text != "" {
 			if err := setting.SetNumber(&job, schema, text); err != nil {
 				return job, fmt.Errorf("%s: %w", setting.Flag(), err)
@@ -45,23 +62,31 @@ func (f *Flags) Job(schema filtervm.Schema) (filtervm.Job, error) {
 	return job, Named(job.Validate(schema))
 }
 
-// Aggregate returns the part of the job that needs only the columns' names.
-func (f *Flags) Aggregate(schema filtervm.Schema) (job filtervm.Job, err error) {
-	if f.Op == "" {
-		return job, errors.New("say what to compute with --op count, sum, avg, weighted-sum, min or max")
+// aggregate returns the part of the job that needs only the columns' names.
+func (f *Flags) aggregate(schema filtervm.Schema, format int) (job filtervm.Job, err error) {
+	if job = New(format); f.Op == "" {
+		return job, errors.New("say what to compute with --op count, sum, avg, weighted-sum, min, max, median or quantile")
 	}
-	if err := job.Op.UnmarshalText([]byte(f.Op)); err != nil {
+	if err := SetOp(&job, f.Op); err != nil {
 		return job, fmt.Errorf("--op: %w", err)
 	}
-	given := map[Setting]bool{Op: true, Field: f.Field != "", Weights: len(f.Weights) > 0, Divisor: f.Divisor != 0}
-	for _, setting := range Settings() {
-		switch use := setting.In(job.Op); {
+	given := map[Setting]bool{Op: true, Field: f.Field != "", Weights: len(f.Weights) > 0, Divisor: f.Divisor != 0, Quantile: f.Quantile != ""}
+	for _, setting := range Settings(filtervm.JobVersion) {
+		switch use := setting.In(job); {
 		case given[setting] && use == Refused:
 			return job, fmt.Errorf("--op %s takes no %s", job.Op, setting.Flag())
 		case !given[setting] && use == Required && setting == Divisor:
-			return job, Named(fmt.Errorf("%w: --op avg needs a --divisor above 0, such as the result of --op count", filtervm.ErrCannotDivideByZero))
+			return job, fmt.Errorf("%w: --op avg needs a --divisor above 0, such as the result of --op count", filtervm.ErrCannotDivideByZero)
 		case !given[setting] && use == Required:
 			return job, fmt.Errorf("--op %s needs %s", job.Op, setting.Flag())
+		}
+	}
+	if job.Grouped = f.GroupBy != ""; job.Grouped {
+		if format < 2 {
+			return job, errors.New("--group-by is not available")
+		}
+		if job.GroupBy, err = findColumn(schema, f.GroupBy); err != nil {
+			return job, fmt.Errorf("--group-by: %w", err)
 		}
 	}
 	if len(f.Consts) > 0 && f.Bytecode == "" {

@@ -1,6 +1,7 @@
 package jobspec
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -23,8 +24,8 @@ func TestWhatEachOperationTakes(t *testing.T) {
 			t.Fatal(err)
 		}
 		var taken []string
-		for _, setting := range Settings() {
-			if use := setting.In(op); use != Refused {
+		for _, setting := range Settings(1) {
+			if use := setting.In(filtervm.Job{Op: op}); use != Refused {
 				taken = append(taken, string(setting)+map[Use]string{Optional: "?"}[use])
 			}
 		}
@@ -44,9 +45,32 @@ func TestNumbersAreInTheResultsUnits(t *testing.T) {
 		"takes no --divisor ": {Op: "count", Divisor: 2},
 		"sum needs --field ":  {Op: "sum"},
 	} {
-		job, err := flags.Job(schema)
+		job, err := flags.Job(schema, 1)
 		if got := fmt.Sprintln(err, job.Divisor, job.ClampMin, job.ClampMax, job.Round); !strings.Contains(got, want) {
 			t.Errorf("%+v: %s; want %s", flags, got, want)
+		}
+	}
+}
+
+func TestSettingsOfFormat2(t *testing.T) {
+	schema := filtervm.Schema{{Name: "low", Kind: filtervm.SignedDecimal, Decimals: 1, Width: 8}, {Name: "n", Width: 3}}
+	for want, flags := range map[string]Flags{
+		"map[clamp_max:0 clamp_min:-2.5 field:low]": {Op: "min", Field: "low", ClampMin: "-2.5", ClampMax: "0"},
+		"map[field:n round:0.01]":                   {Op: "mean", Field: "n", Round: "0.01", ClampMax: "0"},
+		"map[field:low group_by:n quantile:0.9]":    {Op: "quantile", Field: "low", Quantile: "0.9", GroupBy: "N"},
+		"quantile needs --quantile":                 {Op: "quantile", Field: "n"},
+		"takes no --quantile":                       {Op: "median", Field: "n", Quantile: "0.5"},
+		"90 is not from 0 to 1":                     {Op: "quantile", Field: "n", Quantile: "90"},
+		"is unsigned; --type n=category changes it": {Op: "count", Where: "n = many"},
+	} {
+		job, err := flags.Job(schema, 2)
+		if got := fmt.Sprint(Describe(job, schema), err); !strings.Contains(got, want) {
+			t.Errorf("%+v: %s; want %s", flags, got, want)
+		}
+	}
+	for _, flags := range []Flags{{Op: "avg", Field: "n"}, {Op: "median", Field: "n"}, {Op: "count", GroupBy: "n"}, {Op: "count", Where: "n is null"}} {
+		if _, err := flags.Job(schema[1:], 1); !errors.Is(err, filtervm.ErrNeedsVersion2) {
+			t.Errorf("%+v in format 1: %v", flags, err)
 		}
 	}
 }

@@ -1,0 +1,144 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math/big"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quintet-chain/quintet/filtervm"
+)
+
+// answerJSON is a job's answer, offline or from the chain.
+type answerJSON struct {
+	Result string             `json:"result,omitempty"`
+	Empty  bool               `json:"empty,omitempty"`
+	Groups map[string]*string `json:"groups,omitzero"` // null for a suppressed group
+}
+
+// jobAnswer adds what printing a table needs.
+type jobAnswer struct {
+	answerJSON
+	header     []string
+	names      []string // of the groups, in order
+	suppressed bool
+}
+
+// newAnswer takes a nil value for a job that has groups, or is suppressed as a whole.
+func newAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group) jobAnswer {
+	a := jobAnswer{answerJSON: answerJSON{Empty: empty}, header: []string{job.Op.String()}}
+	if job.Op.HasField() {
+		a.header[0] += " of " + schema[job.Field].Name
+	}
+	switch {
+	case job.Grouped:
+		a.header, a.Groups = []string{schema[job.GroupBy].Name, a.header[0]}, map[string]*string{}
+	case value == nil:
+		a.suppressed = true
+	case empty && value.Sign() == 0:
+		a.Result = "0" // rather than the first date or category
+	default:
+		a.Result = job.Format(schema, value)
+	}
+	for _, group := range groups {
+		if a.names, a.Groups[group.Name] = append(a.names, group.Name), nil; group.Value != nil {
+			a.Groups[group.Name] = new(job.Format(schema, group.Value))
+		}
+	}
+	return a
+}
+
+// table gives the header and the rows, with stand-ins for a group without a name
+// and for a suppressed result.
+func (a jobAnswer) table(unnamed, suppressed string) [][]string {
+	rows := [][]string{a.header}
+	switch {
+	case a.suppressed:
+		rows = append(rows, []string{suppressed})
+	case a.Groups == nil && !a.Empty:
+		rows = append(rows, []string{a.Result})
+	}
+	for _, name := range a.names {
+		rows = append(rows, []string{cmp.Or(name, unnamed), *cmp.Or(a.Groups[name], &suppressed)})
+	}
+	return rows
+}
+
+func (a jobAnswer) write(w io.Writer) {
+	switch {
+	case a.suppressed:
+		fmt.Fprintln(w, "suppressed: the filter keeps fewer rows than the dataset's k")
+	case a.Groups == nil:
+		fmt.Fprintln(w, a.Result)
+	default:
+		printAligned(w, func(w io.Writer) {
+			for _, row := range a.table("(missing)", "suppressed") {
+				fmt.Fprintf(w, "%s\t%s\n", strings.Join(strings.Fields(row[0]), " "), strings.Join(strings.Fields(row[1]), " "))
+			}
+		})
+	}
+}
+
+// csv is the table as a file for a spreadsheet.
+func (a jobAnswer) csv() string {
+	var text strings.Builder
+	out := csv.NewWriter(&text)
+	for _, row := range a.table("", "suppressed") {
+		var cells []string
+		for _, cell := range row {
+			cells = append(cells, spreadsheetText(cell))
+		}
+		_ = out.Write(cells) // a builder never fails
+	}
+	out.Flush()
+	return text.String()
+}
+
+var (
+	plainNumber = regexp.MustCompile(`^-?\d+(\.\d+)?$`)
+	// A spreadsheet may also start a cell after a semicolon, a tab or a line break.
+	formulaStart = regexp.MustCompile(`(^|[;\t\r\n])([\s\p{Z}"]*[-=+@＝＋－＠])`)
+)
+
+// spreadsheetText puts an apostrophe wherever a spreadsheet would see a formula.
+func spreadsheetText(cell string) string {
+	if plainNumber.MatchString(cell) {
+		return cell
+	}
+	return formulaStart.ReplaceAllString(cell, "$1'$2")
+}
+
+// answerFlags say where an answer goes.
+type answerFlags struct{ csvPath string }
+
+func (f *answerFlags) bind(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.csvPath, "csv", "", "also write the answer to this CSV file, or only to standard output for -")
+}
+
+func (f *answerFlags) overwrites(c *cli, path string) bool {
+	input, inputErr := os.Stat(c.path(path))
+	output, outputErr := os.Stat(c.path(f.csvPath))
+	return f.csvPath != "" && inputErr == nil && outputErr == nil && os.SameFile(input, output)
+}
+
+// print shows an answer, of which result is the JSON form.
+func (f *answerFlags) print(c *cli, result any, a jobAnswer) error {
+	if a.Empty {
+		c.notef("no row was kept that has a value, so the answer is empty")
+	}
+	switch {
+	case f.csvPath == "-":
+		return c.print(result, func(w io.Writer) { fmt.Fprint(w, a.csv()) })
+	case f.csvPath != "":
+		if err := os.WriteFile(c.path(f.csvPath), []byte(a.csv()), 0o600); err != nil {
+			return fmt.Errorf("--csv: %w", err)
+		}
+	}
+	return c.print(result, a.write)
+}
