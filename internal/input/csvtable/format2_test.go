@@ -1,6 +1,7 @@
 package csvtable
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"errors"
@@ -115,6 +116,25 @@ func TestWorkbooksGiveValuesAndNotTheirDisplay(t *testing.T) {
 	}
 	if _, _, err := describe(workbook(t), Options{Sheet: "Costs"}, Selection{}); err == nil || !strings.Contains(err.Error(), "Sheet1, Sales") {
 		t.Errorf("an unknown sheet: %v", err)
+	}
+}
+
+func TestAWorkbookNeedsNoStyles(t *testing.T) {
+	full := workbook(t)
+	parts, err := zip.NewReader(strings.NewReader(full), int64(len(full)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var bare strings.Builder
+	w := zip.NewWriter(&bare)
+	for _, part := range parts.File {
+		if part.Name != "xl/styles.xml" {
+			err = errors.Join(err, w.Copy(part))
+		}
+	}
+	err = errors.Join(err, w.Close())
+	if got, _, failure := describe(bare.String(), Options{Format: 2}, Selection{Columns: []string{"share"}}); got != "share decimal/9: 0.455 0.07" {
+		t.Errorf("%q, %v, %v", got, failure, err)
 	}
 }
 

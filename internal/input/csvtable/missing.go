@@ -54,7 +54,7 @@ func (c *codec) settleGaps() {
 	}
 	note := fmt.Sprintf("%s is read as missing, in %d of its cells", strings.Join(texts, " or "), c.gaps.count)
 	if c.gaps.recurring != "" && c.declared == nil {
-		note += "; " + TypeFlag(c.Name, filtervm.Category) + " keeps all as text"
+		note += fmt.Sprintf("; its type is %s, and %s keeps all as text", c.Kind, TypeFlag(c.Name, filtervm.Category))
 	}
 	c.notes = append(c.notes, note)
 }

@@ -103,6 +103,10 @@ var (
 // showFullValues replaces the workbook's number formats, which round numbers and
 // shorten dates, with ones that lose nothing.
 func showFullValues(book *excelize.File) error {
+	// Asking for a style loads them all, and a workbook may have none.
+	if _, _ = book.GetStyle(0); book.Styles == nil || book.Styles.CellXfs == nil {
+		return nil
+	}
 	dateCode, percentCode := "yyyy-mm-dd hh:mm:ss", "0.0000000000%"
 	var ids [2]*int
 	for i, code := range []*string{&dateCode, &percentCode} {
