@@ -49,7 +49,11 @@ func (l *Load) Publish(ctx context.Context, node *client.Client) error {
 	if err != nil {
 		return fmt.Errorf("publishing: %w", err)
 	}
-	_, err = l.commit(ctx, node, move{player: owner, request: calls(dataset.Attach{Dataset: name, Policy: name}.Call())})
+	request := calls(dataset.Attach{Dataset: name, Policy: name}.Call())
+	if l.Record.Funds != nil {
+		request.Calls = append(request.Calls, offer())
+	}
+	_, err = l.commit(ctx, node, move{player: owner, request: request})
 	return err
 }
 
@@ -80,11 +84,17 @@ func (l *Load) nextJob() (call contracts.Call, answer uint64, err error) {
 	}
 	job := filtervm.Job{Op: filtervm.Count, Filter: filter}
 	call, err = dataset.Request{Dataset: l.Record.Dataset, SealingKey: l.keys[customer].Address().SealingKey(), Job: job}.Call()
+	if l.Record.Funds != nil {
+		call = paying(call, contracts.Coin, jobPrice+1) // the rest comes back
+	}
 	return call, answer, err
 }
 
 // OpenJob requests a job, and returns while the custodians work on it.
 func (l *Load) OpenJob(ctx context.Context, node *client.Client) error {
+	if _, err := l.openFunds(ctx, node); err != nil {
+		return err
+	}
 	call, answer, err := l.nextJob()
 	if err != nil {
 		return err
@@ -108,6 +118,8 @@ func (l *Load) checkJobs(ctx context.Context, node *client.Client) error {
 			return err
 		case result.Suppressed || result.Value.Uint64() != job.Answer:
 			return mismatch("job %d gives %v, not %d", job.ID, result.Value, job.Answer)
+		case result.Job.Price > 0 && !result.Job.State.Final():
+			return fmt.Errorf("the price of job %d is still in escrow", job.ID)
 		}
 	}
 	return nil

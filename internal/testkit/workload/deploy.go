@@ -78,7 +78,10 @@ func (l *Load) Deploy(ctx context.Context, node *client.Client) error {
 		vault.Attach(name, bookEntry, name),
 		rho.Deploy(tallyContract, l.keys[owner].Address().SealingKey()),
 	}
-	_, err := l.commit(ctx, node, first)
+	if _, err := l.commit(ctx, node, first); err != nil {
+		return err
+	}
+	_, err := l.openFunds(ctx, node)
 	return err
 }
 

@@ -3,13 +3,15 @@
 //
 // The load keeps a model of its own, outlasts a node that dies and comes back,
 // and does each thing exactly once. It needs a chain on which its three keys
-// hold coin and pay all the fees.
+// hold coin and pay all the fees. From protocol 2 it also moves funds through a
+// vault, a purse and escrow, and no one else may leave any in a contract.
 package workload
 
 import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
@@ -58,6 +60,7 @@ type Record struct {
 	Tally   uint64                           `json:"tally"`   // the Rholang contract's total
 	Dataset uint64                           `json:"dataset"` // its id; zero until published
 	Jobs    []Job                            `json:"jobs"`
+	Funds   *Funds                           `json:"funds,omitempty"` // nil while the chain runs protocol 1
 }
 
 // Tx is a committed transaction and its result.
@@ -113,7 +116,10 @@ func (l *Load) Everything(ctx context.Context, node *client.Client) error {
 
 // Round takes one step of each kind.
 func (l *Load) Round(ctx context.Context, node *client.Client) error {
-	for range moves {
+	if _, err := l.openFunds(ctx, node); err != nil {
+		return err
+	}
+	for range l.mix() {
 		if err := l.Step(ctx, node); err != nil {
 			return err
 		}
@@ -123,9 +129,20 @@ func (l *Load) Round(ctx context.Context, node *client.Client) error {
 
 // Step commits the next transaction of the mix, which [Load.Deploy] prepares for.
 func (l *Load) Step(ctx context.Context, node *client.Client) error {
-	r, kinds := &l.Record, uint64(len(moves))
-	order := rand.New(rand.NewPCG(r.Seed, ^(r.Steps / kinds))).Perm(len(moves))
-	return l.step(ctx, node, moves[order[r.Steps%kinds]])
+	if opened, err := l.openFunds(ctx, node); opened || err != nil {
+		return err
+	}
+	r, mix := &l.Record, l.mix()
+	kinds := uint64(len(mix))
+	order := rand.New(rand.NewPCG(r.Seed, ^(r.Steps / kinds))).Perm(len(mix))
+	return l.step(ctx, node, mix[order[r.Steps%kinds]])
+}
+
+func (l *Load) mix() []func(*Load, *rand.Rand) move {
+	if l.Record.Funds == nil {
+		return moves
+	}
+	return slices.Concat(moves, fundsMoves)
 }
 
 // LargeStep is a step whose commit writes more than 300 kB.

@@ -47,6 +47,8 @@ func TestTheCheckNoticesEveryDifference(t *testing.T) {
 		"the total":     func(r *workload.Record) { r.Booked++ },
 		"the slot":      func(r *workload.Record) { r.Bulk++ },
 		"the contract":  func(r *workload.Record) { r.Tally++ },
+		"the pool":      func(r *workload.Record) { r.Funds.Pool++; r.Coin++ },
+		"the jar":       func(r *workload.Record) { r.Funds.Jar++ },
 		"an answer":     func(r *workload.Record) { r.Jobs[0].Answer++ },
 	} {
 		last := load.Record.Txs[len(load.Record.Txs)-1].Height
