@@ -44,7 +44,7 @@ func (c *Client) Holdings(ctx context.Context, within contracts.AccountName) ([]
 	}
 	all, request := []contracts.Holding{}, api.BalancesRequest{Contract: within.Contract, ID: within.ID}
 	for {
-		page, err := exchangeJSON[api.BalancesPage](ctx, c, api.PathBalances, request)
+		page, err := c.SomeHoldings(ctx, request)
 		if err != nil {
 			return nil, err
 		}
@@ -56,6 +56,11 @@ func (c *Client) Holdings(ctx context.Context, within contracts.AccountName) ([]
 		}
 		request.After = &all[len(all)-1]
 	}
+}
+
+// SomeHoldings returns one page of [Client.Holdings], which is never verified.
+func (c *Client) SomeHoldings(ctx context.Context, request api.BalancesRequest) (*api.BalancesPage, error) {
+	return exchangeJSON[api.BalancesPage](ctx, c, api.PathBalances, request)
 }
 
 func holdingKey(h contracts.Holding) string { return string(contracts.BalanceKey(h.Account, h.Asset)) }

@@ -4,7 +4,6 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/human"
-	"github.com/quintet-chain/quintet/internal/txview"
 )
 
 // fact is a labelled text, which may lead to a page.
@@ -28,17 +27,24 @@ type titledListing struct {
 func (v *visit) describeCalls(calls []contracts.Call, receipt *client.Receipt) []*callView {
 	views := make([]*callView, len(calls))
 	for i, call := range calls {
-		c := &callView{Call: call, Machine: machineOf(call.Contract), Outcome: callOutcome(i, receipt)}
-		if call.HasFunds() {
-			c.add(txview.Funds(call), "", nil)
-		}
-		c.add(v.Contracts.Arguments(call), "Arguments", call.Args)
-		if i < len(receipt.Returns) && len(receipt.Returns[i]) > 0 {
-			c.add(v.Contracts.Result(call, receipt.Returns[i]), "Returned", receipt.Returns[i])
-		}
-		views[i] = c
+		views[i] = v.describeCall(call, i, receipt)
 	}
 	return views
+}
+
+func (v *visit) describeCall(call contracts.Call, index int, receipt *client.Receipt) *callView {
+	c := &callView{Call: call, Machine: machineOf(call.Contract), Outcome: callOutcome(index, receipt)}
+	for _, amount := range call.Funds {
+		c.Facts = append(c.Facts, fact{Label: "Sends", Text: number(amount.Amount) + " " + v.assetName(amount.Asset)})
+	}
+	for _, amount := range call.MinOut {
+		c.Facts = append(c.Facts, fact{Label: "Must get at least", Text: number(amount.Amount) + " " + v.assetName(amount.Asset)})
+	}
+	c.add(v.Contracts.Arguments(call), "Arguments", call.Args)
+	if index < len(receipt.Returns) && len(receipt.Returns[index]) > 0 {
+		c.add(v.Contracts.Result(call, receipt.Returns[index]), "Returned", receipt.Returns[index])
+	}
+	return c
 }
 
 func callOutcome(index int, receipt *client.Receipt) string {

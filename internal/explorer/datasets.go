@@ -36,8 +36,33 @@ func (v *visit) dataset() (page, error) {
 		*dataset.Dataset
 		Cooldown time.Duration
 		Columns  paged[columnView]
-	}{d, time.Duration(d.CooldownSeconds) * time.Second, pageOf(v, "page", columns)}
-	return page{Title: "Dataset " + d.Name, Section: "datasets", Live: d.Status == dataset.Uploading, template: "dataset", data: view}, nil
+		Pending  []*dataset.Job
+		Newer    uint64
+	}{Dataset: d, Cooldown: time.Duration(d.CooldownSeconds) * time.Second, Columns: pageOf(v, "page", columns)}
+	view.Pending, view.Newer, err = v.pendingJobs(d.Name)
+	return page{Title: "Dataset " + d.Name, Section: "datasets", Live: d.Status == dataset.Uploading || d.Review, template: "dataset", data: view}, err
+}
+
+// pendingJobs also returns the last one's id, if there are newer ones.
+func (v *visit) pendingJobs(name string) (jobs []*dataset.Job, last uint64, err error) {
+	after, err := v.numberOr("after", 0)
+	if err != nil {
+		return nil, 0, err
+	}
+	ids, _, err := v.node.PendingJobs(v.ctx, name, uint64(after))
+	if err != nil {
+		return nil, 0, err
+	}
+	if len(ids) > blockRows {
+		ids, last = ids[:blockRows], ids[blockRows-1]
+	}
+	jobs = make([]*dataset.Job, len(ids))
+	for i, id := range ids {
+		if jobs[i], err = v.node.Job(v.ctx, id); err != nil {
+			return nil, 0, err
+		}
+	}
+	return jobs, last, nil
 }
 
 func (v *visit) jobs() (page, error) {
@@ -91,7 +116,7 @@ func (v *visit) job() (page, error) {
 		rounds[step] = round{step + 1, step < job.Step(), job.Reported(step)}
 	}
 	view.Rounds = pageOf(v, "page", rounds)
-	return page{Title: fmt.Sprint("Job ", id), Section: "jobs", Live: job.State == dataset.Running, template: "job", data: view}, nil
+	return page{Title: fmt.Sprint("Job ", id), Section: "jobs", Live: !job.State.Final(), template: "job", data: view}, nil
 }
 
 func question(spec filtervm.Job, schema filtervm.Schema) ([]fact, error) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/txview"
 )
@@ -73,6 +74,9 @@ func (e *explorer) routes() http.Handler {
 		"/job/{id}":              (*visit).job,
 		"/policies":              (*visit).policies,
 		"/policy/{owner}/{name}": (*visit).policy,
+		"/deploys":               (*visit).deploys,
+		"/deploy/{number}":       (*visit).deploy,
+		"/balances":              (*visit).balances,
 		"/governance":            (*visit).governance,
 		"/key/{key}":             (*visit).key,
 		"/search":                (*visit).search,
@@ -128,6 +132,7 @@ type visit struct {
 	source  health
 	node    *client.Client
 	status  *api.Status
+	assets  map[contracts.Asset]string // the names that it has looked up
 }
 
 type builder func(*visit) (page, error)

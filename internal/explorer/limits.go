@@ -20,6 +20,9 @@ const (
 	historySteps = 200
 	// stretchQueries bounds the answers that one page reads of a contract's list.
 	stretchQueries = 4
+	// namedAssets bounds the assets that one page looks up.
+	namedAssets = 100
+	rowChanges  = 4 // of a vault's funds, in one row of its calls
 
 	listingLines = 500
 	queryBytes   = 500

@@ -9,6 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/guard"
+	"github.com/quintet-chain/quintet/contracts/rho"
 )
 
 // link leads to a named thing, unless the chain could hold none of that name.
@@ -41,13 +42,19 @@ func (v *visit) linkEvents(events []contracts.Event) (linked []event) {
 			switch key, notKey := contracts.ParseKey(a.Value); {
 			case a.Key == "vault":
 				f.Link = vaultLink(a.Value)
+			case a.Key == "deploy" && contract == rho.Name:
+				f.Link = link("/deploy/", a.Value)
+			case a.Key == "output" && contract == "funds":
+				f.Text, f.Link = short(a.Value), link("/output/", a.Value)
+			case a.Key == "account" && contract == "funds":
+				f.Link = accountLink(parseAccount(a.Value))
 			case a.Key == "job":
 				f.Link = link("/job/", a.Value)
 			case a.Key == "name" && contract == dataset.Name:
 				f.Link = link("/dataset/", a.Value)
 			case a.Key == "name" && contract == guard.Name:
 				f.Link = policyLink(attribute(e, "owner"), a.Value)
-			case notKey == nil && slices.Contains([]string{"owner", "caller", "buyer", "deployer"}, a.Key):
+			case notKey == nil && slices.Contains([]string{"owner", "caller", "buyer", "deployer", "to"}, a.Key):
 				f.Text, f.Link = cmp.Or(v.names.of(key), short(a.Value)), "/key/"+key.String()
 			}
 			view.Attributes = append(view.Attributes, f)
@@ -64,4 +71,10 @@ func attribute(e contracts.Event, key string) string {
 		}
 	}
 	return ""
+}
+
+// keyAttribute reads a key that a built-in contract has written.
+func keyAttribute(e contracts.Event, name string) contracts.Key {
+	key, _ := contracts.ParseKey(attribute(e, name))
+	return key
 }

@@ -145,3 +145,11 @@ func pageOf[T any](v *visit, parameter string, items []T) paged[T] {
 	p := v.paginate(parameter, len(items), pageRows)
 	return paged[T]{items[p.First-1 : p.Last], p}
 }
+
+func convert[From, To any](p paged[From], row func(From) To) paged[To] {
+	converted := paged[To]{Pager: p.Pager}
+	for _, item := range p.Items {
+		converted.Items = append(converted.Items, row(item))
+	}
+	return converted
+}

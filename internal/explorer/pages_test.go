@@ -178,11 +178,11 @@ func testBadRequests(s site) {
 	for code, paths := range map[int][]string{
 		http.StatusNotFound: {
 			"/nothing", "/block/0", "/block/99999999", "/tx/" + zeros, "/output/" + zeros, "/vault/none", "/vault/none/slot?id=1",
-			"/vault/none/entry", "/dataset/none", "/job/0", "/job/7", "/policy/" + zeros + "/none", "/static/none.css",
+			"/vault/none/entry", "/dataset/none", "/job/0", "/job/7", "/deploy/999", "/balances?contract=%27", "/policy/" + zeros + "/none", "/static/none.css",
 		},
 		http.StatusBadRequest: {
 			"/block/-1", "/block/99999999999999999999", "/blocks?from=x", "/txs?index=-1", "/tx/abc", "/key/abc",
-			"/vault/none/slot", "/jobs?before=x", search(strings.Repeat("x", 501)),
+			"/vault/none/slot", "/jobs?before=x", "/deploy/1%27", "/balances?id=x", "/balances?after=x", "/balances?after=coin", search(strings.Repeat("x", 501)),
 		},
 		http.StatusOK: {"/policies?page=9", "/vaults?page=-1", "/jobs", "/txs?from=0", search("@(("), search("\x00\xff'"), "/static/live.js"},
 	} {

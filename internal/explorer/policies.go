@@ -1,8 +1,6 @@
 package explorer
 
 import (
-	"strings"
-
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/policy"
@@ -17,60 +15,20 @@ type policyName struct {
 	Height int64 // of the first revision
 }
 
-// deployedSets returns the sets of one page of deploying transactions, newest
-// first, and how many such transactions there are.
-func (v *visit) deployedSets(page int) (sets []policyName, total int, err error) {
-	// Transactions carry their sets whole, so a page of them may be too large for one answer.
-	for _, rows := range []int{pageRows, pageRows / 10, 1} {
-		sets = nil
-		for first := (page - 1) * pageRows; first < page*pageRows; first += rows {
-			var some []policyName
-			some, total, err = v.searchSets(first/rows+1, rows)
-			if sets = append(sets, some...); err != nil || first+rows >= total {
-				break
+func deployedSets(txs []indexedTx) (sets []policyName) {
+	for _, tx := range txs {
+		for _, e := range tx.events {
+			if e.Type == guard.Name+"_deploy" {
+				sets = append(sets, policyName{keyAttribute(e, "owner"), attribute(e, "name"), tx.Height})
 			}
 		}
-		if err == nil || !strings.Contains(err.Error(), "lower per_page") {
-			break
-		}
 	}
-	return sets, total, err
-}
-
-func (v *visit) searchSets(page, rows int) (sets []policyName, total int, err error) {
-	found, err := v.searchEvents(policyDeploys, page, rows)
-	if err != nil {
-		return nil, 0, err
-	}
-	for _, tx := range found.Txs {
-		for _, e := range tx.TxResult.Events {
-			if e.Type != guard.Name+"_deploy" {
-				continue
-			}
-			set := policyName{Height: tx.Height}
-			for _, a := range e.Attributes {
-				switch a.Key {
-				case "name":
-					set.Name = a.Value
-				case "owner":
-					if set.Owner, err = contracts.ParseKey(a.Value); err != nil {
-						return nil, 0, err
-					}
-				}
-			}
-			sets = append(sets, set)
-		}
-	}
-	return sets, found.TotalCount, nil
+	return sets
 }
 
 func (v *visit) policies() (page, error) {
-	sets, total, err := v.deployedSets(1) // a page past the end is refused
-	p := v.paginate("page", total, pageRows)
-	if err == nil && p.First > 1 {
-		sets, _, err = v.deployedSets(p.First/pageRows + 1)
-	}
-	return page{Title: "Policies", Section: "policies", template: "policies", data: paged[policyName]{sets, p}}, err
+	txs, err := v.searchPage(policyDeploys, "page", pageRows)
+	return page{Title: "Policies", Section: "policies", template: "policies", data: paged[policyName]{deployedSets(txs.Items), txs.Pager}}, err
 }
 
 func (v *visit) policy() (page, error) {

@@ -2,7 +2,9 @@ package explorer
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -54,7 +56,7 @@ func (s *sentences) add(holds bool, sentence string) {
 	}
 }
 
-func (p *program) privacy(entries []txview.Entry) privacy {
+func (p *program) privacy(entries []txview.Entry, payouts int) privacy {
 	c, inputs, outputs := p.census(entries), len(p.Effects.Inputs), len(p.Effects.Outputs)
 	var reveals, hides sentences
 	reveals.add(inputs > 0, "The "+count(inputs, "output")+" that it spends, and the predicate of each")
@@ -68,6 +70,8 @@ func (p *program) privacy(entries []txview.Entry) privacy {
 	reveals.add(c.data > 0, count(c.data, "item")+" of data in its log")
 	reveals.add(len(p.Calls) > 0, count(len(p.Calls), "call")+", with caller, arguments and result")
 	reveals.add(len(p.Calls) > 0 && inputs > 0, "That a caller signed along with the owner of those inputs")
+	reveals.add(slices.ContainsFunc(p.Calls, func(call contracts.Call) bool { return len(call.Funds) > 0 }), "The amount and asset of the funds that its calls carry")
+	reveals.add(payouts > 0, "The amount, asset and payee of "+count(payouts, "payout"))
 	reveals.add(true, "Its program, its time bounds and the keys that sign it")
 
 	hides.add(c.values > 0, "The amount and asset of "+count(c.values, "new value"))

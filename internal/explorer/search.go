@@ -116,7 +116,8 @@ func (f *finder) byName() error {
 			f.further = append(f.further, rest)
 		}
 	}
-	sets, _, setsErr := f.deployedSets(1)
+	deploys, _, setsErr := f.searchRows(policyDeploys, 1, pageRows)
+	sets := deployedSets(deploys)
 	for _, set := range sets {
 		match("Policy set", set.Name, policyLink(set.Owner.String(), set.Name))
 	}

@@ -41,6 +41,7 @@ func TestExplorer(t *testing.T) {
 	}{
 		{"a payment", testPayment},
 		{"hostile text", testHostileText},
+		{"funds", testFunds},
 		{"large things", testLargeThings},
 		{"history", testHistory},
 		{"bad requests", testBadRequests},

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	coretypes "github.com/cometbft/cometbft/rpc/core/types"
-
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/txview"
@@ -26,6 +24,7 @@ type txView struct {
 	Multipliers       int
 	Valid             string
 	Privacy           privacy
+	Funds             *fundsView
 	Calls             []*callView
 	Log               paged[txview.Entry]
 	Events            paged[event]
@@ -70,7 +69,8 @@ func (v *visit) transaction() (page, error) {
 	}
 	view.Bytes, view.ProofBytes, view.Multipliers = int64(len(view.Tx)), int64(len(p.parsed.Proof)), p.Multipliers
 	entries := p.Entries()
-	view.Privacy, view.Calls = p.privacy(entries), v.describeCalls(p.Calls, view.Receipt)
+	view.Privacy, view.Funds = p.privacy(entries, len(view.Payouts)), v.funds(p.Calls, view.Payouts)
+	view.Calls = v.describeCalls(p.Calls, view.Receipt)
 	view.Log, view.Events = pageOf(v, "log", entries), pageOf(v, "events", v.linkEvents(view.Receipt.Events))
 	view.Program = newListing(asm.Disassemble(p.parsed.Program))
 	view.GasGroups = slices.Concat(groupGas(view.Gas, false, view.GasUsed), groupGas(view.Gas, true, view.JobGasUsed))
@@ -104,16 +104,6 @@ func groupGas(lines []api.GasLine, job bool, whole uint64) (groups []*gasGroup) 
 	return groups
 }
 
-// searchEvents returns a page of the transactions that match, newest first.
-// The query must hold no text from a user.
-func (v *visit) searchEvents(query string, page, rows int) (*coretypes.ResultTxSearch, error) {
-	found, err := v.source.rpc.TxSearch(v.ctx, query, false, &page, &rows, "desc")
-	if err != nil {
-		return nil, v.indexFailure(err)
-	}
-	return found, nil
-}
-
 type outputView struct {
 	ID              ledger.ID
 	Unspent         bool
@@ -126,8 +116,8 @@ func (v *visit) findOutput(id ledger.ID) (*outputView, error) {
 		return nil, err
 	}
 	view := &outputView{ID: id, Unspent: unspent[0]}
-	for role, hash := range map[string]*string{"output": &view.MadeBy, "input": &view.SpentBy} {
-		found, err := v.searchEvents(fmt.Sprintf("ledger.%s='%s'", role, id), 1, 1)
+	for role, hash := range map[string]*string{"ledger.output": &view.MadeBy, "funds_payout.output": &view.MadeBy, "ledger.input": &view.SpentBy} {
+		found, err := v.searchEvents(fmt.Sprintf("%s='%s'", role, id), 1, 1)
 		if err != nil {
 			return nil, err
 		}

@@ -3,6 +3,8 @@ package explorer
 import (
 	"fmt"
 
+	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/vil"
 )
@@ -33,7 +35,15 @@ func (v *visit) vault() (page, error) {
 		Slots    paged[vault.SlotInfo]
 		Entries  paged[vault.Entry]
 		Previews map[vil.SlotID]string
-	}{info, slots.page(v), entries.page(v), map[vil.SlotID]string{}}
+		Balances holdings
+		Calls    paged[vaultCall]
+		// CallsFault leaves the rest of the page readable if the search is too large.
+		CallsFault error
+	}{Info: info, Slots: slots.page(v), Entries: entries.page(v), Previews: map[vil.SlotID]string{}}
+	if view.Balances, err = v.holdings(api.BalancesRequest{Contract: vault.Name, ID: info.Name}, ""); err != nil {
+		return page{}, err
+	}
+	view.Calls, view.CallsFault = v.vaultCalls(info.Name)
 	var small []vil.SlotID
 	for _, slot := range view.Slots.Items {
 		if slot.Kind != vil.KindCode && slot.Length <= previewItems {
@@ -45,6 +55,32 @@ func (v *visit) vault() (page, error) {
 		view.Previews[id] = valueText(value)
 	}
 	return page{Title: "Vault " + info.Name, Section: "vaults", template: "vault", data: view}, err
+}
+
+// vaultCall is a transaction, with the first of its calls of a vault.
+type vaultCall struct {
+	indexedTx
+	Entry, Changes string
+	Caller         contracts.Key
+	Others         int
+}
+
+func (v *visit) vaultCalls(name string) (paged[vaultCall], error) {
+	const event = vault.Name + "_call"
+	txs, err := v.searchPage(fmt.Sprintf("%s.vault='%s'", event, name), "calls", blockRows)
+	return convert(txs, func(tx indexedTx) vaultCall {
+		row := vaultCall{indexedTx: tx, Changes: v.changes(tx.events, vault.Account(name))}
+		for _, e := range tx.events {
+			switch {
+			case e.Type != event || attribute(e, "vault") != name:
+			case row.Entry == "":
+				row.Entry, row.Caller = attribute(e, "entry"), keyAttribute(e, "caller")
+			default:
+				row.Others++
+			}
+		}
+		return row
+	}), err
 }
 
 func (v *visit) slot() (page, error) {
