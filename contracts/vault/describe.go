@@ -56,11 +56,15 @@ func describeCall(meter *gas.Meter, vault, entry string, args []vil.Value) (poli
 	return fields, nil
 }
 
-// describeFunds adds what was sent with the call.
-func describeFunds(ctx *contracts.Context, fields policy.Context) error {
+// describeFunds adds what the entry point takes of the call's funds. Those that
+// go straight back to the caller must not satisfy a policy.
+func describeFunds(ctx *contracts.Context, taken []contracts.Amount, fields policy.Context) error {
 	var coin uint64
 	var assets []string
 	for _, amount := range ctx.AttachedAmounts() {
+		if !slices.Contains(taken, amount) {
+			continue
+		}
 		if assets = append(assets, amount.Asset.String()); amount.Asset == contracts.Coin {
 			coin = amount.Amount
 		}

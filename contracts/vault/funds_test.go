@@ -236,6 +236,17 @@ func TestAFrozenVaultKeepsItsRules(t *testing.T) {
 	}
 }
 
+func TestFundsThatComeBackSatisfyNoPolicy(t *testing.T) {
+	for _, rule := range []string{"action.funds.coin >= 100", `"coin" in action.funds.assets`} {
+		c := newMoneyChain(t, vil.Spec)
+		c.must(alice, c.policy(guard.Deploy, rule), c.expose("takes", "paid:coin", "", ""), c.expose("returns", "paid:v.share", "", ""),
+			vault.Attach("v", "takes", "rules"), vault.Attach("v", "returns", "rules"))
+		c.must(bob, paid(vault.Call("v", "takes"), contracts.Coin, 100))
+		c.wantError(bob, guard.ErrDenied, vault.Call("v", "takes"))
+		c.wantError(bob, guard.ErrDenied, paid(vault.Call("v", "returns"), contracts.Coin, 100))
+	}
+}
+
 func TestCodeThatCouldChangeIsNotFrozen(t *testing.T) {
 	for program, want := range map[string]error{
 		"B 10 0 0 0 LDV 1 STV 2": nil,

@@ -54,7 +54,7 @@ func call(r request) ([]byte, error) {
 			return nil, err
 		}
 	}
-	if err := r.admit(entry, args); err != nil {
+	if err := r.admit(entry, args, funds.owed); err != nil {
 		return nil, err
 	}
 	if err := r.emit(methodCall, entry.attribute()); err != nil {
@@ -68,7 +68,7 @@ func call(r request) ([]byte, error) {
 }
 
 // admit lets the entry point's own rule, and then its policy, refuse a call.
-func (r request) admit(entry Entry, args []vil.Value) error {
+func (r request) admit(entry Entry, args []vil.Value, taken []contracts.Amount) error {
 	caller := r.ctx.Caller()
 	if r.vault.money {
 		caller, _ = r.ctx.Principal() // without one it is a key of zeros, which is anyone's
@@ -87,7 +87,7 @@ func (r request) admit(entry Entry, args []vil.Value) error {
 		return guard.CheckWith(r.ctx, r.vault.Owner, entry.Policy, fields, r.describeCaller(caller)...)
 	}
 	if r.vault.money {
-		if err := describeFunds(r.ctx, fields); err != nil {
+		if err := describeFunds(r.ctx, taken, fields); err != nil {
 			return err
 		}
 	}
