@@ -14,7 +14,7 @@ import (
 func (c *cli) rhoCommand() *cobra.Command {
 	return group("rho", "Run Rholang programs, offline or on the chain",
 		"  quintet rho examples rho\n  quintet rho run rho/auction.rho\n  quintet rho deploy rho/token.rho --from alice",
-		c.rhoRunCommand(), c.rhoDeployCommand(), c.rhoReadCommand(), c.rhoCompileCommand(), c.rhoDisasmCommand(),
+		c.rhoRunCommand(), c.rhoTestCommand(), c.rhoDeployCommand(), c.rhoReadCommand(), c.rhoCompileCommand(), c.rhoDisasmCommand(),
 		c.examplesCommand(rhoexamples.Files, "the example programs", "  quintet rho examples rho"))
 }
 
@@ -27,6 +27,9 @@ func (c *cli) readRhoProgram(path string, meter *gas.Meter) (*rholang.Program, e
 	program, err := rhoProgramOf(data, meter)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	for _, warning := range program.Warnings() {
+		c.warnf("%s: %s", path, warning)
 	}
 	return program, nil
 }

@@ -26,6 +26,7 @@ type rhoRun struct {
 	pay     []string
 	sandbox *rho.Sandbox
 	options rholang.Options
+	waiting rholang.Waiting // after the latest file
 	result  struct {
 		rho.Output
 		payoutFields
@@ -68,6 +69,9 @@ func (r *rhoRun) files(paths []string) (err error) {
 	if err == nil {
 		err = r.file(paths[last], funds...)
 	}
+	if output := r.result.Output; err == nil && len(output.Stdout)+len(output.Returned) == 0 && r.waiting.Messages+r.waiting.Receives > 0 {
+		r.warnf("%s: nothing was printed, and %s", paths[last], describeRhoWaiting(r.waiting))
+	}
 	if r.result.Trace = trace.finish(r.cli, err); err != nil && r.json {
 		return err
 	}
@@ -100,6 +104,7 @@ func (r *rhoRun) file(path string, funds ...contracts.Amount) error {
 	total.Stdout, total.Stderr = append(total.Stdout, output.Stdout...), append(total.Stderr, output.Stderr...)
 	total.Returned, total.Deploy = append(total.Returned, output.Returned...), output.Deploy
 	total.Payouts = append(total.Payouts, payouts...)
+	r.waiting = result.Waiting
 	total.Events += output.Events
 	total.GasUsed += r.options.Meter.Used()
 	switch {
@@ -109,6 +114,14 @@ func (r *rhoRun) file(path string, funds ...contracts.Amount) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
+}
+
+func describeRhoWaiting(waiting rholang.Waiting) string {
+	text := fmt.Sprintf("the run ended with messages (%d) and receives (%d) still waiting", waiting.Messages, waiting.Receives)
+	if waiting.Line > 0 {
+		text += fmt.Sprintf("; the first receive is on line %d", waiting.Line)
+	}
+	return text
 }
 
 // report keeps stdout for what the programs printed.

@@ -158,6 +158,8 @@ var rows = []row{
 	{"rho.arguments", 1_000, 1_500, "cell", forTime},
 	{"rho.filter", 1_200, 120, "byte", forTime},
 	{"rho.schema", 0, 10, "byte", forTime},
+	{"rho.guard", 500, 100_000, "error", forTime},
+	{"rho.address", 12_000, 0, "", forTime},
 	{"rho.payee", 45_000, 0, "", forTime},
 	{"rho.leftovers", 500, 100, "cell", forTime},
 }

@@ -52,10 +52,15 @@ type Error struct {
 	// whose source Line then refers.
 	Deploy uint64
 	Err    error
+	// Library names the library whose code failed, if one did. Line is then its own.
+	Library string
 }
 
 // Error names the line, the instruction and the cause.
 func (e *Error) Error() string {
+	if e.Library != "" {
+		return fmt.Sprintf("in the library %s (%s): %v", e.Library, e.Op, e.Err)
+	}
 	if e.Deploy != 0 {
 		return fmt.Sprintf("line %d of deploy %d, which this one woke (%s): %v", e.Line, e.Deploy, e.Op, e.Err)
 	}

@@ -100,7 +100,6 @@ func TestMessagesNameThePlaceAndTheCause(t *testing.T) {
 		"new c in {\n  c!(1)\n  c!(2)\n}":            "line 3, column 3: expected \"|\" or \"}\", found \"c\"\n    c!(2)\n    ^",
 		"new total in { totl!(1) }":                  `line 1, column 16: totl is not bound; did you mean "total"?`,
 		"new c in { c!(c) }":                         "c is a name, but a process is needed here; write *c",
-		"new c, c in { Nil }":                        "c is declared twice",
 		`@0!("abc)`:                                  "column 5: this string is never closed",
 		`@0!("\q")`:                                  "column 6: unknown escape",
 		`@0!("\ud83d")`:                              "column 6: unknown escape",

@@ -2,6 +2,7 @@ package rholang
 
 import (
 	"bytes"
+	"fmt"
 
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
@@ -88,3 +89,15 @@ func Decode(data []byte, meter *gas.Meter) (program *Program, err error) {
 
 // Disassemble lists the program's blocks. Long constants are cut short.
 func Disassemble(p *Program) string { return p.block.Disassemble() }
+
+// Warnings says where the program may not do what it does on RChain.
+func (p *Program) Warnings() []string {
+	for blocks := []*bytecode.Block{p.block}; len(blocks) > 0; blocks = append(blocks[1:], blocks[0].Blocks...) {
+		for _, in := range blocks[0].Code {
+			if in.Op == bytecode.LoadMethod && blocks[0].Constants[in.A].Text == "toByteArray" {
+				return []string{fmt.Sprintf("line %d: toByteArray gives Quintet's encoding and not protobuf, so hashes and signatures made elsewhere will not match", in.Line)}
+			}
+		}
+	}
+	return nil
+}

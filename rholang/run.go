@@ -6,6 +6,7 @@ import (
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/library"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 	"github.com/quintet-chain/quintet/rholang/internal/vm"
 )
@@ -26,6 +27,9 @@ type Options struct {
 	// Purses is the host's side of purses, if its services keep funds in them.
 	Purses  Purses
 	Edition Edition
+	// Testing adds the `rho:test:` channels, and fills [Result.Tests]. They can
+	// forge any deployerId, so it must never be set on a chain.
+	Testing bool
 }
 
 // Block is what `rho:block:data` and `rho:block:time` report.
@@ -57,7 +61,17 @@ type Result struct {
 	// Returned has the messages left on the deploy's deployId.
 	Returned []Message
 	// Events counts communications: receives that fired.
-	Events uint64
+	Events  uint64
+	Waiting Waiting
+	// Tests is nil unless the program ran with [Options.Testing] and is a suite.
+	Tests *Tests
+}
+
+// Waiting is what a deploy left unmatched on the channels that it used.
+type Waiting struct {
+	Messages int
+	Receives int // its own, and not persistent; a join counts for each channel
+	Line     int // of the first of those receives, or 0
 }
 
 // Run runs a program until nothing more can happen. If it fails, the space is
@@ -81,15 +95,23 @@ func Run(program *Program, options Options) (Result, error) {
 	if options.Purses != nil {
 		config.Purses = purseHost{options.Purses}
 	}
+	if options.Testing {
+		config.Tests = new(vm.Tests)
+	}
 	outcome, err := vm.Run(options.Edition.budget(options.Meter), program.block, config)
 	if fault, ok := errors.AsType[*vm.Fault](err); ok {
 		located := &Error{Op: Opcode(fault.Op), Offset: fault.Offset, Line: int(fault.Line), Err: fault.Err}
-		if fault.Author != outcome.Deploy {
+		if lib := library.By(fault.Author); lib != nil {
+			located.Library = lib.Name
+		} else if fault.Author != outcome.Deploy {
 			located.Deploy = fault.Author
 		}
 		err = located
 	}
-	return Result{outcome.Deploy, outcome.Stdout, outcome.Stderr, messagesOf(outcome.Returned), outcome.Events}, err
+	return Result{
+		Deploy: outcome.Deploy, Stdout: outcome.Stdout, Stderr: outcome.Stderr, Returned: messagesOf(outcome.Returned),
+		Events: outcome.Events, Waiting: Waiting(outcome.Waiting), Tests: testsOf(config.Tests),
+	}, err
 }
 
 func (s Service) answer(b *budget.Budget, args []*term.Term) []*term.Term {

@@ -66,13 +66,15 @@ func (r *sandboxRun) Call(ctx *contracts.Context, _ string, _ []byte) ([]byte, e
 	// on its own until the deploy has ended.
 	*ctx.Meter() = *gas.NewMeter(meter.Remaining())
 	d, all := &deploy{ctx: ctx}, Offline()
+	purses := &meteredPurses{deploy: d, meter: meter}
+	ctx.Meter().Observe(func(op gas.Op, units, _ uint64) { purses.owed = append(purses.owed, charge{op, units}) })
 	for uri, service := range d.services() {
 		if !services[uri].needsChain {
 			all[uri] = service
 		}
 	}
 	maps.Copy(all, r.options.Services)
-	r.options.Meter, r.options.Services, r.options.Purses = meter, all, meteredPurses{d, meter}
+	r.options.Meter, r.options.Services, r.options.Purses = meter, all, purses
 	r.result, r.err = rholang.Run(r.program, r.options)
 	*ctx.Meter() = *gas.NewMeter(gas.Unlimited)
 	return nil, r.err
@@ -82,9 +84,18 @@ func (r *sandboxRun) Call(ctx *contracts.Context, _ string, _ []byte) ([]byte, e
 type meteredPurses struct {
 	*deploy
 	meter *gas.Meter
+	owed  []charge
 }
 
-func (p meteredPurses) Funded() ([]rholang.Purse, error) {
+type charge struct {
+	op    gas.Op
+	units uint64
+}
+
+func (p *meteredPurses) Funded() ([]rholang.Purse, error) {
 	funded, err := p.deploy.Funded()
-	return funded, cmp.Or(err, p.meter.Spend(priceArguments, p.ctx.Meter().Used()))
+	for i := 0; i < len(p.owed) && err == nil; i++ {
+		err = p.meter.Charge(p.owed[i].op, p.owed[i].units)
+	}
+	return funded, err
 }

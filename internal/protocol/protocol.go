@@ -38,7 +38,7 @@ var Versions = []Rules{
 		RhoEdition:  true,
 		PolicyItems: true,
 		Prices: []string{
-			"rho.payee", "rho.leftovers",
+			"rho.payee", "rho.leftovers", "rho.guard", "rho.address",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",
 		},
 	},

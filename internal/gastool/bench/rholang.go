@@ -53,6 +53,12 @@ var rhoLoops = []rhoLoop{
 	{"print", "list", "run out!(x)", rhoLengths},
 	{"print", `text.toUtf8Bytes()`, "run out!(x)", rhoBytes[1:]},
 	{"hash", "text.toUtf8Bytes()", "run keccak!(x, *sink)", rhoBytes},
+	{"guard", "0", "run match x { _ where x => Nil }", rhoFlat},
+	{"guard", "[]", "run match x { _ where x." + strings.Repeat("a", 64) + "() => Nil }", []int{1}},
+	{"guard", "BigInt(" + strings.Repeat("9", 2400) + ")", "run match x { _ where x.toInt() => Nil }", []int{1}},
+	{"address", `"` + strings.Repeat("z", 80) + `"`, `run address!("validate", x, *sink)`, rhoFlat},
+	{"address", "*sink", `run address!("fromUnforgeable", x, *sink)`, rhoFlat},
+	{"address", "text.toUtf8Bytes()", `run address!("fromPublicKey", x, *sink)`, []int{32}},
 	{"thread", "0", "run match x {}", rhoFlat},
 	{"send", "0", "run @x!()", rhoFlat},
 	{"receive", "0", "run for (_ <- @x) { Nil }", rhoFlat},
@@ -111,7 +117,7 @@ func rhoArithmeticLoops() (loops []rhoLoop) {
 }
 
 const rhoPrelude = "new input(`bench:input`), out(`rho:io:stdout`), keccak(`rho:crypto:keccak256Hash`)," +
-	" ed(`rho:crypto:ed25519Verify`), secp(`rho:crypto:secp256k1Verify`), given, sink in "
+	" ed(`rho:crypto:ed25519Verify`), secp(`rho:crypto:secp256k1Verify`), address(`rho:rev:address`), given, sink in "
 
 func (l rhoLoop) prepare(size int) (Workload, error) {
 	var x []rholang.Value

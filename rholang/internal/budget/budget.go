@@ -34,6 +34,8 @@ var (
 	Hash      = gas.Named("rho.hash")
 	Ed25519   = gas.Named("rho.ed25519")
 	Secp256k1 = gas.Named("rho.secp256k1")
+	Guard     = gas.Named("rho.guard")
+	Address   = gas.Named("rho.address")
 	Leftovers = gas.Named("rho.leftovers")
 )
 

@@ -29,6 +29,17 @@ type Block struct {
 	Cells int
 }
 
+// Guard returns the condition that a receive's messages must meet before this
+// body runs, or nil. Only the allocation of locals may come before its WHERE.
+func (k *Block) Guard() *term.Term {
+	for _, in := range k.Code[:min(2, len(k.Code))] {
+		if in.Op == Where {
+			return k.Constants[in.A]
+		}
+	}
+	return nil
+}
+
 // Append adds the encoding of the block to out.
 func (k *Block) Append(b *budget.Budget, out []byte) []byte {
 	b.Charge(budget.Encode, len(k.Code))

@@ -27,7 +27,7 @@ func (k *Block) text(offset, firstInner int) string {
 		operand = fmt.Sprintf("%d %d", in.A, in.B)
 	case target:
 		operand = "L" + operand
-	case constant, pattern:
+	case constant, pattern, condition:
 		operand = k.Constants[in.A].String()
 	case template, stencil:
 		operand = fmt.Sprintf("%d %s", in.B, k.Constants[in.A])

@@ -79,6 +79,8 @@ const (
 	SpawnAsync
 	BundleBegin
 	BundleEnd
+	Where
+	Test
 
 	// Opcodes is how many there are.
 	Opcodes
@@ -88,19 +90,20 @@ const (
 type operand uint8
 
 const (
-	none     operand = iota
-	flag             // A is 0 or 1
-	rights           // A is a bundle's rights
-	count            // A
-	binds            // A is from 1 to term.MaxJoin
-	local            // A
-	locals           // B of them, from A
-	target           // A is a later offset, or the block's length
-	constant         // A is a value in the pool
-	template         // A is a process in the pool, with B holes
-	pattern          // A is a pattern in the pool
-	stencil          // A is a pattern in the pool, with B holes
-	block            // A is an inner block
+	none      operand = iota
+	flag              // A is 0 or 1
+	rights            // A is a bundle's rights
+	count             // A
+	binds             // A is from 1 to term.MaxJoin
+	local             // A
+	locals            // B of them, from A
+	target            // A is a later offset, or the block's length
+	constant          // A is a value in the pool
+	template          // A is a process in the pool, with B holes
+	pattern           // A is a pattern in the pool
+	stencil           // A is a pattern in the pool, with B holes
+	block             // A is an inner block
+	condition         // A is a process in the pool, whose holes are the parameters and captures
 )
 
 func (o operand) hasB() bool { return o == locals || o == template || o == stencil }
@@ -215,6 +218,9 @@ var opcodes = [Opcodes]row{
 
 	BundleBegin: {name: "BUNDLE_BEGIN", operand: rights, pushes: oneValue},
 	BundleEnd:   {name: "BUNDLE_END", pops: twoValues, pushes: oneValue},
+
+	Where: {name: "WHERE", operand: condition},
+	Test:  {name: "TEST", pops: oneValue, pushes: oneValue},
 }
 
 var byKind = func() map[term.Kind]Opcode {

@@ -97,7 +97,10 @@ func (k *Block) checkOperand(in Instruction, offset, available int) (units int, 
 	if a >= len(k.Constants) {
 		return 0, false
 	}
+	if row.operand == condition {
+		b = k.Params + k.Captures
+	}
 	t, mayBePattern := k.Constants[a], row.operand == pattern || row.operand == stencil
-	isPart := t.Kind == term.Bind || t.Kind == term.Case || t.Kind == term.Else || t.Kind == term.Rest
+	isPart := t.Kind == term.Bind || t.Kind == term.Case || t.Kind == term.Else || t.Kind == term.Rest || t.Kind == term.Guard
 	return b, !isPart && t.Free() <= b && (mayBePattern || !t.IsPattern()) && (row.kind == term.Nil || row.kind == t.Kind)
 }

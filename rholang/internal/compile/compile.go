@@ -3,6 +3,8 @@
 package compile
 
 import (
+	"slices"
+
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
 	"github.com/quintet-chain/quintet/rholang/internal/normalize"
@@ -76,6 +78,10 @@ func (u *unit) process(t *term.Term) {
 // inner compiles body as a block of its own, and emits op on its captures.
 func (u *unit) inner(op bytecode.Opcode, body *term.Term, params int) {
 	inner := newUnit(u.budget, u.bound, params, u.line, u.atRunTime)
+	if body.Kind == term.Guard {
+		inner.where(body.Kids[0])
+		body = body.Body()
+	}
 	inner.process(body)
 	for _, level := range inner.captured {
 		u.emit(bytecode.Copy, u.slot(level))
@@ -131,6 +137,10 @@ func (u *unit) newNames(t *term.Term) {
 func (u *unit) match(t *term.Term) {
 	subject, cases := t.Kids[0], t.Kids[1:]
 	u.value(subject)
+	if slices.ContainsFunc(cases, func(c *term.Term) bool { return c.Body().Kind == term.Guard }) {
+		u.guardedCases(cases)
+		return
+	}
 	if yieldsBool(subject) && len(cases) == 2 && isCaseOf(cases[0], true) && isCaseOf(cases[1], false) {
 		otherwise := u.jump(bytecode.BranchFalse)
 		u.process(cases[0].Body())

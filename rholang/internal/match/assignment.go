@@ -1,6 +1,8 @@
 package match
 
 import (
+	"slices"
+
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
@@ -38,14 +40,66 @@ func (a *assignment) solve() bool {
 		}
 	}
 	if a.moved {
-		// Attempts that were given up may have left their bindings.
-		for subject, s := range a.slots {
-			if s.owner != 0 {
-				a.fits(int(s.owner)-1, subject)
-			}
-		}
+		a.rebind()
 	}
 	return true
+}
+
+// rebind overwrites the bindings of attempts that were given up.
+func (a *assignment) rebind() {
+	for subject, s := range a.slots {
+		if s.owner != 0 {
+			a.fits(int(s.owner)-1, subject)
+		}
+	}
+}
+
+// isOpen reports whether a subject uses a variable that is bound around it.
+func isOpen(t *term.Term) bool { return t.Free() > 0 }
+
+func (a *assignment) isOpen(subject int) bool {
+	return slices.ContainsFunc(a.subjects[subject*a.stride:][:a.stride], isOpen)
+}
+
+// takeOpenSubjects moves patterns onto the open subjects where it can, since no
+// variable can take those as leftovers.
+func (a *assignment) takeOpenSubjects() {
+	if a.Budget.FirstEdition {
+		return
+	}
+	searched := false
+	for subject := range a.slots {
+		if a.slots[subject].owner != 0 || !a.isOpen(subject) {
+			continue
+		}
+		// The numbers of these searches differ from those of place.
+		if searched = true; !a.cover(subject, -int32(subject)-1) {
+			return
+		}
+	}
+	if searched {
+		a.rebind()
+	}
+}
+
+// cover finds a pattern for a subject, and leaves a closed subject without one.
+func (a *assignment) cover(subject int, search int32) bool {
+	a.Budget.Charge(budget.Variables, len(a.slots))
+	a.slots[subject].visited = search
+	for other := range a.slots {
+		owner := a.slots[other].owner
+		if owner == 0 || a.slots[other].visited == search || !a.fits(int(owner)-1, subject) {
+			continue
+		}
+		if !a.isOpen(other) {
+			a.slots[other].owner = 0
+		} else if !a.cover(other, search) {
+			continue
+		}
+		a.slots[subject].owner = owner
+		return true
+	}
+	return false
 }
 
 func (a *assignment) fits(pattern, subject int) bool {

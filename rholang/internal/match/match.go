@@ -39,6 +39,9 @@ func (m *Matcher) Match(pattern, subject *term.Term) bool {
 		if subject.Free() > 0 {
 			return false // a variable of the subject would escape from its binder
 		}
+		if subject.Kind == term.Guard {
+			return false // it is no process apart from its receive or case
+		}
 		if pattern.Num < int64(len(m.Bindings)) {
 			m.Bindings[pattern.Num] = subject
 		}
@@ -126,5 +129,6 @@ func (m *Matcher) unordered(pattern, subject *term.Term) bool {
 	if rest == nil || rest.Kids[0].Kind == term.Wildcard {
 		return true
 	}
+	a.takeOpenSubjects()
 	return m.Match(rest.Kids[0], term.Node(m.Budget, subject.Kind, a.leftovers()...))
 }

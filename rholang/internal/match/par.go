@@ -1,6 +1,8 @@
 package match
 
 import (
+	"slices"
+
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
@@ -92,6 +94,15 @@ func (m *Matcher) shareSingles(p parPattern, parts []*term.Term) bool {
 		return false
 	}
 	rest := term.OfParts(m.Budget, a.leftovers())
+	if rest.Free() > 0 && !m.Budget.FirstEdition && p.variables[0].Kind == term.Binder {
+		// Variables sort before wildcards, and only a wildcard can take an open part.
+		if p.variables[len(p.variables)-1].Kind == term.Wildcard {
+			rest = term.OfParts(m.Budget, slices.DeleteFunc(a.leftovers(), isOpen))
+		} else {
+			a.takeOpenSubjects()
+			rest = term.OfParts(m.Budget, a.leftovers())
+		}
+	}
 	for _, variable := range p.variables {
 		if !m.Match(variable, rest) {
 			return false

@@ -96,7 +96,7 @@ func (n *normalizer) dispatch(node *syntax.Node) *term.Term {
 		return n.binding(node, p, n.inPattern(p, node.Kids[0]))
 	case kind == term.Matches:
 		return n.build(node, 0, []*term.Term{n.term(node.Kids[0]), n.inPattern(n.newPattern(), node.Kids[1])})
-	case kind >= term.TypeOf:
+	case kind.IsPatternPart():
 		return n.patternPart(node)
 	}
 	t := n.build(node, node.Num, n.terms(node.Kids))

@@ -110,6 +110,8 @@ type table interface {
 	// forget drops a working copy that is empty, and not kept.
 	forget(ch *channel)
 	newGroupID() groupID
+	// channels yields the working copies, in no fixed order.
+	channels(yield func(*channel) bool)
 }
 
 func (c *Caller) open(t table, name *term.Term) *channel {

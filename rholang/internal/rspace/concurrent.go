@@ -61,6 +61,13 @@ func (s *Concurrent) Messages(c *Caller, channel *term.Term) []Message {
 	return c.messages(s, channel)
 }
 
+// Oldest implements [Space].
+func (s *Concurrent) Oldest(c *Caller, channel *term.Term) (Message, bool) {
+	s.whole.Lock()
+	defer s.whole.Unlock()
+	return c.oldest(s, channel)
+}
+
 // Commit implements [Space].
 func (s *Concurrent) Commit(c *Caller) {
 	for i := range s.shards {

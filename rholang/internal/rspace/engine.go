@@ -61,6 +61,14 @@ func (c *Caller) messages(t table, name *term.Term) []Message {
 	return all
 }
 
+func (c *Caller) oldest(t table, name *term.Term) (Message, bool) {
+	defer c.tidy(t)
+	if e := c.visit(c.open(t, name).messages.head); e != nil {
+		return e.Message, true
+	}
+	return Message{}, false
+}
+
 func (c *Caller) openBinds(t table, r *Receiver) {
 	c.channels = c.channels[:0]
 	for _, bind := range r.Binds {
@@ -99,7 +107,7 @@ func (c *Caller) serve(r *Receiver, from *entry) (fired bool) {
 }
 
 // pick finds messages for the binds from index on. Binds that turn out to share
-// a channel take different messages, and only they can need a second try.
+// a channel take different messages. Only they, and a guard, can need a second try.
 func (c *Caller) pick(r *Receiver, index int, from *entry) bool {
 	for e := c.visit(from); e != nil; e = c.visit(e.next) {
 		c.Charge(budget.Variables, len(r.Binds))
@@ -108,10 +116,12 @@ func (c *Caller) pick(r *Receiver, index int, from *entry) bool {
 		}
 		c.picked = append(c.picked[:index], e)
 		later := c.channels[index+1:]
-		if len(later) == 0 || c.pick(r, index+1, later[0].messages.head) {
+		guarded := r.Block.Guard() != nil
+		if len(later) == 0 && (!guarded || c.Admits(r.Continuation, c.matcher.Bindings)) ||
+			len(later) > 0 && c.pick(r, index+1, later[0].messages.head) {
 			return true
 		}
-		if !slices.Contains(later, c.channels[index]) {
+		if !guarded && !slices.Contains(later, c.channels[index]) {
 			break
 		}
 	}

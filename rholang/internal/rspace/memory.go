@@ -33,6 +33,9 @@ func (m *Memory) Consume(c *Caller, wait bool, choices ...*Receiver) bool {
 // Messages implements [Space].
 func (m *Memory) Messages(c *Caller, channel *term.Term) []Message { return c.messages(m, channel) }
 
+// Oldest implements [Space].
+func (m *Memory) Oldest(c *Caller, channel *term.Term) (Message, bool) { return c.oldest(m, channel) }
+
 // Commit implements [Space].
 func (m *Memory) Commit(*Caller) {
 	if len(m.committed) == 0 {

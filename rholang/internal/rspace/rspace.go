@@ -25,11 +25,12 @@ type Space interface {
 	Consume(c *Caller, wait bool, choices ...*Receiver) bool
 	// Messages returns what waits on a channel.
 	Messages(c *Caller, channel *term.Term) []Message
+	// Oldest returns the first of them, if there is any, and reads no other.
+	Oldest(c *Caller, channel *term.Term) (Message, bool)
 	Commit(c *Caller)
 	Rollback()
 
-	// channels yields the deploy's working copies, in no fixed order.
-	channels(yield func(*channel) bool)
+	table
 }
 
 // Message is the data of a send.
@@ -74,6 +75,8 @@ type Caller struct {
 	// Wake is given each continuation that fires, and the values for its
 	// parameters. It must not use the space.
 	Wake func(k Continuation, args []*term.Term)
+	// Admits tests the guard of a continuation that has one, under the same rule.
+	Admits func(k Continuation, args []*term.Term) bool
 
 	matcher  match.Matcher
 	key      []byte
@@ -85,32 +88,4 @@ type Caller struct {
 // NewCaller returns a caller that charges b.
 func NewCaller(b *budget.Budget, wake func(Continuation, []*term.Term)) *Caller {
 	return &Caller{Budget: b, Wake: wake, matcher: match.Matcher{Budget: b}}
-}
-
-// Leftover is a message or a receive that waits.
-type Leftover struct {
-	Values   []*term.Term // of the message, or what the receive captured
-	Receiver *Receiver    // nil for a message
-}
-
-// Leftovers returns, in no fixed order, what the deploy has left waiting, and
-// whatever else it has seen wait, on all channels but one.
-func (c *Caller) Leftovers(s Space, except *term.Term) (all []Leftover) {
-	skipped := string(c.keyOf(except))
-	for ch := range s.channels {
-		if ch.key == skipped {
-			continue
-		}
-		for e := ch.messages.head; e != nil; e = e.next {
-			if e.Data != nil {
-				all = append(all, Leftover{Values: e.Data.Kids})
-			}
-		}
-		for e := ch.receivers.head; e != nil; e = e.next {
-			if e.receiver != nil {
-				all = append(all, Leftover{e.receiver.Captured, e.receiver})
-			}
-		}
-	}
-	return all
 }

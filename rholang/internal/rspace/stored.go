@@ -85,6 +85,9 @@ func (s *Stored) Consume(c *Caller, wait bool, choices ...*Receiver) bool {
 // Messages implements [Space].
 func (s *Stored) Messages(c *Caller, channel *term.Term) []Message { return c.messages(s, channel) }
 
+// Oldest implements [Space].
+func (s *Stored) Oldest(c *Caller, channel *term.Term) (Message, bool) { return c.oldest(s, channel) }
+
 // Rollback implements [Space].
 func (s *Stored) Rollback() { s.working, s.lists = nil, nil }
 

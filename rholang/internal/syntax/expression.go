@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/quintet-chain/quintet/rholang/internal/term"
@@ -49,11 +48,11 @@ func (p *parser) expression(level int) *Node {
 // startsCase tells `-1 =>` and `*x =>` from a subtraction and a product, as
 // nothing separates the cases of a match.
 func (p *parser) startsCase() bool {
-	if !p.token.is("-") && !p.token.is("*") {
+	if !p.token.is("-") && !p.token.is("*") || p.inGuard == p.nesting {
 		return false
 	}
 	operand, after := p.peek()
-	return (operand.class == number || operand.class == identifier) && after.is("=>")
+	return (operand.class == number || operand.class == identifier) && (after.is("=>") || p.extended && after.isWord("where"))
 }
 
 func (p *parser) atNegativeNumber() bool {
@@ -131,11 +130,7 @@ func (p *parser) primary() *Node {
 	case p.token.class == uriToken:
 		return &Node{Kind: term.URI, Place: at, Text: p.advance().text}
 	case p.token.class == number || p.atNegativeNumber():
-		n, err := strconv.ParseInt(p.digits(), 10, 64)
-		if err != nil {
-			p.failAt(at, "this number does not fit in 64 bits; write BigInt(...) for larger ones")
-		}
-		return &Node{Kind: term.Int, Place: at, Num: n}
+		return p.integer(at)
 	case p.accept("Nil"):
 		return node(term.Nil, at)
 	case p.accept("true"):
@@ -162,17 +157,6 @@ func (p *parser) primary() *Node {
 	return p.simpleType(at)
 }
 
-func (p *parser) digits() string {
-	sign := ""
-	if p.accept("-") {
-		sign = "-"
-	}
-	if p.token.class != number {
-		p.expected("a number")
-	}
-	return sign + p.advance().text
-}
-
 func (p *parser) simpleType(at Place) *Node {
 	for kind := term.Bool; kind <= term.Bytes; kind++ {
 		if !p.accept(kind.String()) {
@@ -181,7 +165,8 @@ func (p *parser) simpleType(at Place) *Node {
 		if kind != term.BigInt || !p.accept("(") {
 			return &Node{Kind: term.TypeOf, Place: at, Num: int64(kind)}
 		}
-		literal := &Node{Kind: term.BigInt, Place: at, Text: p.digits()}
+		literal := &Node{Kind: term.BigInt, Place: at}
+		literal.Text, _ = p.numeral()
 		p.expect(")")
 		return literal
 	}
@@ -204,6 +189,9 @@ func (p *parser) groupOrTuple(at Place) *Node {
 }
 
 func (p *parser) blockOrMap(at Place) *Node {
+	if p.extended && (p.token.is("|") || p.token.is("||")) {
+		p.failAt(at, "path maps are not supported; use a Set of Lists")
+	}
 	if p.token.is("}") || p.token.is("...") {
 		return p.elements(node(term.Map, at), "}")
 	}

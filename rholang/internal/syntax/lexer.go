@@ -29,6 +29,8 @@ type token struct {
 
 func (t token) is(spelling string) bool { return t.class == symbol && t.text == spelling }
 
+func (t token) isWord(word string) bool { return t.class == identifier && t.text == word }
+
 func (t token) String() string {
 	switch t.class {
 	case endToken:
@@ -69,6 +71,7 @@ func symbolLength(text string) int {
 type lexer struct {
 	text string
 	Place
+	extended bool // beyond the first edition
 }
 
 func (l *lexer) failAt(at Place, format string, args ...any) {
@@ -150,7 +153,7 @@ func (l *lexer) next() token {
 	case rest == "":
 		return token{endToken, "", at}
 	case isDigit(rest[0]):
-		return token{number, l.takeWhile(isDigit), at}
+		return token{number, l.number(), at}
 	case rest[0] == '"':
 		return token{stringToken, l.quoted(), at}
 	case rest[0] == '`':

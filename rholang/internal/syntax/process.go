@@ -40,6 +40,8 @@ func (p *parser) statement() *Node {
 		return p.bundle(at)
 	case p.token.is("@"):
 		return p.send(p.name())
+	case p.atAgent():
+		return p.agent(at)
 	}
 	bare := p.token.class == identifier || p.token.is("_")
 	operand := p.expression(0)
@@ -95,7 +97,7 @@ func (p *parser) name() *Node {
 
 func (p *parser) newNames(at Place) *Node {
 	n := node(term.New, at)
-	for more := true; more; more = p.accept(",") {
+	for more := true; more; more = p.accept(",") && !(p.extended && p.token.is("in")) {
 		declared := p.variable()
 		if p.accept("(") {
 			if p.token.class != uriToken {
@@ -109,14 +111,32 @@ func (p *parser) newNames(at Place) *Node {
 	if !p.accept("in") {
 		p.expected(`"," or "in"`)
 	}
+	if p.extended {
+		n.Kids = withoutRepeats(n.Kids)
+	}
 	n.Kids = append(n.Kids, p.statement())
 	return n
+}
+
+// withoutRepeats keeps one declaration of each name: that with the greatest URI,
+// if any has one.
+func withoutRepeats(declarations []*Node) (kept []*Node) {
+	places := make(map[string]int, len(declarations))
+	for _, declared := range declarations {
+		switch place, repeated := places[declared.Text]; {
+		case !repeated:
+			places[declared.Text], kept = len(kept), append(kept, declared)
+		case len(kept[place].Kids) == 0 || len(declared.Kids) > 0 && declared.Kids[0].Text > kept[place].Kids[0].Text:
+			kept[place] = declared
+		}
+	}
+	return kept
 }
 
 func (p *parser) send(channel *Node) *Node {
 	kind := term.Send
 	switch {
-	case p.accept("!?"):
+	case p.atCall():
 		return p.synchronousSend(channel)
 	case p.accept("!!"):
 		kind = term.SendAlways
@@ -143,10 +163,12 @@ func (p *parser) processesUntil(closer string, list []*Node) []*Node {
 }
 
 // formals parses the patterns of one message, as a List.
-func (p *parser) formals() *Node {
+func (p *parser) formals() *Node { return p.formalsOf(p.name) }
+
+func (p *parser) formalsOf(formal func() *Node) *Node {
 	list := node(term.List, p.token.Place)
 	for p.token.class == identifier || p.token.is("@") || p.token.is("_") {
-		if list.Kids = append(list.Kids, p.name()); !p.accept(",") {
+		if list.Kids = append(list.Kids, formal()); !p.accept(",") {
 			break
 		}
 	}
@@ -197,7 +219,27 @@ func (p *parser) join() *join {
 		j.kind = kind
 		p.source(j, patterns)
 	}
+	j.guard = p.guard()
 	return j
+}
+
+// guard parses `where` and a condition, or returns nil.
+func (p *parser) guard() *Node {
+	if !p.acceptWord("where") {
+		return nil
+	}
+	outer := p.inGuard
+	p.inGuard = p.nesting
+	condition := p.expression(0)
+	p.inGuard = outer
+	return condition
+}
+
+func guarded(condition, body *Node) *Node {
+	if condition == nil {
+		return body
+	}
+	return node(term.Guard, condition.Place, condition, body)
 }
 
 func (p *parser) arrow() term.Kind {
@@ -214,9 +256,9 @@ func (p *parser) match(at Place) *Node {
 	n := node(term.Match, at, p.expression(0))
 	p.expect("{")
 	for !p.accept("}") {
-		pattern := p.process()
+		pattern, condition := p.process(), p.guard()
 		p.expect("=>")
-		n.Kids = append(n.Kids, node(term.Case, pattern.Place, pattern, p.process()))
+		n.Kids = append(n.Kids, node(term.Case, pattern.Place, pattern, guarded(condition, p.process())))
 	}
 	return n
 }

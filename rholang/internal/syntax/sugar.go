@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
@@ -29,11 +30,7 @@ func (p *parser) conditional(at Place) *Node {
 // contract expands `contract c(x) = { P }` to `for (x <= c) { P }`.
 func (p *parser) contract(at Place) *Node {
 	channel := p.name()
-	p.expect("(")
-	patterns := p.formals()
-	if !p.accept(")") {
-		p.expected(`"," or ")" (a pattern for a value starts with @)`)
-	}
+	patterns := p.parameters(p.name)
 	p.expect("=")
 	return node(term.Contract, at, node(term.Bind, at, patterns, channel), p.block())
 }
@@ -57,17 +54,18 @@ type join struct {
 	at      Place
 	kind    term.Kind
 	binds   []*Node
+	guard   *Node   // may be nil
 	replies []*Node // names to make first
 	calls   []*Node // sends beside the receive
 	acks    []*Node // sends beside its body
 }
 
-// source parses what follows a bind's arrow: `c`, `c?!` or `c!?(v)`.
+// source parses what follows a bind's arrow: `c`, `c?!`, `c!?(v)` or `c!m(v)`.
 func (p *parser) source(j *join, patterns *Node) {
 	channel := p.name()
 	at := channel.Place
 	switch {
-	case p.accept("!?"):
+	case p.atCall():
 		p.call(j, patterns, channel)
 		return
 	case p.accept("?!"):
@@ -78,10 +76,28 @@ func (p *parser) source(j *join, patterns *Node) {
 	j.binds = append(j.binds, node(term.Bind, at, patterns, channel))
 }
 
-// call sends the arguments after a fresh name, and receives on that name.
+// atCall reports whether `!?` comes next, or `!` and the name of a method.
+func (p *parser) atCall() bool {
+	if !p.extended || !p.token.is("!") {
+		return p.token.is("!?")
+	}
+	method, _ := p.peek()
+	return method.class == identifier
+}
+
+// call sends a fresh name, any method's name and the arguments, and receives on
+// that fresh name.
 func (p *parser) call(j *join, patterns, channel *Node) {
 	reply := p.hiddenName(channel.Place)
-	j.await(patterns, reply, append([]*Node{channel, reply}, p.arguments()...))
+	send := []*Node{channel, reply}
+	if p.advance().is("!") {
+		send = append(send, stringOf(p.advance()))
+	}
+	j.await(patterns, reply, append(send, p.arguments()...))
+}
+
+func stringOf(word token) *Node {
+	return &Node{Kind: term.String, Place: word.Place, Text: strings.Clone(word.text)}
 }
 
 func (j *join) await(patterns, reply *Node, send []*Node) {
@@ -94,7 +110,7 @@ func (j *join) around(body *Node) *Node {
 	if len(j.acks) > 0 {
 		body = node(term.Par, j.at, append(j.acks, body)...)
 	}
-	receive := node(j.kind, j.at, append(j.binds, body)...)
+	receive := node(j.kind, j.at, append(j.binds, guarded(j.guard, body))...)
 	if len(j.calls) == 0 {
 		return receive
 	}

@@ -1,5 +1,5 @@
 // Package syntax parses Rholang text into a syntax tree, and desugars if,
-// let, contract, sequences of receives, and synchronous sends.
+// let, contract, agent, sequences of receives, and synchronous sends.
 package syntax
 
 import (
@@ -65,7 +65,7 @@ func parse(b *budget.Budget, text string, rule func(*parser) *Node) *Node {
 		}
 		offset += width
 	}
-	p := &parser{lexer: lexer{text: text, Place: Place{Line: 1}}}
+	p := &parser{lexer: lexer{text: text, Place: Place{Line: 1}, extended: !b.FirstEdition}}
 	p.advance()
 	tree := rule(p)
 	if p.token.class != endToken {
@@ -83,6 +83,7 @@ type parser struct {
 	token   token
 	nesting int
 	hidden  int // names made up for sugar
+	inGuard int // the nesting of the guard being parsed, or 0
 }
 
 func (p *parser) advance() token {
@@ -99,6 +100,18 @@ func (p *parser) peek() (first, second token) {
 
 func (p *parser) accept(spelling string) bool {
 	if !p.token.is(spelling) {
+		return false
+	}
+	p.advance()
+	return true
+}
+
+// atWord reports whether the token is a word of the newer syntax. Those are
+// keywords only where no variable could stand, so older programs may use them.
+func (p *parser) atWord(word string) bool { return p.extended && p.token.isWord(word) }
+
+func (p *parser) acceptWord(word string) bool {
+	if !p.atWord(word) {
 		return false
 	}
 	p.advance()

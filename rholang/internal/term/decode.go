@@ -162,6 +162,8 @@ func (t *Term) wellFormed() bool {
 func (t *Term) admits(index int, kid Kind) bool {
 	last := index == len(t.Kids)-1
 	switch {
+	case kid == Guard:
+		return last && (t.Kind.IsReceive() || t.Kind == Case)
 	case t.Kind.IsReceive() && !last:
 		return kid == Bind
 	case t.Kind == New && !last:

@@ -64,7 +64,8 @@ const (
 	Except
 	Binder // Num counts within the pattern, or the join
 	Wildcard
-	Rest // a Binder or Wildcard
+	Rest  // a Binder or Wildcard
+	Guard // condition, body; it stands only for the body of a receive or a Case
 
 	kinds
 )
@@ -154,6 +155,7 @@ var shapes = [kinds]shape{
 	Binder:      {name: "binder", fields: hasNum},
 	Wildcard:    {name: "_"},
 	Rest:        {"...", hasKids, 1, 1},
+	Guard:       operator("where"),
 }
 
 // String returns a type's name or an operator's spelling.
@@ -173,6 +175,9 @@ func (k Kind) IsExpression() bool { return Method <= k && k <= OrElse }
 
 // IsConnective reports whether k is Both, Either or Except.
 func (k Kind) IsConnective() bool { return Both <= k && k <= Except }
+
+// IsPatternPart reports whether k has a meaning only in a pattern.
+func (k Kind) IsPatternPart() bool { return TypeOf <= k && k <= Rest }
 
 // Binds reports whether the last child has Num more variables in scope.
 func (k Kind) Binds() bool { return k.IsReceive() || k == New || k == Case }

@@ -97,6 +97,11 @@ func (p *printer) body(t *Term, before string) {
 	for range t.Num {
 		p.isName = append(p.isName, t.Kind == New)
 	}
+	if guard := t.Body(); guard.Kind == Guard {
+		p.write(" where ")
+		p.operand(guard.Kids[0])
+		t = guard
+	}
 	p.list(before+"{ ", t.Kids[len(t.Kids)-1:], "", " }")
 	p.isName = p.isName[:outer]
 }

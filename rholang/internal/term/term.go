@@ -126,7 +126,7 @@ func (t *Term) summarizeProcess() {
 		t.free = int32(t.Num) + 1
 	case t.Kind.IsExpression():
 		t.flags |= isPending
-	case t.Kind >= TypeOf:
+	case t.Kind.IsPatternPart():
 		t.flags |= isPattern
 	}
 }

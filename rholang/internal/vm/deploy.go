@@ -27,6 +27,7 @@ type Config struct {
 	Time     int64
 	Services map[string]Service
 	Purses   Purses // may be nil
+	Tests    *Tests // nil unless the deploy is a test
 	Trace    func(Step)
 }
 
@@ -52,6 +53,7 @@ type Outcome struct {
 	Stdout, Stderr []string
 	Returned       []rspace.Message // left on the deployId
 	Events         uint64
+	Waiting        Waiting
 }
 
 // Fault is a failure at an instruction.
@@ -74,6 +76,7 @@ type deploy struct {
 	names, threads atomic.Int64
 	system         sync.Mutex // guards the output, the registry and the services
 	outputBytes    int
+	blockReplies   []*term.Term // the names that `rho:block:data` has replied on
 }
 
 // Run runs a program until nothing more can happen, and commits. If it fails,
@@ -98,6 +101,8 @@ func Run(b *budget.Budget, program *bytecode.Block, config Config) (Outcome, err
 		returned := d.Space.Messages(w.caller, id)
 		w.accountForOutput(returned)
 		w.refuseStrandedFunds(id)
+		w.refuseLongBlockData()
+		d.Waiting = w.countWaiting(id)
 		d.Space.Commit(w.caller)
 		d.Returned = returned
 	})

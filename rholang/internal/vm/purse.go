@@ -4,6 +4,7 @@ import (
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
 	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/rspace"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
 
@@ -29,8 +30,8 @@ func (w *worker) refuseStrandedFunds(deployID *term.Term) {
 		return
 	}
 	// The leftovers come in no fixed order, so one charge pays for them all.
-	leftovers, cells := w.caller.Leftovers(w.Space, deployID), 0
-	for _, left := range leftovers {
+	leftovers, cells := rspace.Leftovers(w.Space, deployID), 0
+	for left := range leftovers {
 		cells += 1 + term.SizeOf(left.Values)
 		if left.Receiver != nil {
 			cells += left.Receiver.Block.Cells
@@ -38,7 +39,7 @@ func (w *worker) refuseStrandedFunds(deployID *term.Term) {
 	}
 	w.budget.Charge(budget.Leftovers, cells)
 	kept := keptPurses{w.Deploy, map[int64]bool{}}
-	for _, left := range leftovers {
+	for left := range leftovers {
 		if kept.findIn(left.Values); left.Receiver != nil {
 			kept.findInCode(left.Receiver.Block)
 		}

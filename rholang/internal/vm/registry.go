@@ -7,6 +7,7 @@ import (
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/bytecode"
 	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/library"
 	"github.com/quintet-chain/quintet/rholang/internal/rspace"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
 )
@@ -44,13 +45,69 @@ func (w *worker) register(uri, value *term.Term) []*term.Term {
 	return reply(uri)
 }
 
-func (w *worker) lookup(args []*term.Term) []*term.Term {
-	if isRegistryURI(args[0]) {
-		if entries := w.Space.Messages(w.caller, w.registryChannel(args[0])); len(entries) > 0 {
-			return entries[0].Data.Kids
+// entry returns what is registered under a URI, or nil.
+func (w *worker) entry(uri *term.Term) *term.Term {
+	if isRegistryURI(uri) {
+		if entries := w.Space.Messages(w.caller, w.registryChannel(uri)); len(entries) > 0 {
+			return entries[0].Data.Kids[0]
 		}
 	}
+	return nil
+}
+
+func (w *worker) lookup(args []*term.Term) []*term.Term {
+	uri := args[0]
+	if uri.Kind == term.URI && !w.budget.FirstEdition {
+		if found := library.At(uri.Text); found != nil {
+			if w.Tests != nil && found.RunsTests() {
+				w.Tests.IsSuite = true
+			}
+			return reply(found.Entry)
+		}
+	}
+	if found := w.entry(uri); found != nil {
+		return reply(found)
+	}
+	switch {
+	case w.budget.FirstEdition:
+	case uri.Kind != term.URI:
+		w.note("warning: the registry is searched by a URI in backquotes, so it gives Nil for " + w.brief(uri))
+	case uri.Text == "rho:rchain:pos" || uri.Text == "rho:system:pos":
+		w.note("warning: there is no proof-of-stake contract, so the registry gives Nil for " + w.brief(uri))
+	default:
+		w.note("warning: nothing is registered under " + w.brief(uri) + ", so the registry gives Nil")
+	}
 	return reply(term.Nothing)
+}
+
+// registryOps builds a URI as RChain does: from a digest and its CRC-14.
+func (w *worker) registryOps(args []*term.Term) []*term.Term {
+	if args[0].Text != "buildUri" {
+		fail.Withf(fail.ErrArgument, `the only operation on the registry is "buildUri", not %s`, args[0])
+	}
+	if args[1].Kind != term.Bytes {
+		return reply(term.Nothing)
+	}
+	const characters = 54 // of five bits each
+	w.budget.Charge(budget.Hash, len(args[1].Text))
+	w.budget.Charge(budget.Address, 0)
+	digest := blake2b256Sum([]byte(args[1].Text))
+	crc := crc14(digest)
+	encoded := zBase32.EncodeToString(append(digest, byte(crc), byte(crc>>8<<2)))
+	return reply(term.OfText(w.budget, term.URI, registryPrefix+encoded[:characters]))
+}
+
+func crc14(data []byte) (crc uint16) {
+	const polynomial = 0x4805
+	for _, b := range data {
+		crc ^= uint16(b) << 6
+		for range 8 {
+			if crc <<= 1; crc>>14 != 0 {
+				crc ^= polynomial
+			}
+		}
+	}
+	return crc
 }
 
 func (w *worker) insertArbitrary(args []*term.Term) []*term.Term {
@@ -63,15 +120,20 @@ func (w *worker) insertSigned(args []*term.Term) []*term.Term {
 	if len(pair.Kids) != 2 || pair.Kids[0].Kind != term.Int {
 		fail.Withf(fail.ErrType, "insertSigned needs (nonce, value) with an Int nonce, not %s", pair)
 	}
-	if old := w.lookup(reply(uri))[0]; old.Kind == term.Tuple {
+	if old := w.entry(uri); old != nil && old.Kind == term.Tuple {
 		if old.Kids[0].Num >= pair.Kids[0].Num {
 			return reply(term.Nothing)
 		}
-		w.Space.Consume(w.caller, false, &rspace.Receiver{
-			Kind:         term.Receive,
-			Binds:        []rspace.Bind{{Channel: w.registryChannel(uri), Pattern: term.Any}},
-			Continuation: rspace.Continuation{Block: discard},
-		})
+		w.discardOldest(w.registryChannel(uri))
 	}
 	return w.register(uri, pair)
+}
+
+// discardOldest removes a channel's first message, if it has any.
+func (w *worker) discardOldest(channel *term.Term) {
+	w.Space.Consume(w.caller, false, &rspace.Receiver{
+		Kind:         term.Receive,
+		Binds:        []rspace.Bind{{Channel: channel, Pattern: term.Any}},
+		Continuation: rspace.Continuation{Block: discard},
+	})
 }

@@ -92,6 +92,10 @@ func (w *worker) step(block *bytecode.Block, offset int) int {
 	case bytecode.BundleEnd:
 		w.endBundle()
 
+	case bytecode.Where: // the tuple space has tested it
+	case bytecode.Test:
+		w.push(term.OfBool(w.holds(pop(&w.values))))
+
 	case bytecode.Pattern, bytecode.PatternCompile, bytecode.ProcNeg, bytecode.Match, bytecode.MatchTest, bytecode.ExtractBindings:
 		w.stepPattern(block, in)
 	default:
@@ -193,9 +197,12 @@ func (w *worker) attachBinds(in *bytecode.Instruction) {
 }
 
 func (w *worker) send(name *term.Term, message rspace.Message) {
-	if channel := w.openBundle(name, term.CanSend); channel.Kind == term.System {
+	switch channel := w.openBundle(name, term.CanSend); {
+	case channel.Kind == term.System:
 		w.callSystem(channel.Text, message)
-	} else {
+	case libraryOf(channel) != nil:
+		w.callLibrary(channel, message)
+	default:
 		w.Space.Produce(w.caller, channel, message)
 	}
 }

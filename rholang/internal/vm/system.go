@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/fail"
+	"github.com/quintet-chain/quintet/rholang/internal/library"
 	"github.com/quintet-chain/quintet/rholang/internal/ops"
 	"github.com/quintet-chain/quintet/rholang/internal/rspace"
 	"github.com/quintet-chain/quintet/rholang/internal/term"
@@ -16,11 +18,16 @@ import (
 // MaxOutputBytes bounds what a deploy prints and returns.
 const MaxOutputBytes = 4 << 20
 
-// maxReasonBytes is how much of the reason for an abort is reported.
-const maxReasonBytes = 1024
+// How much is shown of the reason for an abort, and of a value in a warning.
+const (
+	maxReasonBytes = 1024
+	briefBytes     = 200
+)
 
-// attachedURI is bound by the compiler, and so is never looked up.
-const attachedURI = "rho:funds:attached"
+const (
+	attachedURI  = "rho:funds:attached" // bound by the compiler, and so never looked up
+	blockDataURI = "rho:block:data"
+)
 
 // lineOverhead is what a line counts for beyond its text.
 const lineOverhead = 4
@@ -45,6 +52,7 @@ func reply(values ...*term.Term) []*term.Term { return values }
 var (
 	insertSigned = builtin{takes: takes(term.Tuple, term.DeployerID), call: (*worker).insertSigned}
 	deployerOps  = builtin{takes: takes(term.String, term.DeployerID), call: (*worker).deployerOps}
+	addressOps   = builtin{takes: takes(term.String, anyValue), call: (*worker).addressOps}
 	signed       = takes(term.Bytes, term.Bytes, term.Bytes)
 )
 
@@ -61,7 +69,7 @@ var builtins = map[string]builtin{
 
 	"rho:rchain:deployerId:ops": deployerOps,
 	"rho:system:deployerId:ops": deployerOps,
-	"rho:block:data":            {call: (*worker).blockData},
+	blockDataURI:                {call: (*worker).blockData},
 	"rho:block:time":            {call: (*worker).blockTime},
 
 	"rho:crypto:sha256Hash":      hashing(sha256Sum),
@@ -75,6 +83,10 @@ var builtins = map[string]builtin{
 var laterBuiltins = map[string]builtin{
 	"rho:funds:purse":     {call: (*worker).newPurse},
 	"rho:execution:abort": {takes: takes(anyValue), call: (*worker).abort, silent: true},
+	"rho:io:stdlog":       {takes: takes(term.String, anyValue), call: (*worker).log, silent: true},
+	"rho:registry:ops":    {takes: takes(term.String, anyValue), call: (*worker).registryOps},
+	"rho:rev:address":     addressOps,
+	"rho:vault:address":   addressOps,
 }
 
 func (w *worker) builtin(uri string) builtin {
@@ -88,6 +100,10 @@ func (w *worker) builtin(uri string) builtin {
 		}
 	}
 	found, ok := laterBuiltins[uri]
+	if !ok && w.Tests != nil {
+		found, ok = testBuiltins[uri]
+		w.exclusively(func() { w.Tests.IsSuite = w.Tests.IsSuite || ok })
+	}
 	if !ok || w.budget.FirstEdition {
 		fail.Withf(fail.ErrUnknownURI, "%s%s", term.Raw(term.URI, 0, uri, nil), w.suggestChannel(uri))
 	}
@@ -98,8 +114,13 @@ func (w *worker) suggestChannel(uri string) string {
 	known := slices.AppendSeq(slices.Collect(maps.Keys(builtins)), maps.Keys(w.Services))
 	known = append(known, "rho:rchain:deployId", "rho:rchain:deployerId")
 	if !w.budget.FirstEdition {
-		if uri == attachedURI {
+		switch _, forTests := testBuiltins[uri]; {
+		case uri == attachedURI:
 			return "; code that was stored under protocol 1 has no attached funds"
+		case forTests:
+			return "; only 'quintet rho test' has it"
+		case library.At(uri) != nil:
+			return "; it is a library, so send it to `rho:registry:lookup`"
 		}
 		known = append(slices.AppendSeq(known, maps.Keys(laterBuiltins)), attachedURI)
 	}
@@ -122,6 +143,9 @@ func (w *worker) callSystem(uri string, message rspace.Message) {
 		arity++
 	}
 	if len(args) != arity && len(args) != arity+target.optional {
+		if !w.budget.FirstEdition && len(args) == arity+1 && strings.HasPrefix(uri, "rho:registry:insertSigned") {
+			fail.Withf(fail.ErrArgument, "insertSigned with a public key and a signature is not supported; send (nonce, value), your deployerId and a name")
+		}
 		// It would wait for ever, as any message of the wrong shape does.
 		warning := fmt.Sprintf("%s ignored a message of %d values; it takes %d", uri, len(args), arity)
 		if target.optional > 0 {
@@ -139,7 +163,13 @@ func (w *worker) callSystem(uri string, message rspace.Message) {
 		}
 	}
 	var answer []*term.Term
-	w.exclusively(func() { answer = target.call(w, args[:len(target.takes)+len(args)-arity]) })
+	w.exclusively(func() {
+		answer = target.call(w, args[:len(target.takes)+len(args)-arity])
+		if uri == blockDataURI && !w.budget.FirstEdition {
+			w.budget.Hold(args[0].Size())
+			w.blockReplies = append(w.blockReplies, args[0])
+		}
+	})
 	if !target.silent {
 		w.send(args[len(args)-1], rspace.Message{Data: term.Node(w.budget, term.List, answer...)})
 	}
@@ -177,6 +207,32 @@ func (w *worker) stdout(args []*term.Term) []*term.Term { return w.print(&w.Stdo
 func (w *worker) stderr(args []*term.Term) []*term.Term { return w.print(&w.Stderr, args[0]) }
 
 func (w *worker) warn(text string) { w.print(&w.Stderr, term.Raw(term.String, 0, text, nil)) }
+
+// note writes a line of text, and perhaps a value, to stderr.
+func (w *worker) note(text string, values ...*term.Term) {
+	w.budget.Charge(budget.Print, len(text))
+	w.outputBytes += len(text)
+	for _, value := range values {
+		text += w.show(value)
+	}
+	if w.outputBytes += lineOverhead; w.outputBytes > MaxOutputBytes {
+		fail.Withf(fail.ErrTooLarge, "the output exceeds the limit of %d bytes", MaxOutputBytes)
+	}
+	w.Stderr = append(w.Stderr, text)
+}
+
+// brief is a value's start, for a warning.
+func (w *worker) brief(t *term.Term) string { return term.Print(w.budget, t, briefBytes) }
+
+var logLevels = []string{"trace", "debug", "info", "warn", "error"}
+
+func (w *worker) log(args []*term.Term) []*term.Term {
+	if !slices.Contains(logLevels, args[0].Text) {
+		fail.Withf(fail.ErrArgument, "the level of a log line is one of %q, not %s", logLevels, args[0])
+	}
+	w.note(args[0].Text+": ", args[1])
+	return nil
+}
 
 func (w *worker) abort(args []*term.Term) []*term.Term {
 	fail.Withf(fail.ErrAborted, "%s", term.Print(w.budget, args[0], maxReasonBytes))

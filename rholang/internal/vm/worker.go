@@ -67,6 +67,7 @@ func (d *deploy) newWorker(b *budget.Budget) *worker {
 			w.start(k, args)
 		}
 	})
+	w.caller.Admits = w.admits
 	return w
 }
 
