@@ -108,4 +108,14 @@ func TestPerCallerSlotsAndAFreezeThatStrands(t *testing.T) {
 	if got := quintetJSON[paidJSON](t, command("freeze jar --dry-run --from alice")...); len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], "pays out coin") {
 		t.Errorf("the freeze warns %q", got.Warnings)
 	}
+	quintetJSON[paidJSON](t, command("freeze jar --from alice")...)
+	for line, want := range map[string]string{
+		"copies jar": "[9]",
+		"show jar":   "before the freeze",
+		"call jar tip --pay 1 --dry-run --from carol": "before the freeze",
+	} {
+		if out := quintet(t, command(line)...); !strings.Contains(out.stdout+out.stderr, want) {
+			t.Errorf("%s: %+v", line, out)
+		}
+	}
 }

@@ -18,7 +18,8 @@ func (c *cli) vaultCommand() *cobra.Command {
 	return group("vault", "Keep vectors on chain and run VIL programs on them",
 		"  quintet vault create index --from alice\n  quintet vault put index market.csv --from alice\n  quintet vault get index prices",
 		c.vaultCreateCommand(), c.vaultPutCommand(), c.vaultRemoveCommand(), c.vaultGetCommand(), c.vaultExecCommand(),
-		c.vaultExposeCommand(), c.vaultHideCommand(), c.vaultFreezeCommand(), c.vaultCallCommand(), c.vaultListCommand(), c.vaultShowCommand())
+		c.vaultExposeCommand(), c.vaultHideCommand(), c.vaultFreezeCommand(), c.vaultCallCommand(), c.vaultListCommand(), c.vaultShowCommand(),
+		c.vaultCopiesCommand())
 }
 
 // vaultAction is the calls that a command submits, and its account of them.

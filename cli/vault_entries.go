@@ -214,6 +214,9 @@ func (c *cli) warnOfFunds(ctx context.Context, node *client.Client, name string,
 	if err == nil && !info.Frozen {
 		c.warnf("vault %q is not frozen: its owner can change its rules and take all that it holds", name)
 	}
+	if info.EarlyCopies {
+		c.warnf("%s", earlyCopiesWarning(name))
+	}
 	return err
 }
 

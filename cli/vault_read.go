@@ -124,6 +124,37 @@ func (c *cli) vaultListCommand() *cobra.Command {
 	}
 }
 
+func (c *cli) vaultCopiesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "copies VAULT", Short: "List every caller's copies of a vault's per-caller slots", Args: argCount(1, 1),
+		Example: "  quintet vault copies savings",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			node, err := c.client(cmd.Context())
+			if err != nil {
+				return err
+			}
+			copies, err := node.VaultCopies(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return c.print(struct {
+				Copies []vault.Copy `json:"copies"`
+			}{copies}, func(w io.Writer) {
+				if len(copies) == 0 {
+					fmt.Fprintln(w, "no caller has stored a copy")
+				}
+				vaultWriteTable(w, "SLOT\tCALLER\tVALUE", copies, func(one vault.Copy) string {
+					return fmt.Sprintf("%s\t%s\t%s", one.Slot, one.Caller, one.Value)
+				})
+			})
+		},
+	}
+}
+
+func earlyCopiesWarning(name string) string {
+	return fmt.Sprintf("some callers' slots date from before the freeze, and may credit what nobody paid in; 'quintet vault copies %s' lists all", name)
+}
+
 func vaultWriteSlotInfos(w io.Writer, slots []vault.SlotInfo) {
 	vaultWriteTable(w, "SLOT\tKIND\tLENGTH", slots, func(s vault.SlotInfo) string {
 		kind := s.Kind.String()

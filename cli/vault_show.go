@@ -80,6 +80,9 @@ func (r vaultShowResult) write(w io.Writer) {
 	} else {
 		fmt.Fprintln(w, "not frozen: its owner can change its rules and take all that it holds")
 	}
+	if r.EarlyCopies {
+		fmt.Fprintln(w, earlyCopiesWarning(r.Name))
+	}
 	for _, name := range slices.Sorted(maps.Keys(r.Balances)) {
 		fmt.Fprintf(w, "holds %s %s\n", r.Balances[name], name)
 	}

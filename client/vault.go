@@ -82,6 +82,11 @@ func (c *Client) VaultEntries(ctx context.Context, name string) ([]vault.Entry, 
 	return listVault[vault.Entry](ctx, c, vault.QueryEntries, name)
 }
 
+// VaultCopies lists all callers' copies of a vault's per-caller slots, by slot.
+func (c *Client) VaultCopies(ctx context.Context, name string) ([]vault.Copy, error) {
+	return listVault[vault.Copy](ctx, c, vault.QueryCopies, name)
+}
+
 func listVault[T any](ctx context.Context, c *Client, method, name string) ([]T, error) {
 	return list[T](ctx, c, vault.Name, method, func(after string) vault.Query { return vault.Query{Vault: name, After: after} })
 }

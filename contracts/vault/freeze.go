@@ -36,6 +36,10 @@ func freeze(r request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Refusing would let any caller block the freeze.
+	if r.vault.EarlyCopies, err = r.hasCopies(); err != nil {
+		return nil, err
+	}
 	r.vault.Frozen = true
 	if err := r.saveVault(); err != nil {
 		return nil, err

@@ -236,6 +236,26 @@ func TestAFrozenVaultKeepsItsRules(t *testing.T) {
 	}
 }
 
+// An owner can credit an accomplice by an entry point that she then hides.
+func TestCopiesFromBeforeAFreezeAreFlaggedAndListed(t *testing.T) {
+	c := newMoneyChain(t, vil.Spec)
+	c.must(alice, vault.PerCaller("v", total), c.expose("seed", "", "", "IMMS 1000 PKV 1 STV 1"))
+	c.must(carol, vault.Call("v", "seed"))
+	c.must(alice, vault.Hide("v", "seed"), vault.Freeze("v"))
+	// A vault whose name starts alike has no copies until after its freeze.
+	c.must(alice, vault.Create("v2", vil.Spec), vault.Put("v2", vil.Slots{total: vil.VectorValue()}), vault.PerCaller("v2", total),
+		vault.Expose("v2", "e", c.program("IMMS 1 PKV 1 STV 1")), vault.Freeze("v2"), vault.Call("v2", "e"))
+	for name, want := range map[string]bool{"v": true, "v2": false} {
+		if got, err := c.Query(vault.Name, vault.QueryVault, fmt.Appendf(nil, `{"vault": %q}`, name)); err != nil || strings.Contains(string(got), `"early_copies":true`) != want {
+			t.Errorf("%s: got %s, %v", name, got, err)
+		}
+	}
+	want := fmt.Sprintf(`[{"slot":"1","caller":"%s","value":{"vector":["1000"]}}]`, carol)
+	if got, err := c.Query(vault.Name, vault.QueryCopies, []byte(`{"vault": "v"}`)); !strings.Contains(string(got), want) {
+		t.Errorf("got %s, %v; want %s", got, err, want)
+	}
+}
+
 func TestFundsThatComeBackSatisfyNoPolicy(t *testing.T) {
 	for _, rule := range []string{"action.funds.coin >= 100", `"coin" in action.funds.assets`} {
 		c := newMoneyChain(t, vil.Spec)

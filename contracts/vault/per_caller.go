@@ -3,6 +3,7 @@ package vault
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/vil"
@@ -10,7 +11,40 @@ import (
 
 // CallerSlotKey returns the key of a caller's copy of a slot, for proofs.
 func CallerSlotKey(vault string, id vil.SlotID, caller contracts.Key) string {
-	return "copy/" + caller.String() + "/" + SlotKey(vault, id)
+	return copyPrefix + SlotKey(vault, id) + "/" + caller.String()
+}
+
+// copyPrefix goes before a slot's key, so that one scan finds a vault's copies.
+const copyPrefix = "copy/"
+
+// Copy is one caller's copy of a per-caller slot.
+type Copy struct {
+	Slot   vil.SlotID    `json:"slot"`
+	Caller contracts.Key `json:"caller"`
+	Value  vil.Value     `json:"value"`
+}
+
+func decodeCopy(key string, data []byte) (c Copy, err error) {
+	slot, caller, _ := strings.Cut(key, "/")
+	if c.Slot, err = slotOfKey(slot); err != nil {
+		return c, err
+	}
+	if c.Caller, err = contracts.ParseKey(caller); err != nil {
+		return c, err
+	}
+	c.Value, err = decodeSlot(data)
+	return c, err
+}
+
+func (r request) hasCopies() (found bool, err error) {
+	if len(r.vault.perCaller) == 0 {
+		return false, nil
+	}
+	err = r.ctx.Scan(copyPrefix+slotPrefix(r.vault.Name), "", func(string, []byte) (bool, error) {
+		found = true
+		return false, nil
+	})
+	return found, err
 }
 
 // perCaller marks slots for good: were a mark taken back, callers' copies, and

@@ -17,6 +17,7 @@ const (
 	QuerySlots   = "slots"   // answers a [contracts.Page] of [SlotInfo]
 	QuerySlot    = "slot"    // answers a [vil.Value]
 	QueryEntries = "entries" // answers a [contracts.Page] of [Entry]
+	QueryCopies  = "copies"  // answers a [contracts.Page] of [Copy]
 )
 
 // A page ends at this many items, or once it has read this many bytes.
@@ -49,7 +50,7 @@ func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byt
 	switch method {
 	case QueryVaults:
 		return page(ctx, infoPrefix, q.After, decodeInfo)
-	case QueryVault, QuerySlots, QuerySlot, QueryEntries:
+	case QueryVault, QuerySlots, QuerySlot, QueryEntries, QueryCopies:
 		return queryVault(ctx, method, q)
 	}
 	return nil, fmt.Errorf("%w: %.64q", contracts.ErrUnknownMethod, method)
@@ -66,6 +67,13 @@ func queryVault(ctx *contracts.Context, method string, q Query) ([]byte, error) 
 		return page(ctx, slotPrefix(q.Vault), q.After, vault.describeSlot)
 	case method == QueryEntries:
 		return page(ctx, entryPrefix(q.Vault), q.After, decodeEntry)
+	case method == QueryCopies:
+		return page(ctx, copyPrefix+slotPrefix(q.Vault), q.After, func(key string, data []byte) (Copy, error) {
+			if err := ctx.Meter().Charge(formatPrice, uint64(len(data)/16)); err != nil {
+				return Copy{}, err
+			}
+			return decodeCopy(key, data)
+		})
 	}
 	var value vil.Value
 	if q.Caller == (contracts.Key{}) {
@@ -82,13 +90,20 @@ func queryVault(ctx *contracts.Context, method string, q Query) ([]byte, error) 
 	return json.Marshal(value)
 }
 
-func (v record) describeSlot(key string, data []byte) (SlotInfo, error) {
+func slotOfKey(key string) (vil.SlotID, error) {
 	id, err := hex.DecodeString(key)
 	if err != nil || len(id) != 16 {
-		return SlotInfo{}, fmt.Errorf("%w: %q is not a slot's key", ErrRecord, key)
+		return vil.SlotID{}, fmt.Errorf("%w: %q is not a slot's key", ErrRecord, key)
+	}
+	return vil.SlotIDFromBytes([16]byte(id)), nil
+}
+
+func (v record) describeSlot(key string, data []byte) (SlotInfo, error) {
+	slot, err := slotOfKey(key)
+	if err != nil {
+		return SlotInfo{}, err
 	}
 	value, err := decodeSlot(data)
-	slot := vil.SlotIDFromBytes([16]byte(id))
 	return SlotInfo{slot, value.Kind(), value.Len(), slices.Contains(v.perCaller, slot)}, err
 }
 

@@ -27,6 +27,9 @@ type Info struct {
 	Owner   contracts.Key `json:"owner"`
 	Dialect vil.Dialect   `json:"dialect"`
 	Frozen  bool          `json:"frozen"`
+	// EarlyCopies is set if callers had copies of slots when the vault was frozen.
+	// Code that is gone may have written those, and credited what nobody paid in.
+	EarlyCopies bool `json:"early_copies,omitzero"`
 }
 
 // record is all that every call needs to know of a vault.
@@ -44,6 +47,7 @@ func (v record) encode() []byte {
 	if v.Frozen || v.money {
 		w[0] = extendedVersion
 		w.Bool(v.Frozen)
+		w.Bool(v.EarlyCopies)
 		w.Bool(v.money)
 		for _, id := range v.perCaller {
 			writeSlotID(&w, id)
@@ -59,7 +63,7 @@ func decodeRecord(name string, data []byte) (record, error) {
 	}
 	v := record{Info: Info{Name: name, Dialect: vil.Dialect(r.Byte()), Owner: r.Array32()}}
 	if extended {
-		for v.Frozen, v.money = r.Bool(), r.Bool(); r.Len() > 0; {
+		for v.Frozen, v.EarlyCopies, v.money = r.Bool(), r.Bool(), r.Bool(); r.Len() > 0; {
 			v.perCaller = append(v.perCaller, readSlotID(r))
 		}
 	}
