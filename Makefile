@@ -15,7 +15,7 @@ test: ## Run every quick test, with real nodes
 	go test ./...
 
 lint: bin/golangci-lint ## Lint all Go code, tests too
-	set -e; for module in . bench/cedar internal/crypto/curve/gen; do \
+	set -e; for module in . bench/cedar internal/crypto/curve/gen internal/crypto/rns/gen; do \
 		(cd $$module && "$(CURDIR)/bin/golangci-lint" run && go vet ./...); \
 	done
 	bin/golangci-lint run --build-tags purego ./internal/crypto/curve/... ./internal/crypto/transcript

@@ -7,8 +7,8 @@ generate-curve: ## Regenerate the curve's and the transcript's assembly
 	go -C internal/crypto/curve/gen run . -part scalar -out ../vector_amd64.s
 	go -C internal/crypto/curve/gen run . -part keccak -out ../../transcript/keccak_amd64.s
 
-test-generated: generate-curve ## Check that the committed assembly is what the generator writes
-	git diff --exit-code --stat -- '*.s'
+test-generated: generate-curve generate-rns ## Check that the committed assembly is what the generator writes
+	git diff --exit-code --stat -- '*.s' '*_amd64.go'
 
 test-portable: ## Test the cryptography and ZkVM with no assembly
-	go test -tags purego ./internal/crypto/curve/... ./internal/crypto/transcript ./zkvm/...
+	go test -tags purego ./internal/crypto/... ./zkvm/...

@@ -13,7 +13,7 @@ type ciphertext [2][][]uint64
 type Evaluator struct {
 	profile *Profile
 	primes  []prime
-	key     []ciphertext // by digit, over the key moduli, in Montgomery form
+	key     []ciphertext // by digit, over the key moduli, times each prime's Divisor
 }
 
 // NewEvaluator decodes an evaluation key.
@@ -31,7 +31,7 @@ func (p *Profile) NewEvaluator(evaluationKey []byte) (*Evaluator, error) {
 			}
 			newStream(seed, digit*len(e.primes)+i).uniform(a, q.Modulus)
 			for half, limb := range [][]uint64{b, a} {
-				q.MForm(limb, limb)
+				q.Scale(limb, limb, q.Divisor(), 0)
 				e.key[digit][half] = append(e.key[digit][half], limb)
 			}
 		}

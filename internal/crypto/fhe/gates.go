@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/tuneinsight/lattigo/v5/ring"
+
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 )
 
 // worker runs one gate at a time.
@@ -42,10 +44,9 @@ func (w *worker) load(in Input, batch, limbs int) (ciphertext, error) {
 		newStream(seed, i).uniform(ct[1][i], q.Modulus)
 		if in.MatchPivot {
 			inverts := w.circuit.inverts(in) // x or 1 - x, by the same steps
-			sign := q.montgomery(signedMod(1-2*inverts, q.Modulus))
-			q.MulScalarMontgomery(ct[0][i], sign, ct[0][i])
-			q.MulScalarMontgomery(ct[1][i], sign, ct[1][i])
-			q.AddScalar(ct[0][i], w.constant(inverts, q), ct[0][i])
+			sign := signedMod(1-2*inverts, q.Modulus)
+			q.Scale(ct[0][i], ct[0][i], sign, w.constant(inverts, q))
+			q.Scale(ct[1][i], ct[1][i], sign, 0)
 		}
 	}
 	return ct, nil
@@ -58,40 +59,26 @@ func (w *worker) constant(n int, q prime) uint64 {
 }
 
 // combine returns one limb of one half of l, in scratch unless it exists
-// already. Residues are left unreduced, at most a few times their prime.
+// already. Its residues are lazy, at most a few times their prime.
 func (w *worker) combine(l Linear, half, limb int, scratch []uint64) []uint64 {
 	q := w.primes[limb]
 	var offset uint64
 	if half == 0 {
 		offset = w.constant(l.Constant, q)
 	}
-	for _, term := range l.Terms {
-		offset += uint64(max(0, -term.Coefficient)) * q.Modulus
+	terms := make([]rns.Term, len(l.Terms))
+	for i, term := range l.Terms {
+		terms[i] = rns.Term{Limb: w.results[term.Gate][half][limb], Factor: term.Coefficient}
 	}
-	if len(l.Terms) == 0 {
-		for j := range scratch {
-			scratch[j] = offset
-		}
-		return scratch
+	if len(terms) == 1 && terms[0].Factor == 1 && offset == 0 {
+		return terms[0].Limb
 	}
-	first, factor := w.results[l.Terms[0].Gate][half][limb][:len(scratch)], uint64(l.Terms[0].Coefficient)
-	if len(l.Terms) == 1 && factor == 1 && offset == 0 {
-		return first
-	}
-	for j, x := range first {
-		scratch[j] = offset + factor*x
-	}
-	for _, term := range l.Terms[1:] {
-		factor := uint64(term.Coefficient)
-		for j, x := range w.results[term.Gate][half][limb][:len(scratch)] {
-			scratch[j] += factor * x
-		}
-	}
+	q.Sum(scratch, offset, terms)
 	return scratch
 }
 
 // tensor returns the coefficients of 1, s and s² in a sum of products. They
-// are unreduced, and short of a factor t·2^64.
+// are lazy, and short of a factor t and of the prime's Divisor.
 func (w *worker) tensor(products []Product, limbs int) (sum [3][][]uint64) {
 	scratch := w.pool.get(4)
 	defer w.pool.put(scratch...)
@@ -106,10 +93,8 @@ func (w *worker) tensor(products []Product, limbs int) (sum [3][][]uint64) {
 		for _, product := range products {
 			a0, a1 := w.combine(product[0], 0, i, scratch[0]), w.combine(product[0], 1, i, scratch[1])
 			b0, b1 := w.combine(product[1], 0, i, scratch[2]), w.combine(product[1], 1, i, scratch[3])
-			q.MulCoeffsMontgomeryLazyThenAddLazy(a0, b0, d0)
-			q.MulCoeffsMontgomeryLazyThenAddLazy(a0, b1, d1)
-			q.MulCoeffsMontgomeryLazyThenAddLazy(a1, b0, d1)
-			q.MulCoeffsMontgomeryLazyThenAddLazy(a1, b1, d2)
+			q.AddProducts(d0, d1, a0, b0, b1)
+			q.AddProducts(d1, d2, a1, b0, b1)
 		}
 	}
 	return sum

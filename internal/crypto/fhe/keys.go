@@ -62,7 +62,7 @@ func (q prime) transform(limb []uint64, coefficients []int64) {
 	for i, c := range coefficients {
 		limb[i] = uint64(c) + q.Modulus&uint64(c>>63)
 	}
-	q.NTT(limb, limb)
+	q.Forward(limb)
 }
 
 // Encrypt returns the ciphertext of one bit of a column's cells in one batch.
@@ -91,7 +91,7 @@ func (k *SecretKey) Encrypt(cells []uint64, batch, column, bit int) []byte {
 	data := p.header(nonce, p.CiphertextSize())
 	for i, q := range math.primes[:len(p.moduli)] {
 		q.transform(limb, phase)
-		q.MulScalarMontgomery(limb, q.montgomery(q.inverseT), limb)
+		q.Scale(limb, limb, q.inverseT, 0)
 		newStream(nonce, i).uniform(mask, q.Modulus)
 		q.MulCoeffsMontgomeryThenSub(mask, k.limbs[i], limb)
 		data = appendLimb(data, limb, q.Modulus)

@@ -2,11 +2,11 @@
 //
 // A ciphertext holds one bit of one column for a batch of rows. A circuit's
 // outputs are totals over all rows, each an LWE sample that opens to a count.
-// Parameters, slot encoding and ring arithmetic are Lattigo's, and so is the
+// Parameters, slot encoding and the NTT's order are Lattigo's, and so is the
 // convention that a ciphertext (c0, c1) has c0 + c1·s = m/t + e. On them this
 // package builds seeded encodings and a multiplication that relinearizes and
-// rescales a whole sum of products in one pass. Everything is integer
-// arithmetic, so equal inputs give equal bytes on every machine.
+// rescales a whole sum of products in one pass. All arithmetic is exact,
+// so equal inputs give equal bytes on every machine.
 package fhe
 
 import (
@@ -18,6 +18,8 @@ import (
 
 	"github.com/tuneinsight/lattigo/v5/ring"
 	"github.com/tuneinsight/lattigo/v5/schemes/bgv"
+
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 )
 
 // baseLimbs is how many primes a ciphertext has left when it is opened.
@@ -174,6 +176,7 @@ type arithmetic struct {
 // prime is the arithmetic modulo one limb's prime.
 type prime struct {
 	*ring.SubRing
+	*rns.Prime
 	inverseT uint64
 }
 
@@ -187,16 +190,10 @@ func (p *Profile) arithmetic() *arithmetic {
 		}
 		p.math = &arithmetic{params: params, encoder: bgv.NewEncoder(params)}
 		for _, sub := range slices.Concat(params.RingQ().SubRings, params.RingP().SubRings) {
-			p.math.primes = append(p.math.primes, prime{sub, inverse(p.plaintext, sub.Modulus)})
+			p.math.primes = append(p.math.primes, prime{sub, rns.NewPrime(sub, rns.Active()), inverse(p.plaintext, sub.Modulus)})
 		}
 	})
 	return p.math
-}
-
-// montgomery returns x·2^64, the form that Lattigo's multiplications want
-// one factor in.
-func (q prime) montgomery(x uint64) uint64 {
-	return ring.MForm(x%q.Modulus, q.Modulus, q.BRedConstant)
 }
 
 // constant returns the residue that adds m to a plaintext's coefficient.

@@ -1,7 +1,5 @@
 package fhe
 
-import "github.com/tuneinsight/lattigo/v5/ring"
-
 // relinearize consumes a tensor and returns it as a ciphertext of one limb
 // fewer. It needs half the transforms of a key switch followed by a rescale.
 // Digits span two primes, which is more than P: the noise that this adds is
@@ -9,10 +7,10 @@ import "github.com/tuneinsight/lattigo/v5/ring"
 func (w *worker) relinearize(tensor [3][][]uint64) ciphertext {
 	limbs, p := len(tensor[0]), w.profile
 	for i, q := range w.primes[:limbs] {
-		missing := q.montgomery(q.montgomery(p.plaintext))
-		q.MulScalarMontgomery(tensor[2][i], missing, tensor[2][i])
+		missing := mulMod(p.plaintext, q.Divisor(), q.Modulus)
+		q.Scale(tensor[2][i], tensor[2][i], missing, 0)
 		for _, half := range tensor[:2] {
-			q.MulScalarMontgomery(half[i], mulMod(missing, p.special, q.Modulus), half[i])
+			q.Scale(half[i], half[i], mulMod(missing, p.special, q.Modulus), 0)
 		}
 	}
 	var sum ciphertext // P times the result, with P's limb last
@@ -48,9 +46,7 @@ func (w *worker) switchKey(sum ciphertext, square [][]uint64) {
 			} else {
 				number.transform(q, residues)
 			}
-			for half := range sum {
-				q.MulCoeffsMontgomeryLazyThenAddLazy(residues, w.key[digit][half][keyLimb], sum[half][i])
-			}
+			q.AddProducts(sum[0][i], sum[1][i], residues, w.key[digit][0][keyLimb], w.key[digit][1][keyLimb])
 		}
 	}
 }
@@ -59,8 +55,8 @@ func (w *worker) switchKey(sum ciphertext, square [][]uint64) {
 func (w *worker) rescale(poly [][]uint64) [][]uint64 {
 	kept, p := len(poly)-2, w.profile
 	last, special := w.primes[kept], w.primes[len(w.primes)-1]
-	last.Reduce(poly[kept], poly[kept])
-	special.Reduce(poly[kept+1], poly[kept+1])
+	last.Settle(poly[kept])
+	special.Settle(poly[kept+1])
 	remainder := mixedRadix{low: poly[kept], high: poly[kept+1]}
 	remainder.setPair(last, poly[kept], special, poly[kept+1])
 	scratch := w.pool.get(1)
@@ -70,18 +66,10 @@ func (w *worker) rescale(poly [][]uint64) [][]uint64 {
 			factor = q.Modulus - factor // this prime is -scale
 		}
 		remainder.transform(q, scratch[0])
-		q.subtractThenMultiply(poly[i], scratch[0], q.montgomery(factor))
+		q.ScaleDifference(poly[i], poly[i], scratch[0], factor, 0)
 	}
 	w.pool.put(scratch[0], poly[kept], poly[kept+1])
 	return poly[:kept]
-}
-
-// subtractThenMultiply sets x to (x - y)·factor, for y from a lazy transform.
-func (q prime) subtractThenMultiply(x, y []uint64, factor uint64) {
-	modulus, constant := q.Modulus, q.MRedConstant
-	for j, subtrahend := range y[:len(x)] {
-		x[j] = ring.MRed(x[j]+8*modulus-subtrahend, factor, modulus, constant)
-	}
 }
 
 // mixedRadix is a polynomial with coefficients low + radix·(high - middle),
@@ -95,32 +83,19 @@ type mixedRadix struct {
 func (n *mixedRadix) setOne(q prime, limb []uint64) {
 	n.radix, n.middle = 1, q.Modulus/2
 	clear(n.low)
-	q.INTT(limb, n.high)
-	q.AddScalar(n.high, n.middle, n.high)
+	q.Inverse(n.high, limb)
+	q.Scale(n.high, n.high, 1, n.middle)
 }
 
 // setPair takes it from two transformed limbs, by Garner's method.
 func (n *mixedRadix) setPair(qLow prime, low []uint64, qHigh prime, high []uint64) {
 	n.radix, n.middle = qLow.Modulus, qHigh.Modulus/2
-	qLow.INTT(low, n.low)
-	qHigh.INTT(high, n.high)
-	modulus, constant := qHigh.Modulus, qHigh.MRedConstant
-	factor := qHigh.montgomery(inverse(n.radix, modulus))
-	// The multiple of the modulus keeps the difference below from wrapping.
-	offset := mulMod(n.middle, n.radix, modulus) + modulus*(n.radix/modulus+1)
-	digits := n.high[:len(n.low)]
-	for j, x := range n.low {
-		digits[j] = ring.MRed(digits[j]+offset-x, factor, modulus, constant)
-	}
+	qLow.Inverse(n.low, low)
+	qHigh.Inverse(n.high, high)
+	qHigh.ScaleDifference(n.high, n.high, n.low, inverse(n.radix, qHigh.Modulus), n.middle)
 }
 
-// transform writes the polynomial's lazy NTT modulo q, with residues below 8q.
+// transform writes the polynomial's lazy NTT modulo q.
 func (n *mixedRadix) transform(q prime, limb []uint64) {
-	modulus, constant, barrett := q.Modulus, q.MRedConstant, q.BRedConstant[:1]
-	radix, offset := q.montgomery(n.radix), modulus-mulMod(n.radix, n.middle, modulus)
-	low, high := n.low[:len(limb)], n.high[:len(limb)]
-	for j := range limb {
-		limb[j] = ring.BRedAddLazy(low[j]+offset+ring.MRedLazy(high[j], radix, modulus, constant), modulus, barrett)
-	}
-	q.NTTLazy(limb, limb)
+	q.ForwardSum(limb, n.low, n.high, n.radix%q.Modulus, mulMod(n.radix, q.Modulus-n.middle%q.Modulus, q.Modulus))
 }

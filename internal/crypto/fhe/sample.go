@@ -92,7 +92,7 @@ func (p *Profile) extract(s *Sample, offset int) {
 		s.B[k] = (mulMod(s.B[k], inverse(n, q.Modulus), q.Modulus) + q.constant(shift, t)) % q.Modulus
 		a := s.A[k]
 		q.Reduce(a, a)
-		q.INTT(a, a)
+		q.Inverse(a, a)
 		// X^N = -1, so s[i] meets -c1[N-i] in the constant coefficient.
 		for i, j := 1, len(a)-1; i <= j; i, j = i+1, j-1 {
 			a[i], a[j] = ring.CRed(q.Modulus-a[j], q.Modulus), ring.CRed(q.Modulus-a[i], q.Modulus)

@@ -1,0 +1,48 @@
+// Command gen writes the amd64 assembly of the rns package, and its Go
+// declarations. Run it with "make generate-rns". It is a module of its own so
+// that avo is no dependency of Quintet.
+package main
+
+import (
+	"flag"
+	"log"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func main() {
+	part := flag.String("part", "", "avx2 or avx512")
+	flag.Parse()
+	ConstraintExpr("!purego")
+	s, ok := map[string]isa{"avx2": avx2{}, "avx512": avx512{}}[*part]
+	if !ok {
+		log.Fatalf("unknown part %q", *part)
+	}
+	pointwiseKernels(s)
+	transformKernels(s, false)
+	transformKernels(s, true)
+	Generate()
+}
+
+func pointer(name string) Mem { return Mem{Base: Load(Param(name), GP64())} }
+
+func slice(name string) Mem { return Mem{Base: Load(Param(name).Base(), GP64())} }
+
+func length(name string) reg.Register { return Load(Param(name).Len(), GP64()) }
+
+func advance(m Mem, bytes int) { ADDQ(U32(bytes), m.Base) }
+
+// countDown runs body and takes step from count, until nothing is left.
+func countDown(label string, count reg.Register, step int, body func()) {
+	Label(label)
+	body()
+	SUBQ(U32(step), count)
+	JG(LabelRef(label))
+}
+
+func finish() {
+	VZEROUPPER()
+	RET()
+}

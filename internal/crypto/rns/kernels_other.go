@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package rns
+
+func fastest() Path { return Portable }
+
+var vectorKernels map[Path]*kernels
