@@ -63,10 +63,11 @@ func (c *cli) datasetTermsCommand() *cobra.Command {
 		if cmd.Flags().Changed("description") {
 			d.About = given.About
 		}
-		if err := d.Terms.Check(); err != nil {
+		offer := dataset.Offer{Dataset: d.Name, Terms: d.Terms}
+		if err := offer.Terms.Check(); err != nil {
 			return err
 		}
-		request := wallet.Request{Calls: []contracts.Call{dataset.Offer{Dataset: d.Name, Terms: d.Terms}.Call()}}
+		request := wallet.Request{Calls: []contracts.Call{offer.Call()}}
 		return c.submitWith(cmd.Context(), w, flags, request, func(*client.Receipt) (report, error) {
 			c.datasetWarnUnsold(d)
 			return report{d.Terms, func(w io.Writer) { datasetPrintTerms(w, d) }}, nil
