@@ -208,6 +208,23 @@ func TestAVaultIsPaidFromAPurseAndNeverByADeployerID(t *testing.T) {
 	}
 }
 
+func TestAPurseWithSavingsInAVaultCannotBeDropped(t *testing.T) {
+	c, slot := newChain(t), vil.NewSlotID(1)
+	for name, args := range map[string][]string{"plain": {"paid:coin"}, "labelled": {"paid:coin", "caller"}, "copies": {"paid:coin"}} {
+		c.send(alice, vault.Create(name, vil.Spec), vault.ExposeWith(name, "save", must(vil.Assemble("POPN 1", nil)), vault.Signature{Args: vault.ParseParams(args...)}))
+	}
+	c.send(alice, vault.Put("copies", vil.Slots{slot: vil.VectorValue()}), vault.PerCaller("copies", slot))
+	save := func(name string) string {
+		return fmt.Sprintf(`move!(*funds, p, "coin", 7, *sink) | call!(*me, %q, "save", [], p, {"coin": 7}, *sink)`, name)
+	}
+	dropping := func(text string) string { return "purse!(*r) | for (@p <- r) {" + text + "}" }
+	c.expectPaying(bob, 7, dropping(save("plain")))
+	for _, name := range []string{"labelled", "copies"} {
+		c.expectRefund(bob, dropping(save(name)), rholang.ErrStranded)
+		c.expectPaying(bob, 7, withPurse(save(name)))
+	}
+}
+
 func TestRandomDeploysConserveCoin(t *testing.T) {
 	const purses = 4
 	c, random := newChain(t), rand.New(rand.NewPCG(18, 1))

@@ -35,7 +35,7 @@ func (d *deploy) purse(v rholang.Value) (purse, error) {
 type newPurse struct {
 	purse
 	assets []contracts.Asset
-	owed   bool // a refund may reach it after the deploy
+	owed   bool // a job may refund it, or a vault pay it, after the deploy
 }
 
 // noteCredit must follow everything that pays into a purse.

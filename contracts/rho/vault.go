@@ -58,6 +58,9 @@ func (d *deploy) callEntry(args []rholang.Value) (none rholang.Value, err error)
 		return none, err
 	}
 	returned, err := d.callFor(caller, vault.Call(name, entry, stack...), args[4:]...)
+	if err == nil && len(args) > 4 {
+		err = d.expectClaim(args[4], args[5], name, entry)
+	}
 	if err != nil {
 		return none, err
 	}
@@ -66,6 +69,21 @@ func (d *deploy) callEntry(args []rholang.Value) (none rholang.Value, err error)
 	}
 	values, err := d.fromVIL(stack...)
 	return rholang.List(values...), err
+}
+
+// expectClaim keeps a deploy from dropping a new purse that has paid a vault
+// which tells its callers apart, since only that purse could withdraw.
+func (d *deploy) expectClaim(payer, funds rholang.Value, name, entry string) error {
+	id, _ := payer.Purse()
+	place, made := d.places[id]
+	if !made || d.filled[place].owed {
+		return nil
+	}
+	sent, err := d.amounts(funds)
+	if err == nil && len(sent) > 0 {
+		d.filled[place].owed, err = d.vaults().TellsCallersApart(name, entry)
+	}
+	return err
 }
 
 func (d *deploy) entryArguments(name, entry string, list rholang.Value) ([]vil.Value, error) {

@@ -111,6 +111,17 @@ func (s callerStorage) Store(id vil.SlotID, value vil.Value) error {
 	}
 }
 
+// TellsCallersApart reports whether an entry point could credit a payment to its
+// caller alone: it takes [RoleCaller], or the vault has per-caller slots.
+func (get Reader) TellsCallersApart(vault, entry string) (bool, error) {
+	v, err := get.record(vault)
+	if err != nil || len(v.perCaller) > 0 {
+		return err == nil, err
+	}
+	e, err := get.Entry(vault, entry)
+	return e.Signature != nil && slices.Contains(e.Signature.Args, Param{Role: RoleCaller}), err
+}
+
 // CallerSlot returns a slot as a caller's next call would load it: its own copy
 // if it has stored one, and otherwise the vault's.
 func (get Reader) CallerSlot(vault string, id vil.SlotID, caller contracts.Key) (vil.Value, error) {
