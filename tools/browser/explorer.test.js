@@ -84,7 +84,7 @@ for (const [size, viewport, colorScheme] of /** @type {const} */ ([["desktop", d
       overview: "/", blocks: "/blocks", block: "/block/2", txs: "/txs", payment: txOf("send"), order: txOf("order.rho"),
       request: txOf("--round"), vaults: "/vaults", vault: "/vault/top50", slot: "/vault/top50/slot?id=prices",
       entry: "/vault/top50/entry?name=buy", datasets: "/datasets", dataset: "/dataset/staff", jobs: "/jobs", job: "/job/1",
-      deploys: "/deploys", deploy: "/deploy/3", balances: "/balances", bid: txOf("--pay 150"), sold: "/job/2",
+      deploys: "/deploys", deploy: "/deploy/3", balances: "/balances", bid: txOf("--pay 150"), sold: "/job/2", fund: "/vault/index",
       policies: "/policies", policy: "/search?q=research", key: "/search?q=alice", search: "/search?q=1", faucet: "/faucet",
     })) {
       assert.equal((await page.goto(path))?.status(), 200, path);
