@@ -16,6 +16,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -188,7 +189,7 @@ func datasetPrintSchema(w io.Writer, schema filtervm.Schema) {
 		fmt.Fprintln(w, "COLUMN\tBITS\tTYPE")
 		for _, column := range schema {
 			kind := column.Kind.String()
-			if column.Kind == filtervm.Decimal {
+			if column.Kind == filtervm.Decimal || column.Kind == filtervm.SignedDecimal {
 				kind += fmt.Sprintf(", %d places", column.Decimals)
 			}
 			for _, name := range column.Categories[:min(shown, len(column.Categories))] {
@@ -197,6 +198,7 @@ func datasetPrintSchema(w io.Writer, schema filtervm.Schema) {
 			if more := len(column.Categories) - shown; more > 0 {
 				kind += fmt.Sprintf(" and %d more", more)
 			}
+			kind = strings.Join(append([]string{kind}, jobspec.Notes(column)...), ", ")
 			fmt.Fprintf(w, "%s\t%d\t%s\n", strings.Join(strings.Fields(column.Name), " "), column.Width, kind)
 		}
 	})

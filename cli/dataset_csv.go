@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/input/csvtable"
 )
 
@@ -61,9 +63,17 @@ func (c *cli) openCSV(path string, f *csvFlags) (*csvtable.Sheet, error) {
 }
 
 // loadCSV types and checks the named columns, or all of them for nil.
-func (c *cli) loadCSV(sheet *csvtable.Sheet, f *csvFlags, columns []string) (*csvtable.Table, error) {
-	loaded, err := sheet.Load(csvtable.Selection{Columns: columns, Types: f.types, SkipBad: f.skipBad})
-	return loaded, c.reportCSV(sheet, f, err)
+func (c *cli) loadCSV(path string, f *csvFlags, columns []string) (*csvtable.Table, error) {
+	sheet, err := c.openCSV(path, f)
+	var loaded *csvtable.Table
+	if err == nil {
+		loaded, err = sheet.Load(csvtable.Selection{Columns: columns, Types: f.types, SkipBad: f.skipBad})
+		err = c.reportCSV(sheet, f, err)
+	}
+	if f.options.Format == 1 && (errors.Is(err, csvtable.ErrEmpty) || errors.Is(err, csvtable.ErrNegative) || errors.Is(err, filtervm.ErrNeedsVersion2)) {
+		err = fmt.Errorf("%w\nmissing cells, negative numbers and timestamps need dataset format 2, which a new dataset gets once the chain runs protocol 2", err)
+	}
+	return loaded, err
 }
 
 // reportCSV prints what reading has assumed since the last call, and puts the

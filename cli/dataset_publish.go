@@ -73,9 +73,11 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 		return fmt.Errorf("--cooldown %s is not a whole number of seconds from 0 up", f.cooldown)
 	}
 	f.options.CooldownSeconds = uint64(f.cooldown / time.Second)
-	f.csv.options.Format = 1
-	sheet, err := c.openCSV(path, &f.csv)
+	node, err := c.client(ctx)
 	if err != nil {
+		return err
+	}
+	if f.csv.options.Format, err = publish.Format(ctx, node, f.options.Name); err != nil {
 		return err
 	}
 	if f.options.Redeal && f.columns == nil {
@@ -83,7 +85,7 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 			return err
 		}
 	}
-	table, err := c.loadCSV(sheet, &f.csv, f.columns)
+	table, err := c.loadCSV(path, &f.csv, f.columns)
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ func TestDatasetCommands(t *testing.T) {
 		Rows, Skipped, Height int
 		Fee                   uint64 `json:",string"`
 	}
-	quintetFails(t, `row 2, column "Note"`, in("dataset publish --name cli-orders --from alice", file)...)
+	quintetFails(t, `row 3, column "Note"`, in("dataset publish --name cli-orders --from alice --type note=bool", file)...)
 	estimate := quintetJSON[published](t, append(publish, "--dry-run")...)
 	quintetFails(t, "no such dataset", in("dataset show cli-orders")...)
 	if got := quintetJSON[published](t, publish...); got.Rows != 4 || got.Skipped != 1 || got.Height == 0 || got.Fee > estimate.Fee*11/10 {

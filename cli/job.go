@@ -104,7 +104,7 @@ func (c *cli) jobSubmitCommand(cmd *cobra.Command, flags *submitFlags, makeCall 
 		if err != nil {
 			return err
 		}
-		job, err := spec.job(c, d.Schema, 1)
+		job, err := spec.job(c, d.Schema, d.Format())
 		if err != nil {
 			return err
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -161,32 +161,24 @@ func jobQuestion(spec filtervm.Job, schema filtervm.Schema) string {
 			parts = append(parts, fmt.Sprintf("%d × %s", spec.Weights[field], column.Name))
 		}
 	}
-	if spec.Op == filtervm.Average {
-		parts = append(parts, fmt.Sprintf("divided by %d", spec.Divisor))
-	}
-	if spec.ClampMin != 0 {
-		parts = append(parts, "at least "+spec.Format(schema, new(big.Int).SetUint64(spec.ClampMin)))
-	}
-	if spec.ClampMax != 0 {
-		parts = append(parts, "at most "+spec.Format(schema, new(big.Int).SetUint64(spec.ClampMax)))
-	}
-	if spec.Round != 0 {
-		bucket := filtervm.Column{Kind: filtervm.Decimal, Decimals: spec.ResultColumn(schema).Decimals}
-		parts = append(parts, "rounded to "+bucket.Format(spec.Round))
+	for _, setting := range jobspec.Describe(spec, schema) {
+		parts = append(parts, strings.ToLower(setting.Label)+" "+setting.Text)
 	}
 	return strings.Join(parts, ", ")
 }
 
 type jobResultJSON struct {
-	Job        uint64 `json:"job"`
-	Result     string `json:"result,omitempty"`
-	Suppressed bool   `json:"suppressed,omitempty"`
+	Job uint64 `json:"job"`
+	answerJSON
+	Suppressed bool `json:"suppressed,omitempty"`
 }
 
 func (c *cli) jobResultCommand() *cobra.Command {
 	var from string
+	var output answerFlags
 	cmd := &cobra.Command{
-		Use: "result ID", Short: "Wait for a job's answer and decrypt it", Example: "  quintet job result 1 --from bob", Args: argCount(1, 1),
+		Use: "result ID", Short: "Wait for a job's answer and decrypt it",
+		Example: "  quintet job result 1 --from bob\n  quintet job result 2 --from bob --csv groups.csv", Args: argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			node, job, err := c.jobFind(cmd.Context(), args[0])
 			if err != nil {
@@ -213,15 +205,12 @@ func (c *cli) jobResultCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.print(jobResultJSON{job.ID, result.Text, result.Suppressed}, func(w io.Writer) {
-				if result.Suppressed {
-					fmt.Fprintln(w, "suppressed: the filter keeps fewer rows than the dataset's k")
-				} else {
-					fmt.Fprintln(w, result.Text)
-				}
-			})
+			c.filterWarnOfSpelling(result.Job.Spec, result.Schema)
+			shown := newAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups)
+			return output.print(c, jobResultJSON{job.ID, shown.answerJSON, result.Suppressed}, shown)
 		},
 	}
+	output.bind(cmd)
 	cmd.Flags().StringVar(&from, "from", "", "the buyer's key (required)")
 	_ = cmd.MarkFlagRequired("from") // fails only for an unknown flag
 	return cmd

@@ -10,6 +10,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/filtervm"
 )
 
 // Job returns a job with its state, progress and price.
@@ -69,6 +70,42 @@ type JobResult struct {
 	Suppressed bool     // the filter kept fewer than k rows
 	Value      *big.Int // nil if suppressed
 	Text       string   // the value as a decimal, a date or a category, like its column
+	Empty      bool     // no row counted; only a job of version 2 says so
+	// Groups stands in for Value and Text in a job with groups. It leaves out those
+	// without rows, unless the dataset's k hides that.
+	Groups []filtervm.Group
+	Schema filtervm.Schema // the dataset's, for [filtervm.Job.Format]
+}
+
+// jobResult takes no answers for a suppressed job.
+func jobResult(r dataset.Reader, job *dataset.Job, answers []dataset.Answer) (*JobResult, error) {
+	d, err := r.DatasetByID(job.DatasetID)
+	if err != nil {
+		return nil, err
+	}
+	result, names := &JobResult{Job: job, Suppressed: answers == nil, Schema: d.Schema}, job.Spec.Groups(d.Schema)
+	if result.Suppressed {
+		answers = make([]dataset.Answer, max(len(names), 1))
+	}
+	if err := job.Spec.Validate(d.Schema); err != nil || len(answers) != max(len(names), 1) {
+		return nil, fmt.Errorf("%w: job %d does not fit its dataset", ErrBadAnswer, job.ID)
+	}
+	for i, name := range names {
+		if !answers[i].Empty {
+			result.Groups = append(result.Groups, filtervm.Group{Name: name, Value: answers[i].Value})
+		}
+	}
+	switch only := answers[0]; {
+	case job.Spec.Grouped:
+		result.Empty = len(result.Groups) == 0
+	case only.Value == nil:
+		result.Suppressed = true
+	case only.Empty && only.Value.Sign() == 0:
+		result.Value, result.Empty, result.Text = only.Value, true, "0" // rather than the first date or category
+	default:
+		result.Value, result.Empty, result.Text = only.Value, only.Empty, job.Spec.Format(d.Schema, only.Value)
+	}
+	return result, nil
 }
 
 // JobResult waits until more custodians give the same answer than may lie. It
@@ -88,18 +125,12 @@ func (c *Client) JobResult(ctx context.Context, id uint64, buyer Buyer, progress
 		if err != nil {
 			return nil, err
 		}
-		value, err := r.Answer(status.ChainID, job, buyer.Open)
+		answers, err := r.Answers(status.ChainID, job, buyer.Open)
 		switch {
 		case err != nil:
 			return nil, err
-		case value != nil:
-			d, err := r.DatasetByID(job.DatasetID)
-			if err != nil {
-				return nil, err
-			}
-			return &JobResult{Job: job, Value: value, Text: job.Spec.Format(d.Schema, value)}, nil
-		case job.State == dataset.Suppressed:
-			return &JobResult{Job: job, Suppressed: true}, nil
+		case answers != nil, job.State == dataset.Suppressed:
+			return jobResult(r, job, answers)
 		case job.State == dataset.Answered:
 			return nil, fmt.Errorf("job %d: %w, and this key opens too few equal answers", id, dataset.ErrNotBuyer)
 		case job.State.Final():

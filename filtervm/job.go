@@ -210,6 +210,12 @@ func (j Job) OrderedBySpelling(schema Schema) (names []string) {
 	return names
 }
 
+// Share is the quantile that the job finds, in the units of [Job.Quantile]: one
+// half for Median, 1 for Max, and 0 for Min and for the aggregates that add up.
+func (j Job) Share() uint64 {
+	return map[Aggregate]uint64{Max: wholeQuantile, Median: wholeQuantile / 2, Quantile: j.Quantile}[j.Op]
+}
+
 func (a Aggregate) searches() bool { return a >= Min }
 
 func (j Job) isMean() bool { return j.Op == Average && j.Divisor == 0 }

@@ -97,8 +97,7 @@ func (p planSteps) sum(counts []uint64) *big.Int {
 
 // rank is the place of the wanted value among so many sorted rows, from 1.
 func (j Job) rank(rows uint64) uint64 {
-	share := map[Aggregate]uint64{Min: 0, Max: wholeQuantile, Median: wholeQuantile / 2, Quantile: j.Quantile}[j.Op]
-	return max(1, (rows*share+wholeQuantile-1)/wholeQuantile)
+	return max(1, (rows*j.Share()+wholeQuantile-1)/wholeQuantile)
 }
 
 // found returns the cell that a search is after, as far as the counts settle it.

@@ -74,7 +74,9 @@ func (s state) announce(kind string, d *Dataset) error {
 }
 
 // Validate reports why the chain would refuse a description.
-func (d Description) Validate() error {
+func (d Description) Validate() error { return d.validate(filtervm.JobVersion) }
+
+func (d Description) validate(newestFormat int) error {
 	if err := contracts.CheckName(d.Name); err != nil {
 		return err
 	}
@@ -88,6 +90,10 @@ func (d Description) Validate() error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w: %.40q", filtervm.ErrUnknownProfile, d.Profile)
+	case profile.Format > newestFormat:
+		return fmt.Errorf("%w: %s needs protocol 2", filtervm.ErrUnknownProfile, d.Profile)
+	case d.Schema.Version() > profile.Format:
+		return fmt.Errorf("the schema %w, and the profile %s is of format 1", filtervm.ErrNeedsVersion2, d.Profile)
 	case d.Rows < 1:
 		return fmt.Errorf("%w: it has no rows", ErrInvalidDataset)
 	case d.Rows > profile.MaxRows():
@@ -110,10 +116,15 @@ func (s state) create(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.newestFormat() == 1 {
+		if err := checkFormat1(args); err != nil {
+			return nil, err
+		}
+	}
 	if err := s.ctx.Meter().Charge(priceSchema, uint64(len(args))); err != nil {
 		return nil, err
 	}
-	if err := description.Validate(); err != nil {
+	if err := description.validate(s.newestFormat()); err != nil {
 		return nil, err
 	}
 	if params, err := s.Params(); err != nil {

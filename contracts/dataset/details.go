@@ -5,12 +5,12 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
 
@@ -97,12 +97,11 @@ func describeJobCall(r *wire.Reader, namesBuyer bool) []contracts.Detail {
 	if len(job.Weights) > 0 {
 		operation += fmt.Sprint(" with weights ", job.Weights)
 	}
-	settings := []contracts.Detail{
-		{Label: "Operation", Text: operation}, {Label: "Where", Text: cmp.Or(where, "every row")},
-		numberDetail("Divided by", job.Divisor), numberDetail("At least", job.ClampMin),
-		numberDetail("At most", job.ClampMax), numberDetail("Rounded to", job.Round),
+	details = append(details, contracts.Detail{Label: "Operation", Text: operation}, contracts.Detail{Label: "Where", Text: cmp.Or(where, "every row")})
+	for _, setting := range jobspec.Describe(job, nil) {
+		details = append(details, contracts.Detail{Label: setting.Label, Text: setting.Text})
 	}
-	return append(details, slices.DeleteFunc(settings, func(d contracts.Detail) bool { return d.Text == "0" })...)
+	return details
 }
 
 func numberDetail(label string, n uint64) contracts.Detail {

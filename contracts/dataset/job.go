@@ -4,7 +4,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"math/big"
 	"math/bits"
 	"strings"
 
@@ -55,6 +54,7 @@ type Job struct {
 	Price uint64 `json:"price,string"`
 
 	custodians int
+	results    int // in the answer to a job of version 2; otherwise 0
 	// exchanges has the steps in which custodians send each other shares. The
 	// step after them is the last, in which each gives its verdict.
 	exchanges                    []exchange
@@ -138,24 +138,8 @@ func (j *Job) MarshalJSON() ([]byte, error) {
 	}{(*tagged)(j), j.Spec.Op, "0x" + hex.EncodeToString(spec), j.Step(), j.Steps()})
 }
 
-// Answer returns the value that enough custodians have sealed to the buyer for
-// it to be right, or nil. The function opens an HPKE message with her secret.
-func (r Reader) Answer(chainID string, j *Job, open func(info, sealed []byte) ([]byte, error)) (*big.Int, error) {
-	sealed := make([][]byte, j.custodians)
-	for custodian := range sealed {
-		if !j.answered.has(custodian) {
-			continue
-		}
-		var err error
-		if sealed[custodian], err = record.Sealed(r, j.ID, len(j.exchanges), custodian); err != nil {
-			return nil, err
-		}
-	}
-	return threshold.AcceptAnswer(open, chainID, j.ID, sealed), nil
-}
-
 func (s state) saveJob(j *Job) error {
-	spec, err := j.Spec.MarshalBinary()
+	spec, err := j.encodeSpec()
 	if err != nil {
 		return err
 	}

@@ -6,13 +6,11 @@ import (
 	"strconv"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
-	"github.com/quintet-chain/quintet/policy"
 )
 
 func (s state) open(args []byte) ([]byte, error) {
@@ -24,7 +22,7 @@ func (s state) open(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan, err := s.plan(d, j.Spec)
+	plan, err := s.planJob(d, j)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +38,7 @@ func (s state) request(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan, err := s.plan(d, j.Spec)
+	plan, err := s.planJob(d, j)
 	if err != nil {
 		return nil, err
 	}
@@ -65,22 +63,6 @@ func (s state) request(args []byte) ([]byte, error) {
 	return s.start(d, j, plan)
 }
 
-func (s state) checkPolicy(d *Dataset, j *Job, plan *filtervm.Plan) error {
-	fields, err := s.policyFields(d, j.Spec, plan)
-	if err != nil {
-		return err
-	}
-	// Funds that go straight back to the buyer must not satisfy a policy.
-	if s.ctx.Protocol().Funds {
-		var assets []string
-		if j.Price > 0 {
-			assets = []string{contracts.Coin.String()}
-		}
-		fields["action.funds.coin"], fields["action.funds.assets"] = policy.Uint(j.Price), policy.Strings(assets)
-	}
-	return guard.Check(s.ctx, d.Owner, d.Policy, fields)
-}
-
 func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job, error) {
 	if len(args) > MaxJobBytes {
 		return nil, fmt.Errorf("%w: %d bytes; the limit is %d", ErrJobTooLarge, len(args), MaxJobBytes)
@@ -94,7 +76,22 @@ func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job,
 	if err != nil {
 		return nil, err
 	}
+	if len(spec) > 0 && spec[0] == 2 && s.newestFormat() == 1 {
+		return nil, fmt.Errorf("the job was %w, and needs protocol 2", filtervm.ErrVersion)
+	}
 	return j, j.Spec.UnmarshalBinary(spec)
+}
+
+// planJob also settles the job's version, which decides the form of its answer.
+func (s state) planJob(d *Dataset, j *Job) (*filtervm.Plan, error) {
+	if d.Schema.Version() >= 2 {
+		j.Spec.Version = d.Schema.Version()
+	}
+	plan, err := s.plan(d, j.Spec)
+	if err == nil && j.Spec.Version >= 2 {
+		j.results = fhe.StepsOf(plan).Groups()
+	}
+	return plan, err
 }
 
 func (s state) plan(d *Dataset, spec filtervm.Job) (*filtervm.Plan, error) {
@@ -104,45 +101,7 @@ func (s state) plan(d *Dataset, spec filtervm.Job) (*filtervm.Plan, error) {
 	case Uploading:
 		return nil, incomplete(d)
 	}
-	return filtervm.NewPlan(spec, d.Schema, filtervm.PlanOptions{Meter: s.ctx.Meter(), Version: planVersion})
-}
-
-// planVersion is part of consensus, as it decides a job's gas and steps.
-const planVersion = 1
-
-func (s state) policyFields(d *Dataset, spec filtervm.Job, plan *filtervm.Plan) (policy.Context, error) {
-	filter, err := s.plan(d, filtervm.Job{Op: filtervm.Count, Filter: spec.Filter})
-	if err != nil {
-		return nil, err
-	}
-	names := func(p *filtervm.Plan) policy.Value {
-		var names []string
-		for _, column := range p.Columns() {
-			names = append(names, d.Schema[column].Name)
-		}
-		return policy.Strings(names)
-	}
-	// A parameter that the operation ignores must not satisfy a policy.
-	var field string
-	var divisor, maxWeight uint64
-	if spec.Op.HasField() {
-		field = d.Schema[spec.Field].Name
-	}
-	switch spec.Op {
-	case filtervm.Average:
-		divisor = spec.Divisor
-	case filtervm.WeightedSum:
-		maxWeight = slices.Max(spec.Weights)
-	}
-	return policy.Context{
-		"resource.type": policy.String("dataset"), "resource.name": policy.String(d.Name),
-		"resource.rows": policy.Uint(uint64(d.Rows)), "resource.k": policy.Uint(d.K),
-		"action.type": policy.String("job"), "action.op": policy.String(spec.Op.String()), "action.field": policy.String(field),
-		"action.columns": names(plan), "action.filter_columns": names(filter),
-		"action.comparisons": policy.Uint(uint64(plan.Comparisons())),
-		"action.round":       policy.Uint(spec.Round), "action.divisor": policy.Uint(divisor), "action.max_weight": policy.Uint(maxWeight),
-		"action.clamp_min": policy.Uint(spec.ClampMin), "action.clamp_max": policy.Uint(spec.ClampMax),
-	}, nil
+	return filtervm.NewPlan(spec, d.Schema, filtervm.PlanOptions{Meter: s.ctx.Meter(), Version: d.Format()})
 }
 
 // start charges for a job that may run, and queues it or leaves it pending.
@@ -158,7 +117,7 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.Dataset, j.PlanVersion = d.Name, planVersion
+	j.Dataset, j.PlanVersion = d.Name, d.Format()
 	j.Opened, j.custodians = s.ctx.Height(), len(custodians)
 	if err := j.prepay(s.ctx.JobMeter(), d, plan); err != nil {
 		return nil, err
@@ -201,14 +160,15 @@ func (s state) announceJob(kind string, j *Job) error {
 	return s.emit(kind, "job", strconv.FormatUint(j.ID, 10), "name", j.Dataset, "buyer", j.Buyer.String(), "state", string(j.State))
 }
 
-// openings lists how many samples are opened in each step. The count goes
-// first and alone, so that nothing else is opened below k.
+// openings lists how many samples are opened in each step. The counts of rows
+// go first and alone, so that nothing else is opened below k.
 func openings(plan *filtervm.Plan) []int {
-	samples := []int{1}
+	groups := fhe.StepsOf(plan).Groups()
+	samples := []int{groups}
 	for step := range plan.Steps() {
 		n := fhe.StepsOf(plan).Samples(step)
 		if step == 0 {
-			n--
+			n -= groups
 		}
 		if n > 0 {
 			samples = append(samples, n)
@@ -232,7 +192,7 @@ func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
 	if err := fhe.Charge(meter, slices.Repeat([]fhe.Work{profile.KeyWork()}, plan.Steps()-1)...); err != nil {
 		return err
 	}
-	reports := []int{threshold.AnswerSize}
+	reports := []int{j.answerSize()}
 	for _, samples := range openings(plan) {
 		if err := threshold.Charge(meter, profile, n, samples); err != nil {
 			return err
@@ -243,7 +203,7 @@ func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
 		}
 	}
 	if size := slices.Max(reports); size > MaxReportBytes {
-		return fmt.Errorf("%w: with %d custodians a report would have %d bytes, and the limit is %d; weigh fewer columns", ErrJobTooLarge, n, size, MaxReportBytes)
+		return fmt.Errorf("%w: with %d custodians a report would have %d bytes, and the limit is %d; use fewer groups, or weigh fewer columns", ErrJobTooLarge, n, size, MaxReportBytes)
 	}
 	for _, size := range slices.Repeat(reports, n) {
 		if err := meter.Charge(priceReport, uint64(size)); err != nil {

@@ -75,7 +75,7 @@ func (j *Job) fits(a record.Report) bool {
 	if a.Step < len(j.exchanges) {
 		return a.Failure == 0 && len(a.Sealed) == threshold.SharesSize(j.custodians, j.exchanges[a.Step].samples)
 	}
-	return len(a.Sealed) == 0 && a.Failure <= record.BadSealingKey || len(a.Sealed) == threshold.AnswerSize && a.Failure == 0
+	return len(a.Sealed) == 0 && a.Failure <= record.BadSealingKey || len(a.Sealed) == j.answerSize() && a.Failure == 0
 }
 
 func (s state) report(args []byte) ([]byte, error) {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
@@ -95,7 +94,15 @@ func (r Reader) header(id uint64) (*Dataset, error) {
 }
 
 func (r Reader) loadSchema(d *Dataset) error {
-	return r.load(schemaKey(d.ID), ErrDatasetNotFound, func(in *wire.Reader) { d.Schema = decodeSchema(in) })
+	data, err := r(schemaKey(d.ID))
+	if err != nil {
+		return err
+	}
+	if data == nil {
+		return ErrDatasetNotFound
+	}
+	d.Schema, err = decodeSchema(data)
+	return err
 }
 
 // LastJob returns the newest job's id. Ids count from 1, without gaps.
@@ -108,39 +115,11 @@ func (r Reader) Job(id uint64) (*Job, error) {
 	if err := r.load(jobKey(id), ErrJobNotFound, func(in *wire.Reader) { spec = j.decode(in) }); err != nil {
 		return nil, fmt.Errorf("job %d: %w", id, err)
 	}
-	return j, j.Spec.UnmarshalBinary(spec)
+	return j, j.decodeSpec(spec)
 }
 
 // Queue lists the running jobs, oldest first.
 func (r Reader) Queue() ([]uint64, error) {
 	q, err := r.queue()
 	return q.jobs, err
-}
-
-func encodeSchema(schema filtervm.Schema) []byte {
-	w := record.New(uint64(len(schema)))
-	for _, c := range schema {
-		w.Text(c.Name)
-		w.Fixed([]byte{byte(c.Kind), byte(c.Width), byte(c.Decimals)})
-		w.Uint(uint64(len(c.Categories)))
-		for _, name := range c.Categories {
-			w.Text(name)
-		}
-	}
-	return w
-}
-
-func decodeSchema(r *wire.Reader) filtervm.Schema {
-	schema := make(filtervm.Schema, r.Count(5))
-	for i := range schema {
-		c := filtervm.Column{Name: r.Text(), Kind: filtervm.Kind(r.Byte()), Width: int(r.Byte()), Decimals: int(r.Byte())}
-		if n := r.Count(1); n > 0 {
-			c.Categories = make([]string, n)
-		}
-		for k := range c.Categories {
-			c.Categories[k] = r.Text()
-		}
-		schema[i] = c
-	}
-	return schema
 }

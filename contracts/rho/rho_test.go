@@ -246,6 +246,29 @@ func TestJobSettings(t *testing.T) {
 	}
 }
 
+func TestJobSettingsOfFormat2(t *testing.T) {
+	c := newChain(t).withDesk().withClients()
+	schema := filtervm.Schema{{Name: "low", Kind: filtervm.Signed, Width: 2}, {Name: "wet", Width: 1, Nullable: true}}
+	d := datasettest.Describe("weather", schema)
+	d.Profile = "standard-2"
+	datasettest.Publish(t, c.Chain, alice, d)
+	anyone := must(policy.Compile("requires true", policy.CompileOptions{}))
+	for _, call := range []contracts.Call{guard.Deploy("anyone", anyone.Bytes()), dataset.Attach{Dataset: "weather", Policy: "anyone"}.Call()} {
+		must(c.Call(alice, call.Contract, call.Method, call.Args))
+	}
+	c.expect(alice, `request!(*me, "weather", {"op": "quantile", "quantile": "0.9", "field": "low", "group_by": "wet", "where": "wet is not null", "clamp_min": -1}, *out)`, "1")
+	c.expect(alice, `request!(*me, "weather", {"op": "avg", "field": "low"}, *out)`, "2")
+	if got := must(c.job(1)).Spec; got.Quantile != 900_000_000 || !got.Grouped || got.GroupBy != 1 || got.Floor.Int64() != -1 {
+		t.Errorf("got %+v", got)
+	}
+	c.expectFailure(alice, `request!(*me, "weather", {"op": "avg", "field": "low", "divisor": 0}, *out)`, rholang.ErrArgument)
+	for _, text := range []string{
+		`{"op": "avg", "field": "age"}`, `{"op": "median", "field": "age"}`, `{"op": "count", "group_by": "age"}`, `{"op": "count", "where": "age is null"}`,
+	} {
+		c.expectFailure(alice, `request!(*me, "clients", `+text+`, *out)`, rholang.ErrArgument)
+	}
+}
+
 func FuzzDecodeOutput(f *testing.F) {
 	f.Add([]byte{1, 3, 2, 1, 2, 'h', 'i', 0, 0, 1, 9})
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -3,11 +3,12 @@ package explorer
 import (
 	"cmp"
 	"fmt"
-	"math/big"
+	"strings"
 	"time"
 
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
 )
 
 func (v *visit) datasets() (page, error) {
@@ -17,7 +18,7 @@ func (v *visit) datasets() (page, error) {
 
 type columnView struct {
 	filtervm.Column
-	Detail string
+	Detail, Notes string
 }
 
 func (v *visit) dataset() (page, error) {
@@ -27,10 +28,11 @@ func (v *visit) dataset() (page, error) {
 	}
 	columns := make([]columnView, len(d.Schema))
 	for i, column := range d.Schema {
-		columns[i] = columnView{column, mention(column.Categories, len(column.Categories))}
-		if column.Kind == filtervm.Decimal {
+		columns[i] = columnView{Column: column, Detail: mention(column.Categories, len(column.Categories))}
+		if column.Kind == filtervm.Decimal || column.Kind == filtervm.SignedDecimal {
 			columns[i].Detail = count(column.Decimals, "place")
 		}
+		columns[i].Notes = strings.Join(jobspec.Notes(column), ", ")
 	}
 	view := struct {
 		*dataset.Dataset
@@ -137,13 +139,10 @@ func question(spec filtervm.Job, schema filtervm.Schema) ([]fact, error) {
 			weights = append(weights, fmt.Sprintf("%d × %s", spec.Weights[field], column.Name))
 		}
 	}
-	result := func(n uint64) string { return spec.Format(schema, new(big.Int).SetUint64(n)) }
-	bucket := filtervm.Column{Kind: filtervm.Decimal, Decimals: spec.ResultColumn(schema).Decimals}
 	add(len(weights) > 0, "Weights", mention(weights, len(weights)))
 	add(true, "Where", cmp.Or(where, "every row"))
-	add(spec.Op == filtervm.Average, "Divided by", number(spec.Divisor))
-	add(spec.ClampMin != 0, "At least", result(spec.ClampMin))
-	add(spec.ClampMax != 0, "At most", result(spec.ClampMax))
-	add(spec.Round != 0, "Rounded to", bucket.Format(spec.Round))
+	for _, setting := range jobspec.Describe(spec, schema) {
+		add(true, setting.Label, setting.Text)
+	}
 	return facts, nil
 }

@@ -21,6 +21,8 @@ type Rules struct {
 	RhoEdition bool
 	// PolicyItems lets policies read the items of lists, and the caller's label.
 	PolicyItems bool
+	// Tables admits datasets and jobs of format 2: missing cells, signs, groups and more.
+	Tables bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
 	// takes their default prices, which therefore never change once released.
@@ -37,6 +39,7 @@ var Versions = []Rules{
 		Funds:       true,
 		RhoEdition:  true,
 		PolicyItems: true,
+		Tables:      true,
 		Prices: []string{
 			"rho.payee", "rho.leftovers", "rho.guard", "rho.address",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",

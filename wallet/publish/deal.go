@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
@@ -27,7 +28,7 @@ func (u *Upload) prepareRedeal(ctx context.Context) error {
 		return fmt.Errorf("%w: %q belongs to %s", dataset.ErrNotOwner, d.Name, d.Owner)
 	case d.Status != dataset.Ready:
 		return fmt.Errorf("%w: %q has no deal yet; finish its upload, which deals it to the newest committee", dataset.ErrIncomplete, d.Name)
-	case o.K != 0 && o.K != d.K, o.CooldownSeconds != 0 && o.CooldownSeconds != d.CooldownSeconds, o.Profile != "" && o.Profile != d.Profile:
+	case o.K != 0 && o.K != d.K, o.CooldownSeconds != 0 && o.CooldownSeconds != d.CooldownSeconds, o.Profile != "" && !strings.HasPrefix(d.Profile+"-", o.Profile+"-"):
 		return fmt.Errorf("%w: %q keeps its k of %d, cooldown of %d seconds and %s profile", dataset.ErrSealed, d.Name, d.K, d.CooldownSeconds, d.Profile)
 	case o.Terms != dataset.Terms{}:
 		return fmt.Errorf("%w: dealing %q again keeps its price, review and description; change its terms apart", contracts.ErrBadArguments, d.Name)

@@ -15,13 +15,13 @@ import (
 	"errors"
 	"fmt"
 	"hash"
-	"math/bits"
 	"slices"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -60,6 +60,7 @@ type Upload struct {
 	wallet  *wallet.Wallet
 	table   filtervm.Table
 	profile *fhe.Profile
+	format  int
 	layout  dataset.Layout
 	chainID string
 	options Options
@@ -72,10 +73,32 @@ type Upload struct {
 
 const saltSize = 16
 
+// Format returns the format in which a table is published under a name: that of
+// the dataset that has the name, or else the newest that the chain takes.
+func Format(ctx context.Context, node *client.Client, name string) (int, error) {
+	if existing, err := node.Dataset(ctx, name); err == nil {
+		return existing.Format(), nil
+	} else if !errors.Is(err, dataset.ErrDatasetNotFound) {
+		return 0, err
+	}
+	status, err := node.Status(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if rules, err := protocol.Lookup(max(status.Protocol, 1)); err != nil || !rules.Tables {
+		return 1, err
+	}
+	return 2, nil
+}
+
 // Prepare reads the table and the chain, and submits nothing.
 func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, options Options) (*Upload, error) {
 	u := &Upload{wallet: w, table: table, options: options}
 	if err := options.Terms.Check(); err != nil {
+		return nil, err
+	}
+	var err error
+	if u.format, err = Format(ctx, w.Client(), options.Name); err != nil {
 		return nil, err
 	}
 	prepare := u.prepareRedeal
@@ -124,12 +147,15 @@ func (u *Upload) absorbTable(ctx context.Context, o Options) (err error) {
 
 func (u *Upload) describe(o Options) (err error) {
 	if o.Profile == "" {
-		u.profile, err = fhe.Choose(1, u.table.Rows, 0)
+		u.profile, err = fhe.Choose(u.format, u.table.Rows, 0)
 	} else {
 		u.profile, err = fhe.Named(o.Profile)
 	}
 	if err != nil {
 		return err
+	}
+	if u.profile = u.profile.AtLeast(u.format); max(u.profile.Format, u.table.Schema.Version()) > u.format {
+		return fmt.Errorf("the table or its profile %w, and %q gets format 1: it has that already, or the chain runs protocol 1", filtervm.ErrNeedsVersion2, o.Name)
 	}
 	u.Description = dataset.Description{
 		Name: o.Name, Schema: u.table.Schema, Rows: u.table.Rows, Profile: u.profile.Name, K: o.K, CooldownSeconds: o.CooldownSeconds,
@@ -224,7 +250,7 @@ func (u *Upload) absorb(cells hash.Hash, columns [][]uint64, firstRow int) error
 	encoded := make([]byte, 8*rows)
 	for i, column := range u.table.Schema {
 		for row, cell := range columns[i] {
-			if bits.Len64(cell) > column.Width {
+			if _, fits := column.Pack(cell); !fits {
 				return fmt.Errorf("%w: row %d of column %q does not fit %d bits", filtervm.ErrInvalidValue, firstRow+row+1, column.Name, column.Width)
 			}
 			binary.LittleEndian.PutUint64(encoded[8*row:], cell)

@@ -97,8 +97,12 @@ func (u *Upload) eachPart(dealer *threshold.Dealer, visit func(part []byte) erro
 	}
 	cells, err := u.readTable(func(batch int, columns [][]uint64) error {
 		for i, column := range u.table.Schema {
-			for bit := range column.Width {
-				if err := visit(dealer.Key.Encrypt(columns[i], batch, i, bit)); err != nil {
+			packed := make([]uint64, len(columns[i]))
+			for row, cell := range columns[i] {
+				packed[row], _ = column.Pack(cell) // readTable has checked that it fits
+			}
+			for bit := range column.Bits() {
+				if err := visit(dealer.Key.Encrypt(packed, batch, i, bit)); err != nil {
 					return err
 				}
 			}

@@ -33,7 +33,7 @@ func NewLayout(profile string, rows int, schema filtervm.Schema) (Layout, error)
 	l, err := NewBareLayout(profile, rows, 0)
 	for _, c := range schema {
 		l.firstBit = append(l.firstBit, l.rowBits)
-		l.rowBits += c.Width
+		l.rowBits += c.Bits()
 	}
 	return l, err
 }
@@ -47,7 +47,7 @@ func NewBareLayout(profile string, rows, rowBits int) (Layout, error) {
 	return Layout{profile: named, batches: named.Batches(rows), rowBits: rowBits}, nil
 }
 
-// RowBits returns the sum of the columns' widths.
+// RowBits returns the number of encrypted bits in a row.
 func (l Layout) RowBits() int { return l.rowBits }
 
 // CiphertextPart returns the part that holds one bit of one column in a batch.

@@ -18,3 +18,12 @@ func FuzzReceive(f *testing.F) {
 		}
 	})
 }
+
+func FuzzDecodeOutcomes(f *testing.F) {
+	f.Add(append([]byte{negative | empty}, make([]byte, answerBytes)...))
+	f.Fuzz(func(t *testing.T, plain []byte) {
+		if got := decodeOutcomes(plain); len(got) != len(plain)/outcomeBytes {
+			t.Errorf("%d outcomes in %d bytes", len(got), len(plain))
+		}
+	})
+}

@@ -72,6 +72,18 @@ func (h *Holder) Begin(job uint64, step int, samples []*fhe.Sample) *Opening {
 	return o
 }
 
+// Withhold keeps a run of samples closed, in a message of the same size: they
+// open to zero. Every custodian must withhold the same ones, before [Opening.Seal].
+func (o *Opening) Withhold(first, count int) {
+	clear(o.public[first:][:count])
+	for _, shares := range o.settled {
+		clear(shares[first*residueSize:][:count*residueSize])
+	}
+}
+
+// Samples returns the number of samples.
+func (o *Opening) Samples() int { return len(o.public) }
+
 // Step returns the step of the job that the opening belongs to.
 func (o *Opening) Step() int { return int(o.step) }
 

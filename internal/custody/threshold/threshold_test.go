@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math/big"
 	"math/bits"
 	"math/rand/v2"
@@ -181,6 +182,44 @@ func TestDealOpensForOneDatasetOnly(t *testing.T) {
 		if _, err := in.Receive(profile, in.Binding, in.deal, in.correction); !errors.Is(err, ErrBadDeal) {
 			t.Errorf("another %s: %v", name, err)
 		}
+	}
+}
+
+func TestWithheldSamplesStayClosed(t *testing.T) {
+	f := newFixture(t, profile, 4)
+	var openings []*Opening
+	for _, h := range f.holders {
+		opening := h.Begin(1, 0, f.samples)
+		opening.Withhold(1, 1)
+		openings = append(openings, opening)
+	}
+	// A custodian that withholds nothing learns no more from the others.
+	curious := f.holders[0].Begin(1, 0, f.samples)
+	for from := 1; from < 4; from++ {
+		message := must(openings[from].Seal())
+		if err := errors.Join(openings[0].Add(from, message), curious.Add(from, message)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	honest, _ := openings[0].Counts()
+	if seen, _ := curious.Counts(); !slices.Equal(honest, []uint64{4, 0, 4}) || seen[1] == counts[1] {
+		t.Errorf("opened %v and %v", honest, seen)
+	}
+}
+
+func TestOutcomesReachTheBuyerInOneSize(t *testing.T) {
+	secret := [32]byte{5: 1}
+	open := func(info, sealed []byte) ([]byte, error) { return unseal(secret, info, sealed) }
+	say := func(custodian int, outcomes ...fhe.Outcome) []byte {
+		return must(SealOutcomes(must(PublicKey(secret)), "test", 1, custodian, outcomes))
+	}
+	truth := []fhe.Outcome{{Value: big.NewInt(-7)}, {}, {Value: new(big.Int), Empty: true}}
+	sealed := [][]byte{say(0, make([]fhe.Outcome, 3)...), say(1, truth...), nil, say(3, truth...)}
+	if got := AcceptOutcomes(open, "test", 1, 3, sealed); fmt.Sprint(got) != fmt.Sprint(truth) || len(sealed[0]) != len(sealed[1]) {
+		t.Errorf("accepted %v", got)
+	}
+	if got := AcceptOutcomes(open, "test", 1, 3, append(sealed[:3], nil)); got != nil {
+		t.Errorf("accepted %v from one custodian", got)
 	}
 }
 

@@ -124,6 +124,8 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 		return nil, err
 	}
 	opened := make([][]uint64, s.plan.Steps())
+	groups := fhe.StepsOf(s.plan).Groups()
+	var small []int // the groups of fewer than k rows
 	for step := range opened {
 		var openings []*threshold.Opening
 		err := s.turns.take(ctx, s.job.ID, func(turn context.Context) (err error) {
@@ -134,6 +136,10 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 			return nil, err
 		}
 		for _, opening := range openings {
+			for _, group := range small {
+				run := opening.Samples() / groups
+				opening.Withhold(group*run, run)
+			}
 			counts, err := s.exchange(ctx, opening)
 			if err != nil {
 				return nil, err
@@ -141,17 +147,39 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 			if slices.Max(counts) > uint64(s.data.Rows) {
 				return nil, hopeless{record.BadContent, errors.New("a count exceeds the number of rows")}
 			}
-			opened[step] = append(opened[step], counts...)
-			if kept := opened[0][0]; kept < s.data.K {
-				return nil, nil
+			if opened[0] == nil {
+				if small = below(s.data.K, counts); len(small) == groups {
+					return nil, nil
+				}
 			}
+			opened[step] = append(opened[step], counts...)
 		}
 	}
-	results, err := fhe.StepsOf(s.plan).Results(opened)
+	outcomes, err := fhe.StepsOf(s.plan).Results(opened)
 	if err != nil {
 		return nil, err
 	}
-	sealed, err := threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, results[0].Value)
+	for _, group := range small {
+		outcomes[group] = fhe.Outcome{}
+	}
+	return s.seal(outcomes)
+}
+
+func below(k uint64, counts []uint64) (groups []int) {
+	for group, count := range counts {
+		if count < k {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}
+
+func (s *session) seal(outcomes []fhe.Outcome) (sealed []byte, err error) {
+	if s.job.Spec.Version < 2 {
+		sealed, err = threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, outcomes[0].Value)
+	} else {
+		sealed, err = threshold.SealOutcomes(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, outcomes)
+	}
 	if err != nil {
 		return nil, hopeless{record.BadSealingKey, err}
 	}
@@ -159,7 +187,7 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 }
 
 // evaluate runs the plan's next step and computes this custodian's shares. The
-// number of kept rows is an opening of its own, so the rest can wait for k.
+// numbers of rows are an opening of their own, so the rest can wait for k.
 func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*threshold.Opening, err error) {
 	// The key is large, so a job does not keep it while it waits.
 	key, err := s.readPart(record.EvaluationKeyPart)
@@ -183,12 +211,12 @@ func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*
 	} else if err != nil {
 		return nil, hopeless{record.BadContent, err}
 	}
-	groups := [][]*fhe.Sample{samples}
-	if len(opened) == 0 && len(samples) > 1 {
-		groups = [][]*fhe.Sample{samples[:1], samples[1:]}
+	parts := [][]*fhe.Sample{samples}
+	if groups := fhe.StepsOf(s.plan).Groups(); len(opened) == 0 && len(samples) > groups {
+		parts = [][]*fhe.Sample{samples[:groups], samples[groups:]}
 	}
-	for _, group := range groups {
-		openings = append(openings, s.holder.Begin(s.job.ID, s.begun, group))
+	for _, part := range parts {
+		openings = append(openings, s.holder.Begin(s.job.ID, s.begun, part))
 		s.begun++
 	}
 	return openings, nil

@@ -42,6 +42,7 @@ func TestFourValidators(t *testing.T) {
 		{"one custodian lies and another restarts", n.testLiar},
 		{"the dataset is deleted in mid-job", n.testDelete},
 		{"no disk holds a row", n.testDisks},
+		{"k holds for each group", n.testGroups},
 	} {
 		if !t.Run(part.name, part.run) {
 			return

@@ -34,11 +34,40 @@ func filterPlanCases() []Case {
 		add("filter.plan_bit", 64*n, 64, filtervm.Count, filterChain(n, 0x5555555555555555, filtervm.And))
 	}
 	add("filter.plan_bit", 64, 64, filtervm.Max, nil)
+	cases = append(cases, filterTableCases()...)
 	for _, n := range []int{16, 64} {
 		add("filter.plan_formula", n, 1, filtervm.Count, filterChain(n, 0, filtervm.And, filtervm.Or))
 	}
 	for _, n := range []int{8, 64} {
 		add("filter.plan_schedule", n, 64, filtervm.Max, filterChain(n, 0x5555555555555555, filtervm.And))
+	}
+	return cases
+}
+
+// filterTableCases plan what version 2 adds: two columns compared, with equal
+// decimals and without, and the most groups that a sum and a median may have.
+func filterTableCases() (cases []Case) {
+	schema := filtervm.Schema{
+		{Kind: filtervm.Signed, Width: 63, Nullable: true}, {Width: 64}, {Kind: filtervm.Decimal, Width: 40, Decimals: 3},
+		{Width: 7, Nullable: true}, {Kind: filtervm.Signed, Width: 16, Nullable: true},
+	}
+	for _, c := range []struct {
+		bits   int
+		job    filtervm.Job
+		filter *filtervm.Expr
+	}{
+		{65, filtervm.Job{Op: filtervm.Count}, filtervm.CompareFields(filtervm.OpGEField, 0, 1)},
+		{74, filtervm.Job{Op: filtervm.Count}, filtervm.CompareFields(filtervm.OpGEField, 0, 2)},
+		{129 * 16, filtervm.Job{Op: filtervm.Sum, Field: 4, Grouped: true, GroupBy: 3}, nil},
+		{129 * 63, filtervm.Job{Op: filtervm.Median, Grouped: true, GroupBy: 3}, nil},
+	} {
+		cases = append(cases, Case{Op: gas.Named("filter.plan_bit"), Size: c.bits, Prepare: func() (_ Workload, err error) {
+			c.job.Filter, err = filtervm.Build(c.filter)
+			return func(meter *gas.Meter) error {
+				_, err := filtervm.NewPlan(c.job, schema, filtervm.PlanOptions{Meter: meter})
+				return err
+			}, err
+		}})
 	}
 	return cases
 }

@@ -161,7 +161,7 @@ func (c *codec) encode(cell string) (value uint64, err error) {
 	case c.Nullable && c.isMissing(cell):
 		return filtervm.Missing, nil
 	case cell == "":
-		return 0, errEmpty
+		return 0, ErrEmpty
 	case c.Kind == filtervm.Category:
 		return c.category(cell)
 	case c.Kind == filtervm.Boolean:
@@ -239,7 +239,7 @@ func (c *codec) number(cell string) (Number, error) {
 	case err != nil:
 		return n, err
 	case n.Negative && !c.mayBeSigned:
-		return n, fmt.Errorf("%.40q is negative, and the column is unsigned", cell)
+		return n, fmt.Errorf("%.40q %w", cell, ErrNegative)
 	case n.Symbol != "" && c.symbol != "" && n.Symbol != c.symbol:
 		return n, fmt.Errorf("%.40q is in %s, and other cells are in %s", cell, n.Symbol, c.symbol)
 	}

@@ -10,10 +10,13 @@ import (
 	"golang.org/x/text/width"
 )
 
+// The cells that only format 2 can hold.
 var (
-	errEmpty      = errors.New("the cell is empty")
-	errNotANumber = errors.New("is not a number")
+	ErrEmpty    = errors.New("the cell is empty")
+	ErrNegative = errors.New("is negative, and the column is unsigned")
 )
+
+var errNotANumber = errors.New("is not a number")
 
 // Number is an exact decimal of any length.
 type Number struct {
@@ -41,7 +44,7 @@ type NumberFormat struct{ decimalComma bool }
 // Parse reads a cell, with any thousands separators, sign, exponent and symbol.
 func (f NumberFormat) Parse(cell string) (Number, error) {
 	if cell == "" {
-		return Number{}, errEmpty
+		return Number{}, ErrEmpty
 	}
 	if n, ok := f.parse(cell); ok {
 		return n, nil

@@ -1,46 +1,52 @@
 package jobspec
 
 import (
-	"math/big"
 	"strconv"
 
 	"github.com/quintet-chain/quintet/filtervm"
 )
 
-// Describe returns the settings that a job has, as they would be typed, but for
-// its operation, filter and weights. It gives columns by index if schema is nil.
-func Describe(job filtervm.Job, schema filtervm.Schema) map[Setting]string {
-	texts := map[Setting]string{}
-	number := func(s Setting, n uint64, decimals int) {
-		if n != 0 || s == Quantile {
-			texts[s] = filtervm.Column{Decimals: decimals}.Format(n)
-		}
-	}
-	if job.Op.HasField() {
-		texts[Field] = columnName(schema, job.Field)
-	}
-	if job.Grouped {
-		texts[GroupBy] = columnName(schema, job.GroupBy)
-	}
-	if job.Op == filtervm.Average {
-		number(Divisor, job.Divisor, 0)
-	}
+// Fact is a setting as people read it.
+type Fact struct{ Label, Text string }
+
+// Describe lists the settings that a job has beside its operation, columns and
+// filter. With a nil schema, numbers are as they are stored.
+func Describe(job filtervm.Job, schema filtervm.Schema) (facts []Fact) {
+	add := func(label, text string) { facts = append(facts, Fact{label, text}) }
 	if job.Op == filtervm.Quantile {
-		number(Quantile, job.Quantile, filtervm.QuantileDecimals)
+		add("Quantile", filtervm.Column{Decimals: filtervm.QuantileDecimals}.Format(job.Quantile))
+	}
+	if job.Grouped && job.GroupBy < len(schema) {
+		add("Grouped by", schema[job.GroupBy].Name)
+	} else if job.Grouped {
+		add("Grouped by", "field["+strconv.Itoa(job.GroupBy)+"]")
+	}
+	if job.Op == filtervm.Average && job.Divisor != 0 {
+		add("Divided by", strconv.FormatUint(job.Divisor, 10))
 	}
 	floor, ceiling := job.Bounds()
-	for setting, bound := range map[Setting]*big.Int{ClampMin: floor, ClampMax: ceiling} {
-		if bound != nil {
-			texts[setting] = job.Format(schema, bound)
-		}
+	if floor != nil {
+		add("At least", job.Format(schema, floor))
 	}
-	number(Round, job.Round, job.ResultColumn(schema).Decimals)
-	return texts
+	if ceiling != nil {
+		add("At most", job.Format(schema, ceiling))
+	}
+	if job.Round != 0 {
+		add("Rounded to", filtervm.Column{Decimals: job.ResultColumn(schema).Decimals}.Format(job.Round))
+	}
+	return facts
 }
 
-func columnName(schema filtervm.Schema, field int) string {
-	if field < 0 || field >= len(schema) {
-		return "field[" + strconv.Itoa(field) + "]"
+// Notes lists what there is to say about a column's type beside its kind.
+func Notes(column filtervm.Column) (notes []string) {
+	if column.Unit != "" {
+		notes = append(notes, "in "+column.Unit)
 	}
-	return schema[field].Name
+	if column.Ordered {
+		notes = append(notes, "in this order")
+	}
+	if column.Nullable {
+		notes = append(notes, "may be missing")
+	}
+	return notes
 }

@@ -104,12 +104,28 @@ func (s Setting) SetNumber(job *filtervm.Job, schema filtervm.Schema, text strin
 		job.ClampMin, job.Floor, err = bound(*job, schema, text)
 	case ClampMax:
 		job.ClampMax, job.Ceiling, err = bound(*job, schema, text)
-	case Round: // dates round to a number of days, and timestamps to one of seconds
-		job.Round, err = filtervm.Column{Decimals: job.ResultColumn(schema).Decimals}.Parse(text)
+	case Round:
+		job.Round, err = bucket(*job, schema, text)
 	default:
 		panic("jobspec: " + s + " is not a number")
 	}
 	return err
+}
+
+// bucket reads what to round to: days for a date, and seconds for a timestamp.
+func bucket(job filtervm.Job, schema filtervm.Schema, text string) (uint64, error) {
+	decimals := job.ResultColumn(schema).Decimals
+	if decimals <= filtervm.MaxDecimals {
+		return filtervm.Column{Decimals: decimals}.Parse(text)
+	}
+	n, err := job.Parse(schema, text) // a mean may have more decimals than any cell
+	if err != nil {
+		return 0, err
+	}
+	if !n.IsUint64() {
+		return 0, fmt.Errorf("%w: %s does not fit 64 bits with %d decimals", filtervm.ErrInvalidValue, text, decimals)
+	}
+	return n.Uint64(), nil
 }
 
 // bound reads a clamp. Zero turns it off, unless the result can be negative.

@@ -55,9 +55,9 @@ func TestNumbersAreInTheResultsUnits(t *testing.T) {
 func TestSettingsOfFormat2(t *testing.T) {
 	schema := filtervm.Schema{{Name: "low", Kind: filtervm.SignedDecimal, Decimals: 1, Width: 8}, {Name: "n", Width: 3}}
 	for want, flags := range map[string]Flags{
-		"map[clamp_max:0 clamp_min:-2.5 field:low]": {Op: "min", Field: "low", ClampMin: "-2.5", ClampMax: "0"},
-		"map[field:n round:0.01]":                   {Op: "mean", Field: "n", Round: "0.01", ClampMax: "0"},
-		"map[field:low group_by:n quantile:0.9]":    {Op: "quantile", Field: "low", Quantile: "0.9", GroupBy: "N"},
+		"[{At least -2.5} {At most 0}]":             {Op: "min", Field: "low", ClampMin: "-2.5", ClampMax: "0"},
+		"[{Rounded to 0.01}]":                       {Op: "mean", Field: "n", Round: "0.01", ClampMax: "0"},
+		"[{Quantile 0.9} {Grouped by n}]":           {Op: "quantile", Field: "low", Quantile: "0.9", GroupBy: "N"},
 		"quantile needs --quantile":                 {Op: "quantile", Field: "n"},
 		"takes no --quantile":                       {Op: "median", Field: "n", Quantile: "0.5"},
 		"90 is not from 0 to 1":                     {Op: "quantile", Field: "n", Quantile: "90"},
