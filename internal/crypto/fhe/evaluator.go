@@ -9,6 +9,8 @@ import (
 // ciphertext is two transformed polynomials, by half and then by limb.
 type ciphertext [2][][]uint64
 
+func (c ciphertext) limb(i int) [2][]uint64 { return [2][]uint64{c[0][i], c[1][i]} }
+
 // Evaluator runs circuits for one dataset. It is safe for concurrent use.
 type Evaluator struct {
 	profile *Profile

@@ -77,25 +77,28 @@ func (w *worker) combine(l Linear, half, limb int, scratch []uint64) []uint64 {
 	return scratch
 }
 
-// tensor returns the coefficients of 1, s and s² in a sum of products. They
-// are lazy, and short of a factor t and of the prime's Divisor.
+// tensor returns the coefficients of 1, s and s² in a sum of products, times t.
+// The first two are also times P, as the switched key will be.
 func (w *worker) tensor(products []Product, limbs int) (sum [3][][]uint64) {
-	scratch := w.pool.get(4)
+	p, scratch := w.profile, w.pool.get(4)
 	defer w.pool.put(scratch...)
 	for degree := range sum {
 		sum[degree] = w.pool.get(limbs)
 	}
+	if len(products) == 0 {
+		products = []Product{{}}
+	}
 	for i, q := range w.primes[:limbs] {
-		d0, d1, d2 := sum[0][i], sum[1][i], sum[2][i]
-		clear(d0)
-		clear(d1)
-		clear(d2)
-		for _, product := range products {
-			a0, a1 := w.combine(product[0], 0, i, scratch[0]), w.combine(product[0], 1, i, scratch[1])
-			b0, b1 := w.combine(product[1], 0, i, scratch[2]), w.combine(product[1], 1, i, scratch[3])
-			q.AddProducts(d0, d1, a0, b0, b1)
-			q.AddProducts(d1, d2, a1, b0, b1)
+		factors := func(yield func(a, b rns.Pair) bool) {
+			for _, product := range products {
+				a := rns.Pair{w.combine(product[0], 0, i, scratch[0]), w.combine(product[0], 1, i, scratch[1])}
+				b := rns.Pair{w.combine(product[1], 0, i, scratch[2]), w.combine(product[1], 1, i, scratch[3])}
+				if !yield(a, b) {
+					return
+				}
+			}
 		}
+		q.Tensor([3][]uint64{sum[0][i], sum[1][i], sum[2][i]}, factors, mulMod(p.plaintext, p.special, q.Modulus), p.plaintext)
 	}
 	return sum
 }

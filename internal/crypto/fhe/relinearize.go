@@ -1,18 +1,13 @@
 package fhe
 
+import "github.com/quintet-chain/quintet/internal/crypto/rns"
+
 // relinearize consumes a tensor and returns it as a ciphertext of one limb
 // fewer. It needs half the transforms of a key switch followed by a rescale.
 // Digits span two primes, which is more than P: the noise that this adds is
 // removed with the product's own. And one division by P·q does both roundings.
 func (w *worker) relinearize(tensor [3][][]uint64) ciphertext {
-	limbs, p := len(tensor[0]), w.profile
-	for i, q := range w.primes[:limbs] {
-		missing := mulMod(p.plaintext, q.Divisor(), q.Modulus)
-		q.Scale(tensor[2][i], tensor[2][i], missing, 0)
-		for _, half := range tensor[:2] {
-			q.Scale(half[i], half[i], mulMod(missing, p.special, q.Modulus), 0)
-		}
-	}
+	limbs := len(tensor[0])
 	var sum ciphertext // P times the result, with P's limb last
 	for half := range sum {
 		sum[half] = append(tensor[half], w.pool.get(1)...)
@@ -36,17 +31,16 @@ func (w *worker) switchKey(sum ciphertext, square [][]uint64) {
 			number.setPair(w.primes[first], square[first], w.primes[last], square[last])
 		}
 		for i := range limbs + 1 {
-			keyLimb, residues := i, scratch[2]
+			keyLimb := i
 			if i == limbs {
 				keyLimb = len(w.primes) - 1
 			}
-			q := w.primes[keyLimb]
+			q, key := w.primes[keyLimb], w.key[digit].limb(keyLimb)
 			if i == first || i == last {
-				residues = square[i]
+				q.AddProducts(sum.limb(i), square[i], key)
 			} else {
-				number.transform(q, residues)
+				q.AddTransformed(sum.limb(i), number.modulo(q), key, scratch[2])
 			}
-			q.AddProducts(sum[0][i], sum[1][i], residues, w.key[digit][0][keyLimb], w.key[digit][1][keyLimb])
 		}
 	}
 }
@@ -65,8 +59,7 @@ func (w *worker) rescale(poly [][]uint64) [][]uint64 {
 		if last.Modulus%p.plaintext != p.scale {
 			factor = q.Modulus - factor // this prime is -scale
 		}
-		remainder.transform(q, scratch[0])
-		q.ScaleDifference(poly[i], poly[i], scratch[0], factor, 0)
+		q.SubtractTransformed(poly[i], remainder.modulo(q), factor, scratch[0])
 	}
 	w.pool.put(scratch[0], poly[kept], poly[kept+1])
 	return poly[:kept]
@@ -95,7 +88,8 @@ func (n *mixedRadix) setPair(qLow prime, low []uint64, qHigh prime, high []uint6
 	qHigh.ScaleDifference(n.high, n.high, n.low, inverse(n.radix, qHigh.Modulus), n.middle)
 }
 
-// transform writes the polynomial's lazy NTT modulo q.
-func (n *mixedRadix) transform(q prime, limb []uint64) {
-	q.ForwardSum(limb, n.low, n.high, n.radix%q.Modulus, mulMod(n.radix, q.Modulus-n.middle%q.Modulus, q.Modulus))
+// modulo returns the polynomial as q takes it.
+func (n *mixedRadix) modulo(q prime) rns.Lifted {
+	offset := mulMod(n.radix, q.Modulus-n.middle%q.Modulus, q.Modulus)
+	return rns.Lifted{Low: n.low, High: n.high, Radix: n.radix % q.Modulus, Offset: offset}
 }

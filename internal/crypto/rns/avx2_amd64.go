@@ -11,13 +11,19 @@ func combineAVX2(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, 
 func scaleAVX2(q *[3]uint64, dst []uint64, x []uint64, a float64, c float64)
 
 //go:noescape
-func addProductsAVX2(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-
-//go:noescape
 func enterAVX2(q *[3]uint64, dst []uint64, x []uint64, y []uint64, b float64, c float64)
 
 //go:noescape
 func leaveAVX2(q *[3]uint64, x []uint64, a float64)
+
+//go:noescape
+func addProductsNarrowAVX2(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func setTensorNarrowAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+
+//go:noescape
+func addTensorNarrowAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
 
 //go:noescape
 func forwardRadix2NarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
@@ -26,16 +32,31 @@ func forwardRadix2NarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int
 func forwardRadix8NarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func forwardLeavesNarrowAVX2(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-
-//go:noescape
 func inverseRadix2NarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
 func inverseRadix8NarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func inverseLeavesNarrowAVX2(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
+func inverseLeavesNarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+
+//go:noescape
+func forwardLeavesNarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int)
+
+//go:noescape
+func addLeavesNarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func subtractLeavesNarrowAVX2(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)
+
+//go:noescape
+func addProductsWideAVX2(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func setTensorWideAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+
+//go:noescape
+func addTensorWideAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
 
 //go:noescape
 func forwardRadix2WideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
@@ -44,13 +65,19 @@ func forwardRadix2WideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, 
 func forwardRadix8WideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func forwardLeavesWideAVX2(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-
-//go:noescape
 func inverseRadix2WideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
 func inverseRadix8WideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func inverseLeavesWideAVX2(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
+func inverseLeavesWideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+
+//go:noescape
+func forwardLeavesWideAVX2(q *[3]uint64, x []uint64, roots []float64, node int)
+
+//go:noescape
+func addLeavesWideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func subtractLeavesWideAVX2(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)

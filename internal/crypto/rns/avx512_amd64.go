@@ -11,13 +11,19 @@ func combineAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64
 func scaleAVX512(q *[3]uint64, dst []uint64, x []uint64, a float64, c float64)
 
 //go:noescape
-func addProductsAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-
-//go:noescape
 func enterAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, b float64, c float64)
 
 //go:noescape
 func leaveAVX512(q *[3]uint64, x []uint64, a float64)
+
+//go:noescape
+func addProductsNarrowAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func setTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+
+//go:noescape
+func addTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
 
 //go:noescape
 func forwardRadix2NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
@@ -26,16 +32,31 @@ func forwardRadix2NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node i
 func forwardRadix8NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func forwardLeavesNarrowAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-
-//go:noescape
 func inverseRadix2NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
 func inverseRadix8NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func inverseLeavesNarrowAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
+func inverseLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+
+//go:noescape
+func forwardLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int)
+
+//go:noescape
+func addLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func subtractLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)
+
+//go:noescape
+func addProductsWideAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func setTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+
+//go:noescape
+func addTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
 
 //go:noescape
 func forwardRadix2WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
@@ -44,13 +65,19 @@ func forwardRadix2WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int
 func forwardRadix8WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func forwardLeavesWideAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-
-//go:noescape
 func inverseRadix2WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
 func inverseRadix8WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 
 //go:noescape
-func inverseLeavesWideAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
+func inverseLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+
+//go:noescape
+func forwardLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int)
+
+//go:noescape
+func addLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+
+//go:noescape
+func subtractLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)

@@ -100,71 +100,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func addProductsAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·addProductsAVX512(SB), NOSPLIT, $0-128
-	MOVQ         q+0(FP), AX
-	VBROADCASTSD 8(AX), Z0
-	VBROADCASTSD 16(AX), Z1
-	VBROADCASTSD rounder<>+0(SB), Z2
-	MOVQ         $0x00000000, CX
-	MOVQ         sum0_base+8(FP), DX
-	MOVQ         sum1_base+32(FP), BX
-	MOVQ         x_base+56(FP), SI
-	MOVQ         y0_base+80(FP), DI
-	MOVQ         y1_base+104(FP), R8
-	MOVQ         sum0_len+16(FP), R9
-
-loop:
-	VCVTQQ2PD    (SI)(CX*8), Z3
-	VMOVUPD      Z2, Z4
-	VFMADD231PD  Z1, Z3, Z4
-	VSUBPD       Z2, Z4, Z4
-	VFNMADD231PD Z0, Z4, Z3
-	VCVTQQ2PD    (DI)(CX*8), Z4
-	VCVTQQ2PD    (R8)(CX*8), Z5
-	VMULPD       Z3, Z4, Z6
-	VMULPD       Z3, Z5, Z7
-	VFMSUB213PD  Z6, Z3, Z4
-	VFMSUB213PD  Z7, Z3, Z5
-	VMOVUPD      Z2, Z3
-	VFMADD231PD  Z1, Z6, Z3
-	VMOVUPD      Z2, Z8
-	VFMADD231PD  Z1, Z7, Z8
-	VSUBPD       Z2, Z3, Z3
-	VSUBPD       Z2, Z8, Z8
-	VFNMADD231PD Z0, Z3, Z6
-	VFNMADD231PD Z0, Z8, Z7
-	VADDPD       Z6, Z4, Z4
-	VADDPD       Z7, Z5, Z5
-	VCVTQQ2PD    (DX)(CX*8), Z3
-	VADDPD       Z3, Z4, Z3
-	VMOVUPD      Z2, Z4
-	VFMADD231PD  Z1, Z3, Z4
-	VSUBPD       Z2, Z4, Z4
-	VFNMADD231PD Z0, Z4, Z3
-	VCVTPD2QQ    Z3, Z3
-	VPBROADCASTQ (AX), Z4
-	VPADDQ       Z4, Z3, Z4
-	VPMINUQ      Z3, Z4, Z3
-	VMOVUPD      Z3, (DX)(CX*8)
-	VCVTQQ2PD    (BX)(CX*8), Z3
-	VADDPD       Z3, Z5, Z3
-	VMOVUPD      Z2, Z4
-	VFMADD231PD  Z1, Z3, Z4
-	VSUBPD       Z2, Z4, Z4
-	VFNMADD231PD Z0, Z4, Z3
-	VCVTPD2QQ    Z3, Z3
-	VPBROADCASTQ (AX), Z4
-	VPADDQ       Z4, Z3, Z4
-	VPMINUQ      Z3, Z4, Z3
-	VMOVUPD      Z3, (BX)(CX*8)
-	ADDQ         $0x08, CX
-	SUBQ         $0x00000008, R9
-	JG           loop
-	VZEROUPPER
-	RET
-
 // func enterAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, b float64, c float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·enterAVX512(SB), NOSPLIT, $0-96
@@ -235,6 +170,279 @@ loop:
 	VMOVUPD      Z4, (DX)(CX*8)
 	ADDQ         $0x08, CX
 	SUBQ         $0x00000008, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func addProductsNarrowAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addProductsNarrowAVX512(SB), NOSPLIT, $0-128
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         $0x00000000, CX
+	MOVQ         sum0_base+8(FP), DX
+	MOVQ         sum1_base+32(FP), BX
+	MOVQ         x_base+56(FP), SI
+	MOVQ         y0_base+80(FP), DI
+	MOVQ         y1_base+104(FP), R8
+	MOVQ         sum0_len+16(FP), R9
+
+loop:
+	VCVTQQ2PD    (SI)(CX*8), Z3
+	VCVTQQ2PD    (DI)(CX*8), Z4
+	VMULPD       Z3, Z4, Z5
+	VFMSUB213PD  Z5, Z3, Z4
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VADDPD       Z5, Z4, Z4
+	VPBROADCASTQ (AX), Z5
+	VCVTPD2QQ    Z4, Z4
+	VPADDQ       Z5, Z4, Z4
+	VPADDQ       (DX)(CX*8), Z4, Z4
+	VMOVUPD      Z4, (DX)(CX*8)
+	VCVTQQ2PD    (R8)(CX*8), Z4
+	VMULPD       Z3, Z4, Z5
+	VFMSUB213PD  Z5, Z3, Z4
+	VMOVUPD      Z2, Z3
+	VFMADD231PD  Z1, Z5, Z3
+	VSUBPD       Z2, Z3, Z3
+	VFNMADD231PD Z0, Z3, Z5
+	VADDPD       Z5, Z4, Z4
+	VPBROADCASTQ (AX), Z3
+	VCVTPD2QQ    Z4, Z4
+	VPADDQ       Z3, Z4, Z3
+	VPADDQ       (BX)(CX*8), Z3, Z3
+	VMOVUPD      Z3, (BX)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R9
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func setTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·setTensorNarrowAVX512(SB), NOSPLIT, $0-192
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	VBROADCASTSD low+176(FP), Z3
+	VBROADCASTSD top+184(FP), Z4
+	MOVQ         $0x00000000, CX
+	MOVQ         d0_base+8(FP), DX
+	MOVQ         d1_base+32(FP), BX
+	MOVQ         d2_base+56(FP), SI
+	MOVQ         a0_base+80(FP), DI
+	MOVQ         a1_base+104(FP), R8
+	MOVQ         b0_base+128(FP), R9
+	MOVQ         b1_base+152(FP), R10
+	MOVQ         d0_len+16(FP), R11
+
+loop:
+	VCVTQQ2PD    (DI)(CX*8), Z5
+	VCVTQQ2PD    (R8)(CX*8), Z6
+	VCVTQQ2PD    (R8)(CX*8), Z7
+	VMULPD       Z3, Z5, Z8
+	VMULPD       Z3, Z6, Z9
+	VMULPD       Z4, Z7, Z10
+	VFMSUB213PD  Z8, Z3, Z5
+	VFMSUB213PD  Z9, Z3, Z6
+	VFMSUB213PD  Z10, Z4, Z7
+	VMOVUPD      Z2, Z11
+	VFMADD231PD  Z1, Z8, Z11
+	VMOVUPD      Z2, Z12
+	VFMADD231PD  Z1, Z9, Z12
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z10, Z13
+	VSUBPD       Z2, Z11, Z11
+	VSUBPD       Z2, Z12, Z12
+	VSUBPD       Z2, Z13, Z13
+	VFNMADD231PD Z0, Z11, Z8
+	VFNMADD231PD Z0, Z12, Z9
+	VFNMADD231PD Z0, Z13, Z10
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z7
+	VCVTQQ2PD    (R9)(CX*8), Z8
+	VCVTQQ2PD    (R10)(CX*8), Z9
+	VMOVUPD      Z5, Z10
+	VMULPD       Z8, Z10, Z11
+	VMULPD       Z9, Z5, Z12
+	VFMSUB213PD  Z11, Z8, Z10
+	VFMSUB213PD  Z12, Z9, Z5
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z11, Z13
+	VMOVUPD      Z2, Z14
+	VFMADD231PD  Z1, Z12, Z14
+	VSUBPD       Z2, Z13, Z13
+	VSUBPD       Z2, Z14, Z14
+	VFNMADD231PD Z0, Z13, Z11
+	VFNMADD231PD Z0, Z14, Z12
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z12, Z5, Z5
+	VMULPD       Z8, Z6, Z11
+	VMULPD       Z9, Z7, Z12
+	VFMSUB213PD  Z11, Z8, Z6
+	VFMSUB213PD  Z12, Z9, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z11, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z12, Z9
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VFNMADD231PD Z0, Z8, Z11
+	VFNMADD231PD Z0, Z9, Z12
+	VADDPD       Z11, Z6, Z6
+	VADDPD       Z12, Z7, Z7
+	VADDPD       Z6, Z5, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z10, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z10
+	VCVTPD2QQ    Z10, Z6
+	VPBROADCASTQ (AX), Z8
+	VPADDQ       Z8, Z6, Z8
+	VPMINUQ      Z6, Z8, Z6
+	VMOVUPD      Z6, (DX)(CX*8)
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (BX)(CX*8)
+	VMOVUPD      Z2, Z5
+	VFMADD231PD  Z1, Z7, Z5
+	VSUBPD       Z2, Z5, Z5
+	VFNMADD231PD Z0, Z5, Z7
+	VCVTPD2QQ    Z7, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (SI)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R11
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func addTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addTensorNarrowAVX512(SB), NOSPLIT, $0-192
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	VBROADCASTSD low+176(FP), Z3
+	VBROADCASTSD top+184(FP), Z4
+	MOVQ         $0x00000000, CX
+	MOVQ         d0_base+8(FP), DX
+	MOVQ         d1_base+32(FP), BX
+	MOVQ         d2_base+56(FP), SI
+	MOVQ         a0_base+80(FP), DI
+	MOVQ         a1_base+104(FP), R8
+	MOVQ         b0_base+128(FP), R9
+	MOVQ         b1_base+152(FP), R10
+	MOVQ         d0_len+16(FP), R11
+
+loop:
+	VCVTQQ2PD    (DI)(CX*8), Z5
+	VCVTQQ2PD    (R8)(CX*8), Z6
+	VCVTQQ2PD    (R8)(CX*8), Z7
+	VMULPD       Z3, Z5, Z8
+	VMULPD       Z3, Z6, Z9
+	VMULPD       Z4, Z7, Z10
+	VFMSUB213PD  Z8, Z3, Z5
+	VFMSUB213PD  Z9, Z3, Z6
+	VFMSUB213PD  Z10, Z4, Z7
+	VMOVUPD      Z2, Z11
+	VFMADD231PD  Z1, Z8, Z11
+	VMOVUPD      Z2, Z12
+	VFMADD231PD  Z1, Z9, Z12
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z10, Z13
+	VSUBPD       Z2, Z11, Z11
+	VSUBPD       Z2, Z12, Z12
+	VSUBPD       Z2, Z13, Z13
+	VFNMADD231PD Z0, Z11, Z8
+	VFNMADD231PD Z0, Z12, Z9
+	VFNMADD231PD Z0, Z13, Z10
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z7
+	VCVTQQ2PD    (R9)(CX*8), Z8
+	VCVTQQ2PD    (R10)(CX*8), Z9
+	VMOVUPD      Z5, Z10
+	VMULPD       Z8, Z10, Z11
+	VMULPD       Z9, Z5, Z12
+	VFMSUB213PD  Z11, Z8, Z10
+	VFMSUB213PD  Z12, Z9, Z5
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z11, Z13
+	VMOVUPD      Z2, Z14
+	VFMADD231PD  Z1, Z12, Z14
+	VSUBPD       Z2, Z13, Z13
+	VSUBPD       Z2, Z14, Z14
+	VFNMADD231PD Z0, Z13, Z11
+	VFNMADD231PD Z0, Z14, Z12
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z12, Z5, Z5
+	VMULPD       Z8, Z6, Z11
+	VMULPD       Z9, Z7, Z12
+	VFMSUB213PD  Z11, Z8, Z6
+	VFMSUB213PD  Z12, Z9, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z11, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z12, Z9
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VFNMADD231PD Z0, Z8, Z11
+	VFNMADD231PD Z0, Z9, Z12
+	VADDPD       Z11, Z6, Z6
+	VADDPD       Z12, Z7, Z7
+	VADDPD       Z6, Z5, Z5
+	VCVTQQ2PD    (DX)(CX*8), Z6
+	VADDPD       Z6, Z10, Z6
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z6, Z8
+	VSUBPD       Z2, Z8, Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VCVTPD2QQ    Z6, Z6
+	VPBROADCASTQ (AX), Z8
+	VPADDQ       Z8, Z6, Z8
+	VPMINUQ      Z6, Z8, Z6
+	VMOVUPD      Z6, (DX)(CX*8)
+	VCVTQQ2PD    (BX)(CX*8), Z6
+	VADDPD       Z6, Z5, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (BX)(CX*8)
+	VCVTQQ2PD    (SI)(CX*8), Z5
+	VADDPD       Z5, Z7, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (SI)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R11
 	JG           loop
 	VZEROUPPER
 	RET
@@ -460,406 +668,6 @@ loop:
 	JG           block
 	VZEROUPPER
 	RET
-
-// func forwardLeavesNarrowAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forwardLeavesNarrowAVX512(SB), NOSPLIT, $0-88
-	MOVQ         q+0(FP), AX
-	VBROADCASTSD 8(AX), Z0
-	VBROADCASTSD 16(AX), Z1
-	VBROADCASTSD rounder<>+0(SB), Z2
-	MOVQ         roots_base+56(FP), CX
-	MOVQ         node+80(FP), DX
-	LEAQ         (CX)(DX*8), BX
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), SI
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), DI
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), R8
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), CX
-	ADDQ         DX, DX
-	MOVQ         x_base+32(FP), DX
-	MOVQ         dst_base+8(FP), R9
-	MOVQ         dst_len+16(FP), R10
-
-loop:
-	VMOVUPD         (DX), Z3
-	VMOVUPD         64(DX), Z4
-	VMOVUPD         128(DX), Z5
-	VMOVUPD         192(DX), Z6
-	VMOVUPD         256(DX), Z7
-	VMOVUPD         320(DX), Z8
-	VMOVUPD         384(DX), Z9
-	VMOVUPD         448(DX), Z10
-	VBROADCASTSD    (BX), Z11
-	VBROADCASTSD    (BX), Z12
-	VBROADCASTSD    8(BX), Z13
-	VBROADCASTSD    8(BX), Z14
-	VMULPD          Z11, Z5, Z15
-	VMULPD          Z12, Z6, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z10, Z18
-	VFMSUB213PD     Z15, Z11, Z5
-	VFMSUB213PD     Z16, Z12, Z6
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z10
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z15, Z11
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z11, Z15
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z5, Z5
-	VADDPD          Z16, Z6, Z6
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z10, Z10
-	VADDPD          Z5, Z3, Z11
-	VSUBPD          Z5, Z3, Z3
-	VADDPD          Z6, Z4, Z5
-	VSUBPD          Z6, Z4, Z4
-	VADDPD          Z9, Z7, Z6
-	VSUBPD          Z9, Z7, Z7
-	VADDPD          Z10, Z8, Z9
-	VSUBPD          Z10, Z8, Z8
-	ADDQ            $0x00000010, BX
-	VBROADCASTSD    (SI), Z10
-	VBROADCASTSD    8(SI), Z12
-	VBROADCASTSD    16(SI), Z13
-	VBROADCASTSD    24(SI), Z14
-	VMULPD          Z10, Z5, Z15
-	VMULPD          Z12, Z4, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z15, Z10, Z5
-	VFMSUB213PD     Z16, Z12, Z4
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z15, Z10
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z10, Z15
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z5, Z5
-	VADDPD          Z16, Z4, Z4
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z8, Z8
-	VADDPD          Z5, Z11, Z10
-	VSUBPD          Z5, Z11, Z5
-	VADDPD          Z4, Z3, Z11
-	VSUBPD          Z4, Z3, Z3
-	VADDPD          Z9, Z6, Z4
-	VSUBPD          Z9, Z6, Z6
-	VADDPD          Z8, Z7, Z9
-	VSUBPD          Z8, Z7, Z7
-	ADDQ            $0x00000020, SI
-	VMOVUPD         zipLow<>+0(SB), Z8
-	VPERMI2PD       Z5, Z10, Z8
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z5, Z10, Z12
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z11, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z3, Z11, Z10
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z6, Z4, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z11
-	VPERMI2PD       Z6, Z4, Z11
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z9, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z6
-	VPERMI2PD       Z7, Z9, Z6
-	VBROADCASTF64X2 (DI), Z7
-	VBROADCASTF64X2 16(DI), Z9
-	VBROADCASTF64X2 32(DI), Z13
-	VBROADCASTF64X2 48(DI), Z14
-	VMULPD          Z7, Z12, Z15
-	VMULPD          Z9, Z10, Z16
-	VMULPD          Z13, Z11, Z17
-	VMULPD          Z14, Z6, Z18
-	VFMSUB213PD     Z15, Z7, Z12
-	VFMSUB213PD     Z16, Z9, Z10
-	VFMSUB213PD     Z17, Z13, Z11
-	VFMSUB213PD     Z18, Z14, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z15, Z7
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z7, Z7
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z7, Z15
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z10, Z10
-	VADDPD          Z17, Z11, Z11
-	VADDPD          Z18, Z6, Z6
-	VADDPD          Z12, Z8, Z7
-	VSUBPD          Z12, Z8, Z8
-	VADDPD          Z10, Z5, Z9
-	VSUBPD          Z10, Z5, Z5
-	VADDPD          Z11, Z3, Z10
-	VSUBPD          Z11, Z3, Z3
-	VADDPD          Z6, Z4, Z11
-	VSUBPD          Z6, Z4, Z4
-	ADDQ            $0x00000040, DI
-	VMOVUPD         zipLow<>+0(SB), Z6
-	VPERMI2PD       Z8, Z7, Z6
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z8, Z7, Z12
-	VMOVUPD         zipLow<>+0(SB), Z7
-	VPERMI2PD       Z5, Z9, Z7
-	VMOVUPD         zipHigh<>+0(SB), Z8
-	VPERMI2PD       Z5, Z9, Z8
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z10, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z9
-	VPERMI2PD       Z3, Z10, Z9
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z4, Z11, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z4, Z11, Z10
-	VBROADCASTF64X4 (R8), Z4
-	VBROADCASTF64X4 32(R8), Z11
-	VBROADCASTF64X4 64(R8), Z13
-	VBROADCASTF64X4 96(R8), Z14
-	VMULPD          Z4, Z12, Z15
-	VMULPD          Z11, Z8, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z10, Z18
-	VFMSUB213PD     Z15, Z4, Z12
-	VFMSUB213PD     Z16, Z11, Z8
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z10
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z15, Z4
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z16, Z11
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z4, Z15
-	VFNMADD231PD    Z0, Z11, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z8, Z8
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z10, Z10
-	VADDPD          Z12, Z6, Z4
-	VSUBPD          Z12, Z6, Z6
-	VADDPD          Z8, Z7, Z11
-	VSUBPD          Z8, Z7, Z7
-	VADDPD          Z9, Z5, Z8
-	VSUBPD          Z9, Z5, Z5
-	VADDPD          Z10, Z3, Z9
-	VSUBPD          Z10, Z3, Z3
-	ADDQ            $0x00000080, R8
-	VMOVUPD         zipLow<>+0(SB), Z10
-	VPERMI2PD       Z6, Z4, Z10
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z6, Z4, Z12
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z11, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z6
-	VPERMI2PD       Z7, Z11, Z6
-	VMOVUPD         zipLow<>+0(SB), Z7
-	VPERMI2PD       Z5, Z8, Z7
-	VMOVUPD         zipHigh<>+0(SB), Z11
-	VPERMI2PD       Z5, Z8, Z11
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z9, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z8
-	VPERMI2PD       Z3, Z9, Z8
-	VMOVUPD         (CX), Z3
-	VMOVUPD         64(CX), Z9
-	VMOVUPD         128(CX), Z13
-	VMOVUPD         192(CX), Z14
-	VMULPD          Z3, Z12, Z15
-	VMULPD          Z9, Z6, Z16
-	VMULPD          Z13, Z11, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z15, Z3, Z12
-	VFMSUB213PD     Z16, Z9, Z6
-	VFMSUB213PD     Z17, Z13, Z11
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z15, Z3
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z3, Z3
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z3, Z15
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z6, Z6
-	VADDPD          Z17, Z11, Z11
-	VADDPD          Z18, Z8, Z8
-	VADDPD          Z12, Z10, Z3
-	VSUBPD          Z12, Z10, Z9
-	VADDPD          Z6, Z4, Z10
-	VSUBPD          Z6, Z4, Z4
-	VADDPD          Z11, Z7, Z6
-	VSUBPD          Z11, Z7, Z7
-	VADDPD          Z8, Z5, Z11
-	VSUBPD          Z8, Z5, Z5
-	ADDQ            $0x00000100, CX
-	VMOVUPD         zipLow<>+0(SB), Z8
-	VPERMI2PD       Z9, Z3, Z8
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z9, Z3, Z12
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z4, Z10, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z9
-	VPERMI2PD       Z4, Z10, Z9
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z6, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z7, Z6, Z10
-	VMOVUPD         zipLow<>+0(SB), Z6
-	VPERMI2PD       Z5, Z11, Z6
-	VMOVUPD         zipHigh<>+0(SB), Z7
-	VPERMI2PD       Z5, Z11, Z7
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z8, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z8
-	VCVTPD2QQ       Z8, Z5
-	VPBROADCASTQ    (AX), Z8
-	VPADDQ          Z8, Z5, Z8
-	VPMINUQ         Z5, Z8, Z5
-	VMOVUPD         Z5, (R9)
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z12, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z12
-	VCVTPD2QQ       Z12, Z5
-	VPBROADCASTQ    (AX), Z8
-	VPADDQ          Z8, Z5, Z8
-	VPMINUQ         Z5, Z8, Z5
-	VMOVUPD         Z5, 64(R9)
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z3, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z3
-	VCVTPD2QQ       Z3, Z3
-	VPBROADCASTQ    (AX), Z5
-	VPADDQ          Z5, Z3, Z5
-	VPMINUQ         Z3, Z5, Z3
-	VMOVUPD         Z3, 128(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z9, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z9
-	VCVTPD2QQ       Z9, Z3
-	VPBROADCASTQ    (AX), Z5
-	VPADDQ          Z5, Z3, Z5
-	VPMINUQ         Z3, Z5, Z3
-	VMOVUPD         Z3, 192(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z4, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z4
-	VCVTPD2QQ       Z4, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 256(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z10, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z10
-	VCVTPD2QQ       Z10, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 320(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z6, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z6
-	VCVTPD2QQ       Z6, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 384(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z7, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z7
-	VCVTPD2QQ       Z7, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 448(R9)
-	ADDQ            $0x00000200, DX
-	ADDQ            $0x00000200, R9
-	SUBQ            $0x00000040, R10
-	JG              loop
-	VZEROUPPER
-	RET
-
-DATA zipLow<>+0(SB)/8, $0x0000000000000000
-DATA zipLow<>+8(SB)/8, $0x0000000000000008
-DATA zipLow<>+16(SB)/8, $0x0000000000000001
-DATA zipLow<>+24(SB)/8, $0x0000000000000009
-DATA zipLow<>+32(SB)/8, $0x0000000000000002
-DATA zipLow<>+40(SB)/8, $0x000000000000000a
-DATA zipLow<>+48(SB)/8, $0x0000000000000003
-DATA zipLow<>+56(SB)/8, $0x000000000000000b
-GLOBL zipLow<>(SB), RODATA|NOPTR, $64
-
-DATA zipHigh<>+0(SB)/8, $0x0000000000000004
-DATA zipHigh<>+8(SB)/8, $0x000000000000000c
-DATA zipHigh<>+16(SB)/8, $0x0000000000000005
-DATA zipHigh<>+24(SB)/8, $0x000000000000000d
-DATA zipHigh<>+32(SB)/8, $0x0000000000000006
-DATA zipHigh<>+40(SB)/8, $0x000000000000000e
-DATA zipHigh<>+48(SB)/8, $0x0000000000000007
-DATA zipHigh<>+56(SB)/8, $0x000000000000000f
-GLOBL zipHigh<>(SB), RODATA|NOPTR, $64
 
 // func inverseRadix2NarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 // Requires: AVX, AVX512F
@@ -1103,15 +911,15 @@ loop:
 	VZEROUPPER
 	RET
 
-// func inverseLeavesNarrowAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-// Requires: AVX, AVX512DQ, AVX512F
+// func inverseLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·inverseLeavesNarrowAVX512(SB), NOSPLIT, $0-88
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
 	VBROADCASTSD 16(AX), Z1
 	VBROADCASTSD rounder<>+0(SB), Z2
-	MOVQ         roots_base+56(FP), AX
-	MOVQ         node+80(FP), CX
+	MOVQ         roots_base+32(FP), AX
+	MOVQ         node+56(FP), CX
 	LEAQ         (AX)(CX*8), DX
 	ADDQ         CX, CX
 	LEAQ         (AX)(CX*8), BX
@@ -1122,23 +930,32 @@ TEXT ·inverseLeavesNarrowAVX512(SB), NOSPLIT, $0-88
 	ADDQ         CX, CX
 	LEAQ         (AX)(CX*8), AX
 	ADDQ         CX, CX
-	MOVQ         x_base+32(FP), CX
-	MOVQ         dst_base+8(FP), R8
-	MOVQ         dst_len+16(FP), R9
+	MOVQ         $0x00000000, CX
+	MOVQ         dst_base+64(FP), R8
+	MOVQ         x_base+8(FP), R9
+	MOVQ         x_len+16(FP), R10
 
 loop:
-	VCVTQQ2PD       (CX), Z3
-	VCVTQQ2PD       64(CX), Z4
-	VCVTQQ2PD       128(CX), Z5
-	VCVTQQ2PD       192(CX), Z6
-	VCVTQQ2PD       256(CX), Z7
-	VCVTQQ2PD       320(CX), Z8
-	VCVTQQ2PD       384(CX), Z9
-	VCVTQQ2PD       448(CX), Z10
-	VMOVUPD         even<>+0(SB), Z11
-	VPERMI2PD       Z4, Z3, Z11
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z4, Z3, Z12
+	VCVTQQ2PD       (R9)(CX*8), Z3
+	VCVTQQ2PD       64(R9)(CX*8), Z4
+	VCVTQQ2PD       128(R9)(CX*8), Z5
+	VCVTQQ2PD       192(R9)(CX*8), Z6
+	VCVTQQ2PD       256(R9)(CX*8), Z7
+	VCVTQQ2PD       320(R9)(CX*8), Z8
+	VCVTQQ2PD       384(R9)(CX*8), Z9
+	VCVTQQ2PD       448(R9)(CX*8), Z10
+	VCVTQQ2PD       512(R9)(CX*8), Z11
+	VCVTQQ2PD       576(R9)(CX*8), Z12
+	VCVTQQ2PD       640(R9)(CX*8), Z13
+	VCVTQQ2PD       704(R9)(CX*8), Z14
+	VCVTQQ2PD       768(R9)(CX*8), Z15
+	VCVTQQ2PD       832(R9)(CX*8), Z16
+	VCVTQQ2PD       896(R9)(CX*8), Z17
+	VCVTQQ2PD       960(R9)(CX*8), Z18
+	VMOVUPD         even<>+0(SB), Z19
+	VPERMI2PD       Z4, Z3, Z19
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z4, Z3, Z20
 	VMOVUPD         even<>+0(SB), Z3
 	VPERMI2PD       Z6, Z5, Z3
 	VMOVUPD         odd<>+0(SB), Z4
@@ -1151,286 +968,589 @@ loop:
 	VPERMI2PD       Z10, Z9, Z7
 	VMOVUPD         odd<>+0(SB), Z8
 	VPERMI2PD       Z10, Z9, Z8
-	VMOVUPD         (AX), Z9
-	VMOVUPD         64(AX), Z10
-	VMOVUPD         128(AX), Z13
-	VMOVUPD         192(AX), Z14
-	VADDPD          Z12, Z11, Z15
-	VSUBPD          Z12, Z11, Z11
-	VADDPD          Z4, Z3, Z12
+	VMOVUPD         even<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         odd<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         even<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         odd<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         even<>+0(SB), Z13
+	VPERMI2PD       Z16, Z15, Z13
+	VMOVUPD         odd<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         even<>+0(SB), Z15
+	VPERMI2PD       Z18, Z17, Z15
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z18, Z17, Z16
+	VMOVUPD         (AX), Z17
+	VMOVUPD         64(AX), Z18
+	VMOVUPD         128(AX), Z21
+	VMOVUPD         192(AX), Z22
+	VADDPD          Z20, Z19, Z23
+	VSUBPD          Z20, Z19, Z19
+	VADDPD          Z4, Z3, Z20
 	VSUBPD          Z4, Z3, Z3
 	VADDPD          Z6, Z5, Z4
 	VSUBPD          Z6, Z5, Z5
 	VADDPD          Z8, Z7, Z6
 	VSUBPD          Z8, Z7, Z7
-	VMULPD          Z9, Z11, Z8
-	VMULPD          Z10, Z3, Z16
-	VMULPD          Z13, Z5, Z17
-	VMULPD          Z14, Z7, Z18
-	VFMSUB213PD     Z8, Z9, Z11
-	VFMSUB213PD     Z16, Z10, Z3
-	VFMSUB213PD     Z17, Z13, Z5
-	VFMSUB213PD     Z18, Z14, Z7
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z8, Z9
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z16, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z9, Z8
-	VFNMADD231PD    Z0, Z10, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z8, Z11, Z11
-	VADDPD          Z16, Z3, Z3
-	VADDPD          Z17, Z5, Z5
-	VADDPD          Z18, Z7, Z7
-	ADDQ            $0x00000100, AX
+	VMULPD          Z17, Z19, Z8
+	VMULPD          Z18, Z3, Z24
+	VMULPD          Z21, Z5, Z25
+	VMULPD          Z22, Z7, Z26
+	VFMSUB213PD     Z8, Z17, Z19
+	VFMSUB213PD     Z24, Z18, Z3
+	VFMSUB213PD     Z25, Z21, Z5
+	VFMSUB213PD     Z26, Z22, Z7
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z8, Z17
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z24, Z18
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z17, Z8
+	VFNMADD231PD    Z0, Z18, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z8, Z19, Z19
+	VADDPD          Z24, Z3, Z3
+	VADDPD          Z25, Z5, Z5
+	VADDPD          Z26, Z7, Z7
+	VMOVUPD         256(AX), Z8
+	VMOVUPD         320(AX), Z17
+	VMOVUPD         384(AX), Z18
+	VMOVUPD         448(AX), Z21
+	VADDPD          Z10, Z9, Z22
+	VSUBPD          Z10, Z9, Z9
+	VADDPD          Z12, Z11, Z10
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z14, Z13, Z12
+	VSUBPD          Z14, Z13, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VMULPD          Z8, Z9, Z16
+	VMULPD          Z17, Z11, Z24
+	VMULPD          Z18, Z13, Z25
+	VMULPD          Z21, Z15, Z26
+	VFMSUB213PD     Z16, Z8, Z9
+	VFMSUB213PD     Z24, Z17, Z11
+	VFMSUB213PD     Z25, Z18, Z13
+	VFMSUB213PD     Z26, Z21, Z15
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z16, Z8
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z25, Z18
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z8, Z16
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z18, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z16, Z9, Z9
+	VADDPD          Z24, Z11, Z11
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z15, Z15
+	ADDQ            $0x00000200, AX
+	PREFETCHT0      1280(R8)(CX*8)
+	PREFETCHT0      1600(R8)(CX*8)
+	PREFETCHT0      1920(R8)(CX*8)
 	VMOVUPD         even<>+0(SB), Z8
-	VPERMI2PD       Z11, Z15, Z8
-	VMOVUPD         odd<>+0(SB), Z9
-	VPERMI2PD       Z11, Z15, Z9
-	VMOVUPD         even<>+0(SB), Z10
-	VPERMI2PD       Z3, Z12, Z10
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z3, Z12, Z11
+	VPERMI2PD       Z19, Z23, Z8
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z19, Z23, Z16
+	VMOVUPD         even<>+0(SB), Z17
+	VPERMI2PD       Z3, Z20, Z17
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z3, Z20, Z18
 	VMOVUPD         even<>+0(SB), Z3
 	VPERMI2PD       Z5, Z4, Z3
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z5, Z4, Z12
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z5, Z4, Z19
 	VMOVUPD         even<>+0(SB), Z4
 	VPERMI2PD       Z7, Z6, Z4
 	VMOVUPD         odd<>+0(SB), Z5
 	VPERMI2PD       Z7, Z6, Z5
-	VBROADCASTF64X4 (DI), Z6
-	VBROADCASTF64X4 32(DI), Z7
-	VBROADCASTF64X4 64(DI), Z13
-	VBROADCASTF64X4 96(DI), Z14
-	VADDPD          Z9, Z8, Z15
-	VSUBPD          Z9, Z8, Z8
-	VADDPD          Z11, Z10, Z9
-	VSUBPD          Z11, Z10, Z10
-	VADDPD          Z12, Z3, Z11
-	VSUBPD          Z12, Z3, Z3
-	VADDPD          Z5, Z4, Z12
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z9, Z22, Z6
+	VMOVUPD         odd<>+0(SB), Z7
+	VPERMI2PD       Z9, Z22, Z7
+	VMOVUPD         even<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z11, Z10, Z20
+	VMOVUPD         even<>+0(SB), Z10
+	VPERMI2PD       Z13, Z12, Z10
+	VMOVUPD         odd<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         even<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VBROADCASTF64X4 (DI), Z14
+	VBROADCASTF64X4 32(DI), Z15
+	VBROADCASTF64X4 64(DI), Z21
+	VBROADCASTF64X4 96(DI), Z22
+	VADDPD          Z16, Z8, Z23
+	VSUBPD          Z16, Z8, Z8
+	VADDPD          Z18, Z17, Z16
+	VSUBPD          Z18, Z17, Z17
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z5, Z4, Z19
 	VSUBPD          Z5, Z4, Z4
-	VMULPD          Z6, Z8, Z5
-	VMULPD          Z7, Z10, Z16
-	VMULPD          Z13, Z3, Z17
-	VMULPD          Z14, Z4, Z18
-	VFMSUB213PD     Z5, Z6, Z8
-	VFMSUB213PD     Z16, Z7, Z10
-	VFMSUB213PD     Z17, Z13, Z3
-	VFMSUB213PD     Z18, Z14, Z4
-	VMOVUPD         Z2, Z6
-	VFMADD231PD     Z1, Z5, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z16, Z7
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
+	VMULPD          Z14, Z8, Z5
+	VMULPD          Z15, Z17, Z24
+	VMULPD          Z21, Z3, Z25
+	VMULPD          Z22, Z4, Z26
+	VFMSUB213PD     Z5, Z14, Z8
+	VFMSUB213PD     Z24, Z15, Z17
+	VFMSUB213PD     Z25, Z21, Z3
+	VFMSUB213PD     Z26, Z22, Z4
 	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z6, Z6
-	VSUBPD          Z2, Z7, Z7
-	VSUBPD          Z2, Z13, Z13
+	VFMADD231PD     Z1, Z5, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z24, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
 	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z6, Z5
-	VFNMADD231PD    Z0, Z7, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z14, Z5
+	VFNMADD231PD    Z0, Z15, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
 	VADDPD          Z5, Z8, Z8
-	VADDPD          Z16, Z10, Z10
-	VADDPD          Z17, Z3, Z3
-	VADDPD          Z18, Z4, Z4
-	ADDQ            $0x00000080, DI
+	VADDPD          Z24, Z17, Z17
+	VADDPD          Z25, Z3, Z3
+	VADDPD          Z26, Z4, Z4
+	VBROADCASTF64X4 128(DI), Z5
+	VBROADCASTF64X4 160(DI), Z14
+	VBROADCASTF64X4 192(DI), Z15
+	VBROADCASTF64X4 224(DI), Z21
+	VADDPD          Z7, Z6, Z22
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z20, Z9, Z7
+	VSUBPD          Z20, Z9, Z9
+	VADDPD          Z11, Z10, Z20
+	VSUBPD          Z11, Z10, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VMULPD          Z5, Z6, Z13
+	VMULPD          Z14, Z9, Z24
+	VMULPD          Z15, Z10, Z25
+	VMULPD          Z21, Z12, Z26
+	VFMSUB213PD     Z13, Z5, Z6
+	VFMSUB213PD     Z24, Z14, Z9
+	VFMSUB213PD     Z25, Z15, Z10
+	VFMSUB213PD     Z26, Z21, Z12
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z13, Z5
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z24, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z5, Z5
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z5, Z13
+	VFNMADD231PD    Z0, Z14, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z13, Z6, Z6
+	VADDPD          Z24, Z9, Z9
+	VADDPD          Z25, Z10, Z10
+	VADDPD          Z26, Z12, Z12
+	ADDQ            $0x00000100, DI
+	PREFETCHT0      1216(R8)(CX*8)
+	PREFETCHT0      1536(R8)(CX*8)
+	PREFETCHT0      1856(R8)(CX*8)
 	VMOVUPD         even<>+0(SB), Z5
-	VPERMI2PD       Z8, Z15, Z5
-	VMOVUPD         odd<>+0(SB), Z6
-	VPERMI2PD       Z8, Z15, Z6
+	VPERMI2PD       Z8, Z23, Z5
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z8, Z23, Z13
+	VMOVUPD         even<>+0(SB), Z8
+	VPERMI2PD       Z17, Z16, Z8
+	VMOVUPD         odd<>+0(SB), Z14
+	VPERMI2PD       Z17, Z16, Z14
+	VMOVUPD         even<>+0(SB), Z15
+	VPERMI2PD       Z3, Z18, Z15
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z3, Z18, Z16
+	VMOVUPD         even<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         odd<>+0(SB), Z17
+	VPERMI2PD       Z4, Z19, Z17
+	VMOVUPD         even<>+0(SB), Z4
+	VPERMI2PD       Z6, Z22, Z4
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z6, Z22, Z18
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z9, Z7, Z6
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z9, Z7, Z19
+	VMOVUPD         even<>+0(SB), Z7
+	VPERMI2PD       Z10, Z20, Z7
+	VMOVUPD         odd<>+0(SB), Z9
+	VPERMI2PD       Z10, Z20, Z9
+	VMOVUPD         even<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z12, Z11, Z20
+	VBROADCASTF64X2 (SI), Z11
+	VBROADCASTF64X2 16(SI), Z12
+	VBROADCASTF64X2 32(SI), Z21
+	VBROADCASTF64X2 48(SI), Z22
+	VADDPD          Z13, Z5, Z23
+	VSUBPD          Z13, Z5, Z5
+	VADDPD          Z14, Z8, Z13
+	VSUBPD          Z14, Z8, Z8
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VMULPD          Z11, Z5, Z17
+	VMULPD          Z12, Z8, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z3, Z26
+	VFMSUB213PD     Z17, Z11, Z5
+	VFMSUB213PD     Z24, Z12, Z8
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z3
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z17, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z24, Z12
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z11, Z17
+	VFNMADD231PD    Z0, Z12, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z17, Z5, Z5
+	VADDPD          Z24, Z8, Z8
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z3, Z3
+	VBROADCASTF64X2 64(SI), Z11
+	VBROADCASTF64X2 80(SI), Z12
+	VBROADCASTF64X2 96(SI), Z17
+	VBROADCASTF64X2 112(SI), Z21
+	VADDPD          Z18, Z4, Z22
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z9, Z7, Z19
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z20, Z10, Z9
+	VSUBPD          Z20, Z10, Z10
+	VMULPD          Z11, Z4, Z20
+	VMULPD          Z12, Z6, Z24
+	VMULPD          Z17, Z7, Z25
+	VMULPD          Z21, Z10, Z26
+	VFMSUB213PD     Z20, Z11, Z4
+	VFMSUB213PD     Z24, Z12, Z6
+	VFMSUB213PD     Z25, Z17, Z7
+	VFMSUB213PD     Z26, Z21, Z10
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z20, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z24, Z12
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z25, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z11, Z20
+	VFNMADD231PD    Z0, Z12, Z24
+	VFNMADD231PD    Z0, Z17, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z20, Z4, Z4
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z7, Z7
+	VADDPD          Z26, Z10, Z10
+	ADDQ            $0x00000080, SI
+	PREFETCHT0      1152(R8)(CX*8)
+	PREFETCHT0      1472(R8)(CX*8)
+	PREFETCHT0      1792(R8)(CX*8)
+	VMOVUPD         even<>+0(SB), Z11
+	VPERMI2PD       Z5, Z23, Z11
+	VMOVUPD         odd<>+0(SB), Z12
+	VPERMI2PD       Z5, Z23, Z12
+	VMOVUPD         even<>+0(SB), Z5
+	VPERMI2PD       Z8, Z13, Z5
+	VMOVUPD         odd<>+0(SB), Z17
+	VPERMI2PD       Z8, Z13, Z17
+	VMOVUPD         even<>+0(SB), Z8
+	VPERMI2PD       Z15, Z14, Z8
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         even<>+0(SB), Z14
+	VPERMI2PD       Z3, Z16, Z14
+	VMOVUPD         odd<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         even<>+0(SB), Z3
+	VPERMI2PD       Z4, Z22, Z3
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z4, Z22, Z16
+	VMOVUPD         even<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z6, Z18, Z20
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
 	VMOVUPD         even<>+0(SB), Z7
 	VPERMI2PD       Z10, Z9, Z7
-	VMOVUPD         odd<>+0(SB), Z8
-	VPERMI2PD       Z10, Z9, Z8
-	VMOVUPD         even<>+0(SB), Z9
-	VPERMI2PD       Z3, Z11, Z9
-	VMOVUPD         odd<>+0(SB), Z10
-	VPERMI2PD       Z3, Z11, Z10
-	VMOVUPD         even<>+0(SB), Z3
-	VPERMI2PD       Z4, Z12, Z3
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z4, Z12, Z11
-	VBROADCASTF64X2 (SI), Z4
-	VBROADCASTF64X2 16(SI), Z12
-	VBROADCASTF64X2 32(SI), Z13
-	VBROADCASTF64X2 48(SI), Z14
-	VADDPD          Z6, Z5, Z15
-	VSUBPD          Z6, Z5, Z5
-	VADDPD          Z8, Z7, Z6
-	VSUBPD          Z8, Z7, Z7
-	VADDPD          Z10, Z9, Z8
-	VSUBPD          Z10, Z9, Z9
-	VADDPD          Z11, Z3, Z10
-	VSUBPD          Z11, Z3, Z3
-	VMULPD          Z4, Z5, Z11
-	VMULPD          Z12, Z7, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z3, Z18
-	VFMSUB213PD     Z11, Z4, Z5
-	VFMSUB213PD     Z16, Z12, Z7
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z3
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z11, Z4
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z4, Z11
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z11, Z5, Z5
-	VADDPD          Z16, Z7, Z7
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z3, Z3
-	ADDQ            $0x00000040, SI
-	VMOVUPD         even<>+0(SB), Z4
-	VPERMI2PD       Z5, Z15, Z4
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z5, Z15, Z11
-	VMOVUPD         even<>+0(SB), Z5
-	VPERMI2PD       Z7, Z6, Z5
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z7, Z6, Z12
-	VMOVUPD         even<>+0(SB), Z6
-	VPERMI2PD       Z9, Z8, Z6
-	VMOVUPD         odd<>+0(SB), Z7
-	VPERMI2PD       Z9, Z8, Z7
-	VMOVUPD         even<>+0(SB), Z8
-	VPERMI2PD       Z3, Z10, Z8
-	VMOVUPD         odd<>+0(SB), Z9
-	VPERMI2PD       Z3, Z10, Z9
-	VBROADCASTSD    (BX), Z3
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z10, Z9, Z19
+	VBROADCASTSD    (BX), Z9
 	VBROADCASTSD    8(BX), Z10
-	VBROADCASTSD    16(BX), Z13
-	VBROADCASTSD    24(BX), Z14
-	VADDPD          Z11, Z4, Z15
-	VSUBPD          Z11, Z4, Z4
-	VADDPD          Z12, Z5, Z11
-	VSUBPD          Z12, Z5, Z5
-	VADDPD          Z7, Z6, Z12
-	VSUBPD          Z7, Z6, Z6
-	VADDPD          Z9, Z8, Z7
-	VSUBPD          Z9, Z8, Z8
-	VMULPD          Z3, Z4, Z9
-	VMULPD          Z10, Z5, Z16
-	VMULPD          Z13, Z6, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z9, Z3, Z4
-	VFMSUB213PD     Z16, Z10, Z5
-	VFMSUB213PD     Z17, Z13, Z6
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z9, Z3
+	VBROADCASTSD    16(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VADDPD          Z12, Z11, Z23
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z5, Z12
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z13, Z8, Z17
+	VSUBPD          Z13, Z8, Z8
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VMULPD          Z9, Z11, Z15
+	VMULPD          Z10, Z5, Z24
+	VMULPD          Z21, Z8, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z15, Z9, Z11
+	VFMSUB213PD     Z24, Z10, Z5
+	VFMSUB213PD     Z25, Z21, Z8
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z15, Z9
 	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z16, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z3, Z3
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z3, Z9
-	VFNMADD231PD    Z0, Z10, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z9, Z4, Z4
-	VADDPD          Z16, Z5, Z5
-	VADDPD          Z17, Z6, Z6
-	VADDPD          Z18, Z8, Z8
-	ADDQ            $0x00000020, BX
-	VBROADCASTSD    (DX), Z3
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z15
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z15, Z11, Z11
+	VADDPD          Z24, Z5, Z5
+	VADDPD          Z25, Z8, Z8
+	VADDPD          Z26, Z14, Z14
+	VBROADCASTSD    32(BX), Z9
+	VBROADCASTSD    40(BX), Z10
+	VBROADCASTSD    48(BX), Z15
+	VBROADCASTSD    56(BX), Z21
+	VADDPD          Z16, Z3, Z22
+	VSUBPD          Z16, Z3, Z3
+	VADDPD          Z20, Z4, Z16
+	VSUBPD          Z20, Z4, Z4
+	VADDPD          Z18, Z6, Z20
+	VSUBPD          Z18, Z6, Z6
+	VADDPD          Z19, Z7, Z18
+	VSUBPD          Z19, Z7, Z7
+	VMULPD          Z9, Z3, Z19
+	VMULPD          Z10, Z4, Z24
+	VMULPD          Z15, Z6, Z25
+	VMULPD          Z21, Z7, Z26
+	VFMSUB213PD     Z19, Z9, Z3
+	VFMSUB213PD     Z24, Z10, Z4
+	VFMSUB213PD     Z25, Z15, Z6
+	VFMSUB213PD     Z26, Z21, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z19, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z9, Z19
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z19, Z3, Z3
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z6, Z6
+	VADDPD          Z26, Z7, Z7
+	ADDQ            $0x00000040, BX
+	PREFETCHT0      1088(R8)(CX*8)
+	PREFETCHT0      1408(R8)(CX*8)
+	PREFETCHT0      1728(R8)(CX*8)
 	VBROADCASTSD    (DX), Z9
-	VBROADCASTSD    8(DX), Z10
-	VBROADCASTSD    8(DX), Z13
-	VADDPD          Z11, Z15, Z14
-	VSUBPD          Z11, Z15, Z11
-	VADDPD          Z5, Z4, Z15
-	VSUBPD          Z5, Z4, Z4
-	VADDPD          Z7, Z12, Z5
-	VSUBPD          Z7, Z12, Z7
-	VADDPD          Z8, Z6, Z12
-	VSUBPD          Z8, Z6, Z6
-	VMULPD          Z3, Z11, Z8
-	VMULPD          Z9, Z4, Z16
-	VMULPD          Z10, Z7, Z17
-	VMULPD          Z13, Z6, Z18
-	VFMSUB213PD     Z8, Z3, Z11
-	VFMSUB213PD     Z16, Z9, Z4
-	VFMSUB213PD     Z17, Z10, Z7
-	VFMSUB213PD     Z18, Z13, Z6
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z8, Z3
+	VBROADCASTSD    (DX), Z10
+	VBROADCASTSD    8(DX), Z15
+	VBROADCASTSD    8(DX), Z19
+	VADDPD          Z12, Z23, Z21
+	VSUBPD          Z12, Z23, Z12
+	VADDPD          Z5, Z11, Z23
+	VSUBPD          Z5, Z11, Z5
+	VADDPD          Z13, Z17, Z11
+	VSUBPD          Z13, Z17, Z13
+	VADDPD          Z14, Z8, Z17
+	VSUBPD          Z14, Z8, Z8
+	VMULPD          Z9, Z12, Z14
+	VMULPD          Z10, Z5, Z24
+	VMULPD          Z15, Z13, Z25
+	VMULPD          Z19, Z8, Z26
+	VFMSUB213PD     Z14, Z9, Z12
+	VFMSUB213PD     Z24, Z10, Z5
+	VFMSUB213PD     Z25, Z15, Z13
+	VFMSUB213PD     Z26, Z19, Z8
 	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
+	VFMADD231PD     Z1, Z14, Z9
 	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z17, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z18, Z13
-	VSUBPD          Z2, Z3, Z3
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z26, Z19
 	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z3, Z8
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z10, Z17
-	VFNMADD231PD    Z0, Z13, Z18
-	VADDPD          Z8, Z11, Z11
-	VADDPD          Z16, Z4, Z4
-	VADDPD          Z17, Z7, Z7
-	VADDPD          Z18, Z6, Z6
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z14, Z3
-	VMOVUPD         Z2, Z8
-	VFMADD231PD     Z1, Z15, Z8
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z9, Z14
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z19, Z26
+	VADDPD          Z14, Z12, Z12
+	VADDPD          Z24, Z5, Z5
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z8, Z8
 	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z5, Z9
+	VFMADD231PD     Z1, Z21, Z9
 	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z12, Z10
-	VSUBPD          Z2, Z3, Z3
-	VSUBPD          Z2, Z8, Z8
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z11, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z17, Z15
 	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VFNMADD231PD    Z0, Z3, Z14
-	VFNMADD231PD    Z0, Z8, Z15
-	VFNMADD231PD    Z0, Z9, Z5
-	VFNMADD231PD    Z0, Z10, Z12
-	ADDQ            $0x00000010, DX
-	VMOVUPD         Z14, (R8)
-	VMOVUPD         Z15, 64(R8)
-	VMOVUPD         Z11, 128(R8)
-	VMOVUPD         Z4, 192(R8)
-	VMOVUPD         Z5, 256(R8)
-	VMOVUPD         Z12, 320(R8)
-	VMOVUPD         Z7, 384(R8)
-	VMOVUPD         Z6, 448(R8)
-	ADDQ            $0x00000200, CX
-	ADDQ            $0x00000200, R8
-	SUBQ            $0x00000040, R9
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VFNMADD231PD    Z0, Z9, Z21
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z14, Z11
+	VFNMADD231PD    Z0, Z15, Z17
+	VBROADCASTSD    16(DX), Z9
+	VBROADCASTSD    16(DX), Z10
+	VBROADCASTSD    24(DX), Z14
+	VBROADCASTSD    24(DX), Z15
+	VADDPD          Z16, Z22, Z19
+	VSUBPD          Z16, Z22, Z16
+	VADDPD          Z4, Z3, Z22
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z18, Z20, Z4
+	VSUBPD          Z18, Z20, Z18
+	VADDPD          Z7, Z6, Z20
+	VSUBPD          Z7, Z6, Z6
+	VMULPD          Z9, Z16, Z7
+	VMULPD          Z10, Z3, Z24
+	VMULPD          Z14, Z18, Z25
+	VMULPD          Z15, Z6, Z26
+	VFMSUB213PD     Z7, Z9, Z16
+	VFMSUB213PD     Z24, Z10, Z3
+	VFMSUB213PD     Z25, Z14, Z18
+	VFMSUB213PD     Z26, Z15, Z6
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z7, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z25, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z26, Z15
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VFNMADD231PD    Z0, Z9, Z7
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z14, Z25
+	VFNMADD231PD    Z0, Z15, Z26
+	VADDPD          Z7, Z16, Z16
+	VADDPD          Z24, Z3, Z3
+	VADDPD          Z25, Z18, Z18
+	VADDPD          Z26, Z6, Z6
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z19, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z22, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z4, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z20, Z14
+	VSUBPD          Z2, Z7, Z7
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z14, Z14
+	VFNMADD231PD    Z0, Z7, Z19
+	VFNMADD231PD    Z0, Z9, Z22
+	VFNMADD231PD    Z0, Z10, Z4
+	VFNMADD231PD    Z0, Z14, Z20
+	ADDQ            $0x00000020, DX
+	PREFETCHT0      1024(R8)(CX*8)
+	PREFETCHT0      1344(R8)(CX*8)
+	PREFETCHT0      1664(R8)(CX*8)
+	PREFETCHT0      1984(R8)(CX*8)
+	VMOVUPD         Z21, (R8)(CX*8)
+	VMOVUPD         Z23, 64(R8)(CX*8)
+	VMOVUPD         Z12, 128(R8)(CX*8)
+	VMOVUPD         Z5, 192(R8)(CX*8)
+	VMOVUPD         Z11, 256(R8)(CX*8)
+	VMOVUPD         Z17, 320(R8)(CX*8)
+	VMOVUPD         Z13, 384(R8)(CX*8)
+	VMOVUPD         Z8, 448(R8)(CX*8)
+	VMOVUPD         Z19, 512(R8)(CX*8)
+	VMOVUPD         Z22, 576(R8)(CX*8)
+	VMOVUPD         Z16, 640(R8)(CX*8)
+	VMOVUPD         Z3, 704(R8)(CX*8)
+	VMOVUPD         Z4, 768(R8)(CX*8)
+	VMOVUPD         Z20, 832(R8)(CX*8)
+	VMOVUPD         Z18, 896(R8)(CX*8)
+	VMOVUPD         Z6, 960(R8)(CX*8)
+	ADDQ            $0x00000080, CX
+	SUBQ            $0x00000080, R10
 	JG              loop
 	VZEROUPPER
 	RET
@@ -1454,6 +1574,3178 @@ DATA odd<>+40(SB)/8, $0x000000000000000b
 DATA odd<>+48(SB)/8, $0x000000000000000d
 DATA odd<>+56(SB)/8, $0x000000000000000f
 GLOBL odd<>(SB), RODATA|NOPTR, $64
+
+// func forwardLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·forwardLeavesNarrowAVX512(SB), NOSPLIT, $0-64
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         x_base+8(FP), R9
+	MOVQ         x_base+8(FP), R10
+	MOVQ         x_len+16(FP), R11
+
+loop:
+	VMOVUPD         (R10)(DX*8), Z3
+	VMOVUPD         64(R10)(DX*8), Z4
+	VMOVUPD         128(R10)(DX*8), Z5
+	VMOVUPD         192(R10)(DX*8), Z6
+	VMOVUPD         256(R10)(DX*8), Z7
+	VMOVUPD         320(R10)(DX*8), Z8
+	VMOVUPD         384(R10)(DX*8), Z9
+	VMOVUPD         448(R10)(DX*8), Z10
+	VMOVUPD         512(R10)(DX*8), Z11
+	VMOVUPD         576(R10)(DX*8), Z12
+	VMOVUPD         640(R10)(DX*8), Z13
+	VMOVUPD         704(R10)(DX*8), Z14
+	VMOVUPD         768(R10)(DX*8), Z15
+	VMOVUPD         832(R10)(DX*8), Z16
+	VMOVUPD         896(R10)(DX*8), Z17
+	VMOVUPD         960(R10)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z9, Z8, Z7
+	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
+	ADDQ            $0x00000200, CX
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VCVTPD2QQ       Z8, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z20, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z20
+	VCVTPD2QQ       Z20, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z9, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z9
+	VCVTPD2QQ       Z9, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z10, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z10
+	VCVTPD2QQ       Z10, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z11, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z11
+	VCVTPD2QQ       Z11, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z12, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z12
+	VCVTPD2QQ       Z12, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z13, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z13
+	VCVTPD2QQ       Z13, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z14, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z14
+	VCVTPD2QQ       Z14, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 512(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z15, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z15
+	VCVTPD2QQ       Z15, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 640(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z16, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z16
+	VCVTPD2QQ       Z16, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z4, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z4
+	VCVTPD2QQ       Z4, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z17, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z17
+	VCVTPD2QQ       Z17, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z6, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z6
+	VCVTPD2QQ       Z6, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z18, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z18
+	VCVTPD2QQ       Z18, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R11
+	JG              loop
+	VZEROUPPER
+	RET
+
+DATA zipLow<>+0(SB)/8, $0x0000000000000000
+DATA zipLow<>+8(SB)/8, $0x0000000000000008
+DATA zipLow<>+16(SB)/8, $0x0000000000000001
+DATA zipLow<>+24(SB)/8, $0x0000000000000009
+DATA zipLow<>+32(SB)/8, $0x0000000000000002
+DATA zipLow<>+40(SB)/8, $0x000000000000000a
+DATA zipLow<>+48(SB)/8, $0x0000000000000003
+DATA zipLow<>+56(SB)/8, $0x000000000000000b
+GLOBL zipLow<>(SB), RODATA|NOPTR, $64
+
+DATA zipHigh<>+0(SB)/8, $0x0000000000000004
+DATA zipHigh<>+8(SB)/8, $0x000000000000000c
+DATA zipHigh<>+16(SB)/8, $0x0000000000000005
+DATA zipHigh<>+24(SB)/8, $0x000000000000000d
+DATA zipHigh<>+32(SB)/8, $0x0000000000000006
+DATA zipHigh<>+40(SB)/8, $0x000000000000000e
+DATA zipHigh<>+48(SB)/8, $0x0000000000000007
+DATA zipHigh<>+56(SB)/8, $0x000000000000000f
+GLOBL zipHigh<>(SB), RODATA|NOPTR, $64
+
+// func addLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·addLeavesNarrowAVX512(SB), NOSPLIT, $0-160
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         sum0_base+64(FP), R9
+	MOVQ         sum1_base+88(FP), R10
+	MOVQ         y0_base+112(FP), R11
+	MOVQ         y1_base+136(FP), R12
+	MOVQ         x_base+8(FP), R13
+	MOVQ         x_len+16(FP), R14
+
+loop:
+	VMOVUPD         (R13)(DX*8), Z3
+	VMOVUPD         64(R13)(DX*8), Z4
+	VMOVUPD         128(R13)(DX*8), Z5
+	VMOVUPD         192(R13)(DX*8), Z6
+	VMOVUPD         256(R13)(DX*8), Z7
+	VMOVUPD         320(R13)(DX*8), Z8
+	VMOVUPD         384(R13)(DX*8), Z9
+	VMOVUPD         448(R13)(DX*8), Z10
+	VMOVUPD         512(R13)(DX*8), Z11
+	VMOVUPD         576(R13)(DX*8), Z12
+	VMOVUPD         640(R13)(DX*8), Z13
+	VMOVUPD         704(R13)(DX*8), Z14
+	VMOVUPD         768(R13)(DX*8), Z15
+	VMOVUPD         832(R13)(DX*8), Z16
+	VMOVUPD         896(R13)(DX*8), Z17
+	VMOVUPD         960(R13)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	PREFETCHT0      1024(R10)(DX*8)
+	PREFETCHT0      1344(R10)(DX*8)
+	PREFETCHT0      1664(R10)(DX*8)
+	PREFETCHT0      1984(R10)(DX*8)
+	PREFETCHT0      1024(R11)(DX*8)
+	PREFETCHT0      1344(R11)(DX*8)
+	PREFETCHT0      1664(R11)(DX*8)
+	PREFETCHT0      1984(R11)(DX*8)
+	PREFETCHT0      1024(R12)(DX*8)
+	PREFETCHT0      1344(R12)(DX*8)
+	PREFETCHT0      1664(R12)(DX*8)
+	PREFETCHT0      1984(R12)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	PREFETCHT0      1088(R10)(DX*8)
+	PREFETCHT0      1408(R10)(DX*8)
+	PREFETCHT0      1728(R10)(DX*8)
+	PREFETCHT0      1088(R11)(DX*8)
+	PREFETCHT0      1408(R11)(DX*8)
+	PREFETCHT0      1728(R11)(DX*8)
+	PREFETCHT0      1088(R12)(DX*8)
+	PREFETCHT0      1408(R12)(DX*8)
+	PREFETCHT0      1728(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	PREFETCHT0      1152(R10)(DX*8)
+	PREFETCHT0      1472(R10)(DX*8)
+	PREFETCHT0      1792(R10)(DX*8)
+	PREFETCHT0      1152(R11)(DX*8)
+	PREFETCHT0      1472(R11)(DX*8)
+	PREFETCHT0      1792(R11)(DX*8)
+	PREFETCHT0      1152(R12)(DX*8)
+	PREFETCHT0      1472(R12)(DX*8)
+	PREFETCHT0      1792(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z9, Z8, Z7
+	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	PREFETCHT0      1216(R10)(DX*8)
+	PREFETCHT0      1536(R10)(DX*8)
+	PREFETCHT0      1856(R10)(DX*8)
+	PREFETCHT0      1216(R11)(DX*8)
+	PREFETCHT0      1536(R11)(DX*8)
+	PREFETCHT0      1856(R11)(DX*8)
+	PREFETCHT0      1216(R12)(DX*8)
+	PREFETCHT0      1536(R12)(DX*8)
+	PREFETCHT0      1856(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
+	ADDQ            $0x00000200, CX
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	PREFETCHT0      1280(R10)(DX*8)
+	PREFETCHT0      1600(R10)(DX*8)
+	PREFETCHT0      1920(R10)(DX*8)
+	PREFETCHT0      1280(R11)(DX*8)
+	PREFETCHT0      1600(R11)(DX*8)
+	PREFETCHT0      1920(R11)(DX*8)
+	PREFETCHT0      1280(R12)(DX*8)
+	PREFETCHT0      1600(R12)(DX*8)
+	PREFETCHT0      1920(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VCVTQQ2PD       (R11)(DX*8), Z7
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z19, Z21
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z21, Z19
+	VADDPD          Z19, Z7, Z7
+	VPBROADCASTQ    (AX), Z19
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z19, Z7, Z7
+	VPADDQ          (R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VCVTQQ2PD       (R12)(DX*8), Z7
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          (R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, (R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z20, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z20
+	VCVTQQ2PD       64(R11)(DX*8), Z7
+	VMULPD          Z20, Z7, Z8
+	VFMSUB213PD     Z8, Z20, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          64(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VCVTQQ2PD       64(R12)(DX*8), Z7
+	VMULPD          Z20, Z7, Z8
+	VFMSUB213PD     Z8, Z20, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          64(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 64(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z9, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z9
+	VCVTQQ2PD       128(R11)(DX*8), Z7
+	VMULPD          Z9, Z7, Z8
+	VFMSUB213PD     Z8, Z9, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          128(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VCVTQQ2PD       128(R12)(DX*8), Z7
+	VMULPD          Z9, Z7, Z8
+	VFMSUB213PD     Z8, Z9, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          128(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 128(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z10, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z10
+	VCVTQQ2PD       192(R11)(DX*8), Z7
+	VMULPD          Z10, Z7, Z8
+	VFMSUB213PD     Z8, Z10, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          192(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VCVTQQ2PD       192(R12)(DX*8), Z7
+	VMULPD          Z10, Z7, Z8
+	VFMSUB213PD     Z8, Z10, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          192(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 192(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z11, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z11
+	VCVTQQ2PD       256(R11)(DX*8), Z7
+	VMULPD          Z11, Z7, Z8
+	VFMSUB213PD     Z8, Z11, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          256(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VCVTQQ2PD       256(R12)(DX*8), Z7
+	VMULPD          Z11, Z7, Z8
+	VFMSUB213PD     Z8, Z11, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          256(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 256(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z12, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z12
+	VCVTQQ2PD       320(R11)(DX*8), Z7
+	VMULPD          Z12, Z7, Z8
+	VFMSUB213PD     Z8, Z12, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          320(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VCVTQQ2PD       320(R12)(DX*8), Z7
+	VMULPD          Z12, Z7, Z8
+	VFMSUB213PD     Z8, Z12, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          320(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 320(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z13, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z13
+	VCVTQQ2PD       384(R11)(DX*8), Z7
+	VMULPD          Z13, Z7, Z8
+	VFMSUB213PD     Z8, Z13, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          384(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VCVTQQ2PD       384(R12)(DX*8), Z7
+	VMULPD          Z13, Z7, Z8
+	VFMSUB213PD     Z8, Z13, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          384(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 384(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z14, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z14
+	VCVTQQ2PD       448(R11)(DX*8), Z7
+	VMULPD          Z14, Z7, Z8
+	VFMSUB213PD     Z8, Z14, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          448(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VCVTQQ2PD       448(R12)(DX*8), Z7
+	VMULPD          Z14, Z7, Z8
+	VFMSUB213PD     Z8, Z14, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          448(R10)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 448(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTQQ2PD       512(R11)(DX*8), Z7
+	VMULPD          Z5, Z7, Z8
+	VFMSUB213PD     Z8, Z5, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z8, Z7, Z7
+	VPADDQ          512(R9)(DX*8), Z7, Z7
+	VMOVUPD         Z7, 512(R9)(DX*8)
+	VCVTQQ2PD       512(R12)(DX*8), Z7
+	VMULPD          Z5, Z7, Z8
+	VFMSUB213PD     Z8, Z5, Z7
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z8, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z8
+	VADDPD          Z8, Z7, Z7
+	VPBROADCASTQ    (AX), Z5
+	VCVTPD2QQ       Z7, Z7
+	VPADDQ          Z5, Z7, Z5
+	VPADDQ          512(R10)(DX*8), Z5, Z5
+	VMOVUPD         Z5, 512(R10)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z15, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z15
+	VCVTQQ2PD       576(R11)(DX*8), Z5
+	VMULPD          Z15, Z5, Z7
+	VFMSUB213PD     Z7, Z15, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VCVTPD2QQ       Z5, Z5
+	VPADDQ          Z7, Z5, Z5
+	VPADDQ          576(R9)(DX*8), Z5, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VCVTQQ2PD       576(R12)(DX*8), Z5
+	VMULPD          Z15, Z5, Z7
+	VFMSUB213PD     Z7, Z15, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VCVTPD2QQ       Z5, Z5
+	VPADDQ          Z7, Z5, Z5
+	VPADDQ          576(R10)(DX*8), Z5, Z5
+	VMOVUPD         Z5, 576(R10)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTQQ2PD       640(R11)(DX*8), Z5
+	VMULPD          Z3, Z5, Z7
+	VFMSUB213PD     Z7, Z3, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VCVTPD2QQ       Z5, Z5
+	VPADDQ          Z7, Z5, Z5
+	VPADDQ          640(R9)(DX*8), Z5, Z5
+	VMOVUPD         Z5, 640(R9)(DX*8)
+	VCVTQQ2PD       640(R12)(DX*8), Z5
+	VMULPD          Z3, Z5, Z7
+	VFMSUB213PD     Z7, Z3, Z5
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z7, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z7
+	VADDPD          Z7, Z5, Z5
+	VPBROADCASTQ    (AX), Z3
+	VCVTPD2QQ       Z5, Z5
+	VPADDQ          Z3, Z5, Z3
+	VPADDQ          640(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 640(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z16, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z16
+	VCVTQQ2PD       704(R11)(DX*8), Z3
+	VMULPD          Z16, Z3, Z5
+	VFMSUB213PD     Z5, Z16, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z5, Z3, Z3
+	VPADDQ          704(R9)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VCVTQQ2PD       704(R12)(DX*8), Z3
+	VMULPD          Z16, Z3, Z5
+	VFMSUB213PD     Z5, Z16, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z5, Z3, Z3
+	VPADDQ          704(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 704(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z4, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z4
+	VCVTQQ2PD       768(R11)(DX*8), Z3
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z5, Z3, Z3
+	VPADDQ          768(R9)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VCVTQQ2PD       768(R12)(DX*8), Z3
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          768(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 768(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z17, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z17
+	VCVTQQ2PD       832(R11)(DX*8), Z3
+	VMULPD          Z17, Z3, Z4
+	VFMSUB213PD     Z4, Z17, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          832(R9)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VCVTQQ2PD       832(R12)(DX*8), Z3
+	VMULPD          Z17, Z3, Z4
+	VFMSUB213PD     Z4, Z17, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          832(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 832(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z6, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z6
+	VCVTQQ2PD       896(R11)(DX*8), Z3
+	VMULPD          Z6, Z3, Z4
+	VFMSUB213PD     Z4, Z6, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          896(R9)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VCVTQQ2PD       896(R12)(DX*8), Z3
+	VMULPD          Z6, Z3, Z4
+	VFMSUB213PD     Z4, Z6, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          896(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 896(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z18, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z18
+	VCVTQQ2PD       960(R11)(DX*8), Z3
+	VMULPD          Z18, Z3, Z4
+	VFMSUB213PD     Z4, Z18, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          960(R9)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	VCVTQQ2PD       960(R12)(DX*8), Z3
+	VMULPD          Z18, Z3, Z4
+	VFMSUB213PD     Z4, Z18, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VCVTPD2QQ       Z3, Z3
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          960(R10)(DX*8), Z3, Z3
+	VMOVUPD         Z3, 960(R10)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R14
+	JG              loop
+	VZEROUPPER
+	RET
+
+// func subtractLeavesNarrowAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·subtractLeavesNarrowAVX512(SB), NOSPLIT, $0-96
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         dst_base+64(FP), R9
+	MOVQ         x_base+8(FP), R10
+	MOVQ         x_len+16(FP), R11
+
+loop:
+	VMOVUPD         (R10)(DX*8), Z3
+	VMOVUPD         64(R10)(DX*8), Z4
+	VMOVUPD         128(R10)(DX*8), Z5
+	VMOVUPD         192(R10)(DX*8), Z6
+	VMOVUPD         256(R10)(DX*8), Z7
+	VMOVUPD         320(R10)(DX*8), Z8
+	VMOVUPD         384(R10)(DX*8), Z9
+	VMOVUPD         448(R10)(DX*8), Z10
+	VMOVUPD         512(R10)(DX*8), Z11
+	VMOVUPD         576(R10)(DX*8), Z12
+	VMOVUPD         640(R10)(DX*8), Z13
+	VMOVUPD         704(R10)(DX*8), Z14
+	VMOVUPD         768(R10)(DX*8), Z15
+	VMOVUPD         832(R10)(DX*8), Z16
+	VMOVUPD         896(R10)(DX*8), Z17
+	VMOVUPD         960(R10)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z9, Z8, Z7
+	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
+	ADDQ            $0x00000200, CX
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VCVTQQ2PD       (R9)(DX*8), Z7
+	VSUBPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VCVTQQ2PD       64(R9)(DX*8), Z7
+	VSUBPD          Z20, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VCVTQQ2PD       128(R9)(DX*8), Z7
+	VSUBPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VCVTQQ2PD       192(R9)(DX*8), Z7
+	VSUBPD          Z10, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VCVTQQ2PD       256(R9)(DX*8), Z7
+	VSUBPD          Z11, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VCVTQQ2PD       320(R9)(DX*8), Z7
+	VSUBPD          Z12, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VCVTQQ2PD       384(R9)(DX*8), Z7
+	VSUBPD          Z13, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VCVTQQ2PD       448(R9)(DX*8), Z7
+	VSUBPD          Z14, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VCVTQQ2PD       512(R9)(DX*8), Z7
+	VSUBPD          Z5, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VBROADCASTSD    a+88(FP), Z7
+	VMULPD          Z7, Z5, Z8
+	VFMSUB213PD     Z8, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VADDPD          Z8, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 512(R9)(DX*8)
+	VCVTQQ2PD       576(R9)(DX*8), Z5
+	VSUBPD          Z15, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VBROADCASTSD    a+88(FP), Z7
+	VMULPD          Z7, Z5, Z8
+	VFMSUB213PD     Z8, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VADDPD          Z8, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VCVTQQ2PD       640(R9)(DX*8), Z5
+	VSUBPD          Z3, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VBROADCASTSD    a+88(FP), Z5
+	VMULPD          Z5, Z3, Z7
+	VFMSUB213PD     Z7, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z7, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z7
+	VADDPD          Z7, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 640(R9)(DX*8)
+	VCVTQQ2PD       704(R9)(DX*8), Z3
+	VSUBPD          Z16, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VBROADCASTSD    a+88(FP), Z5
+	VMULPD          Z5, Z3, Z7
+	VFMSUB213PD     Z7, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z7, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z7
+	VADDPD          Z7, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VCVTQQ2PD       768(R9)(DX*8), Z3
+	VSUBPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VCVTQQ2PD       832(R9)(DX*8), Z3
+	VSUBPD          Z17, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VCVTQQ2PD       896(R9)(DX*8), Z3
+	VSUBPD          Z6, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VCVTQQ2PD       960(R9)(DX*8), Z3
+	VSUBPD          Z18, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R11
+	JG              loop
+	VZEROUPPER
+	RET
+
+// func addProductsWideAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addProductsWideAVX512(SB), NOSPLIT, $0-128
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         $0x00000000, CX
+	MOVQ         sum0_base+8(FP), DX
+	MOVQ         sum1_base+32(FP), BX
+	MOVQ         x_base+56(FP), SI
+	MOVQ         y0_base+80(FP), DI
+	MOVQ         y1_base+104(FP), R8
+	MOVQ         sum0_len+16(FP), R9
+
+loop:
+	VCVTQQ2PD    (SI)(CX*8), Z3
+	VMOVUPD      Z2, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	VSUBPD       Z2, Z4, Z4
+	VFNMADD231PD Z0, Z4, Z3
+	VCVTQQ2PD    (DI)(CX*8), Z4
+	VMULPD       Z3, Z4, Z5
+	VFMSUB213PD  Z5, Z3, Z4
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VADDPD       Z5, Z4, Z4
+	VCVTQQ2PD    (DX)(CX*8), Z5
+	VADDPD       Z5, Z4, Z4
+	VMOVUPD      Z2, Z5
+	VFMADD231PD  Z1, Z4, Z5
+	VSUBPD       Z2, Z5, Z5
+	VFNMADD231PD Z0, Z5, Z4
+	VCVTPD2QQ    Z4, Z4
+	VPBROADCASTQ (AX), Z5
+	VPADDQ       Z5, Z4, Z5
+	VPMINUQ      Z4, Z5, Z4
+	VMOVUPD      Z4, (DX)(CX*8)
+	VCVTQQ2PD    (R8)(CX*8), Z4
+	VMULPD       Z3, Z4, Z5
+	VFMSUB213PD  Z5, Z3, Z4
+	VMOVUPD      Z2, Z3
+	VFMADD231PD  Z1, Z5, Z3
+	VSUBPD       Z2, Z3, Z3
+	VFNMADD231PD Z0, Z3, Z5
+	VADDPD       Z5, Z4, Z4
+	VCVTQQ2PD    (BX)(CX*8), Z3
+	VADDPD       Z3, Z4, Z3
+	VMOVUPD      Z2, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	VSUBPD       Z2, Z4, Z4
+	VFNMADD231PD Z0, Z4, Z3
+	VCVTPD2QQ    Z3, Z3
+	VPBROADCASTQ (AX), Z4
+	VPADDQ       Z4, Z3, Z4
+	VPMINUQ      Z3, Z4, Z3
+	VMOVUPD      Z3, (BX)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R9
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func setTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·setTensorWideAVX512(SB), NOSPLIT, $0-192
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	VBROADCASTSD low+176(FP), Z3
+	VBROADCASTSD top+184(FP), Z4
+	MOVQ         $0x00000000, CX
+	MOVQ         d0_base+8(FP), DX
+	MOVQ         d1_base+32(FP), BX
+	MOVQ         d2_base+56(FP), SI
+	MOVQ         a0_base+80(FP), DI
+	MOVQ         a1_base+104(FP), R8
+	MOVQ         b0_base+128(FP), R9
+	MOVQ         b1_base+152(FP), R10
+	MOVQ         d0_len+16(FP), R11
+
+loop:
+	VCVTQQ2PD    (DI)(CX*8), Z5
+	VCVTQQ2PD    (R8)(CX*8), Z6
+	VCVTQQ2PD    (R8)(CX*8), Z7
+	VMULPD       Z3, Z5, Z8
+	VMULPD       Z3, Z6, Z9
+	VMULPD       Z4, Z7, Z10
+	VFMSUB213PD  Z8, Z3, Z5
+	VFMSUB213PD  Z9, Z3, Z6
+	VFMSUB213PD  Z10, Z4, Z7
+	VMOVUPD      Z2, Z11
+	VFMADD231PD  Z1, Z8, Z11
+	VMOVUPD      Z2, Z12
+	VFMADD231PD  Z1, Z9, Z12
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z10, Z13
+	VSUBPD       Z2, Z11, Z11
+	VSUBPD       Z2, Z12, Z12
+	VSUBPD       Z2, Z13, Z13
+	VFNMADD231PD Z0, Z11, Z8
+	VFNMADD231PD Z0, Z12, Z9
+	VFNMADD231PD Z0, Z13, Z10
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z5, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z6, Z9
+	VMOVUPD      Z2, Z10
+	VFMADD231PD  Z1, Z7, Z10
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VSUBPD       Z2, Z10, Z10
+	VFNMADD231PD Z0, Z8, Z5
+	VFNMADD231PD Z0, Z9, Z6
+	VFNMADD231PD Z0, Z10, Z7
+	VCVTQQ2PD    (R9)(CX*8), Z8
+	VCVTQQ2PD    (R10)(CX*8), Z9
+	VMOVUPD      Z5, Z10
+	VMULPD       Z8, Z10, Z11
+	VMULPD       Z9, Z5, Z12
+	VFMSUB213PD  Z11, Z8, Z10
+	VFMSUB213PD  Z12, Z9, Z5
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z11, Z13
+	VMOVUPD      Z2, Z14
+	VFMADD231PD  Z1, Z12, Z14
+	VSUBPD       Z2, Z13, Z13
+	VSUBPD       Z2, Z14, Z14
+	VFNMADD231PD Z0, Z13, Z11
+	VFNMADD231PD Z0, Z14, Z12
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z12, Z5, Z5
+	VMULPD       Z8, Z6, Z11
+	VMULPD       Z9, Z7, Z12
+	VFMSUB213PD  Z11, Z8, Z6
+	VFMSUB213PD  Z12, Z9, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z11, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z12, Z9
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VFNMADD231PD Z0, Z8, Z11
+	VFNMADD231PD Z0, Z9, Z12
+	VADDPD       Z11, Z6, Z6
+	VADDPD       Z12, Z7, Z7
+	VADDPD       Z6, Z5, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z10, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z10
+	VCVTPD2QQ    Z10, Z6
+	VPBROADCASTQ (AX), Z8
+	VPADDQ       Z8, Z6, Z8
+	VPMINUQ      Z6, Z8, Z6
+	VMOVUPD      Z6, (DX)(CX*8)
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (BX)(CX*8)
+	VMOVUPD      Z2, Z5
+	VFMADD231PD  Z1, Z7, Z5
+	VSUBPD       Z2, Z5, Z5
+	VFNMADD231PD Z0, Z5, Z7
+	VCVTPD2QQ    Z7, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (SI)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R11
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func addTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addTensorWideAVX512(SB), NOSPLIT, $0-192
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	VBROADCASTSD low+176(FP), Z3
+	VBROADCASTSD top+184(FP), Z4
+	MOVQ         $0x00000000, CX
+	MOVQ         d0_base+8(FP), DX
+	MOVQ         d1_base+32(FP), BX
+	MOVQ         d2_base+56(FP), SI
+	MOVQ         a0_base+80(FP), DI
+	MOVQ         a1_base+104(FP), R8
+	MOVQ         b0_base+128(FP), R9
+	MOVQ         b1_base+152(FP), R10
+	MOVQ         d0_len+16(FP), R11
+
+loop:
+	VCVTQQ2PD    (DI)(CX*8), Z5
+	VCVTQQ2PD    (R8)(CX*8), Z6
+	VCVTQQ2PD    (R8)(CX*8), Z7
+	VMULPD       Z3, Z5, Z8
+	VMULPD       Z3, Z6, Z9
+	VMULPD       Z4, Z7, Z10
+	VFMSUB213PD  Z8, Z3, Z5
+	VFMSUB213PD  Z9, Z3, Z6
+	VFMSUB213PD  Z10, Z4, Z7
+	VMOVUPD      Z2, Z11
+	VFMADD231PD  Z1, Z8, Z11
+	VMOVUPD      Z2, Z12
+	VFMADD231PD  Z1, Z9, Z12
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z10, Z13
+	VSUBPD       Z2, Z11, Z11
+	VSUBPD       Z2, Z12, Z12
+	VSUBPD       Z2, Z13, Z13
+	VFNMADD231PD Z0, Z11, Z8
+	VFNMADD231PD Z0, Z12, Z9
+	VFNMADD231PD Z0, Z13, Z10
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z9, Z6, Z6
+	VADDPD       Z10, Z7, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z5, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z6, Z9
+	VMOVUPD      Z2, Z10
+	VFMADD231PD  Z1, Z7, Z10
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VSUBPD       Z2, Z10, Z10
+	VFNMADD231PD Z0, Z8, Z5
+	VFNMADD231PD Z0, Z9, Z6
+	VFNMADD231PD Z0, Z10, Z7
+	VCVTQQ2PD    (R9)(CX*8), Z8
+	VCVTQQ2PD    (R10)(CX*8), Z9
+	VMOVUPD      Z5, Z10
+	VMULPD       Z8, Z10, Z11
+	VMULPD       Z9, Z5, Z12
+	VFMSUB213PD  Z11, Z8, Z10
+	VFMSUB213PD  Z12, Z9, Z5
+	VMOVUPD      Z2, Z13
+	VFMADD231PD  Z1, Z11, Z13
+	VMOVUPD      Z2, Z14
+	VFMADD231PD  Z1, Z12, Z14
+	VSUBPD       Z2, Z13, Z13
+	VSUBPD       Z2, Z14, Z14
+	VFNMADD231PD Z0, Z13, Z11
+	VFNMADD231PD Z0, Z14, Z12
+	VADDPD       Z11, Z10, Z10
+	VADDPD       Z12, Z5, Z5
+	VMULPD       Z8, Z6, Z11
+	VMULPD       Z9, Z7, Z12
+	VFMSUB213PD  Z11, Z8, Z6
+	VFMSUB213PD  Z12, Z9, Z7
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z11, Z8
+	VMOVUPD      Z2, Z9
+	VFMADD231PD  Z1, Z12, Z9
+	VSUBPD       Z2, Z8, Z8
+	VSUBPD       Z2, Z9, Z9
+	VFNMADD231PD Z0, Z8, Z11
+	VFNMADD231PD Z0, Z9, Z12
+	VADDPD       Z11, Z6, Z6
+	VADDPD       Z12, Z7, Z7
+	VADDPD       Z6, Z5, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTQQ2PD    (DX)(CX*8), Z6
+	VADDPD       Z6, Z10, Z6
+	VMOVUPD      Z2, Z8
+	VFMADD231PD  Z1, Z6, Z8
+	VSUBPD       Z2, Z8, Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VCVTPD2QQ    Z6, Z6
+	VPBROADCASTQ (AX), Z8
+	VPADDQ       Z8, Z6, Z8
+	VPMINUQ      Z6, Z8, Z6
+	VMOVUPD      Z6, (DX)(CX*8)
+	VCVTQQ2PD    (BX)(CX*8), Z6
+	VADDPD       Z6, Z5, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (BX)(CX*8)
+	VCVTQQ2PD    (SI)(CX*8), Z5
+	VADDPD       Z5, Z7, Z5
+	VMOVUPD      Z2, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VSUBPD       Z2, Z6, Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VCVTPD2QQ    Z5, Z5
+	VPBROADCASTQ (AX), Z6
+	VPADDQ       Z6, Z5, Z6
+	VPMINUQ      Z5, Z6, Z5
+	VMOVUPD      Z5, (SI)(CX*8)
+	ADDQ         $0x08, CX
+	SUBQ         $0x00000008, R11
+	JG           loop
+	VZEROUPPER
+	RET
 
 // func forwardRadix2WideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, size int)
 // Requires: AVX, AVX512F
@@ -1778,546 +5070,6 @@ loop:
 	ADDQ         $0x00000020, AX
 	SUBQ         DI, SI
 	JG           block
-	VZEROUPPER
-	RET
-
-// func forwardLeavesWideAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forwardLeavesWideAVX512(SB), NOSPLIT, $0-88
-	MOVQ         q+0(FP), AX
-	VBROADCASTSD 8(AX), Z0
-	VBROADCASTSD 16(AX), Z1
-	VBROADCASTSD rounder<>+0(SB), Z2
-	MOVQ         roots_base+56(FP), CX
-	MOVQ         node+80(FP), DX
-	LEAQ         (CX)(DX*8), BX
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), SI
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), DI
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), R8
-	ADDQ         DX, DX
-	LEAQ         (CX)(DX*8), CX
-	ADDQ         DX, DX
-	MOVQ         x_base+32(FP), DX
-	MOVQ         dst_base+8(FP), R9
-	MOVQ         dst_len+16(FP), R10
-
-loop:
-	VMOVUPD         (DX), Z3
-	VMOVUPD         64(DX), Z4
-	VMOVUPD         128(DX), Z5
-	VMOVUPD         192(DX), Z6
-	VMOVUPD         256(DX), Z7
-	VMOVUPD         320(DX), Z8
-	VMOVUPD         384(DX), Z9
-	VMOVUPD         448(DX), Z10
-	VBROADCASTSD    (BX), Z11
-	VBROADCASTSD    (BX), Z12
-	VBROADCASTSD    8(BX), Z13
-	VBROADCASTSD    8(BX), Z14
-	VMOVUPD         Z2, Z15
-	VFMADD231PD     Z1, Z5, Z15
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z6, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z9, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z10, Z18
-	VSUBPD          Z2, Z15, Z15
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z15, Z5
-	VFNMADD231PD    Z0, Z16, Z6
-	VFNMADD231PD    Z0, Z17, Z9
-	VFNMADD231PD    Z0, Z18, Z10
-	VMULPD          Z11, Z5, Z15
-	VMULPD          Z12, Z6, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z10, Z18
-	VFMSUB213PD     Z15, Z11, Z5
-	VFMSUB213PD     Z16, Z12, Z6
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z10
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z15, Z11
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z11, Z15
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z5, Z5
-	VADDPD          Z16, Z6, Z6
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z10, Z10
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z3, Z11
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z4, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z7, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z8, Z14
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z11, Z3
-	VFNMADD231PD    Z0, Z12, Z4
-	VFNMADD231PD    Z0, Z13, Z7
-	VFNMADD231PD    Z0, Z14, Z8
-	VADDPD          Z5, Z3, Z11
-	VSUBPD          Z5, Z3, Z3
-	VADDPD          Z6, Z4, Z5
-	VSUBPD          Z6, Z4, Z4
-	VADDPD          Z9, Z7, Z6
-	VSUBPD          Z9, Z7, Z7
-	VADDPD          Z10, Z8, Z9
-	VSUBPD          Z10, Z8, Z8
-	ADDQ            $0x00000010, BX
-	VBROADCASTSD    (SI), Z10
-	VBROADCASTSD    8(SI), Z12
-	VBROADCASTSD    16(SI), Z13
-	VBROADCASTSD    24(SI), Z14
-	VMOVUPD         Z2, Z15
-	VFMADD231PD     Z1, Z5, Z15
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z4, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z9, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z8, Z18
-	VSUBPD          Z2, Z15, Z15
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z15, Z5
-	VFNMADD231PD    Z0, Z16, Z4
-	VFNMADD231PD    Z0, Z17, Z9
-	VFNMADD231PD    Z0, Z18, Z8
-	VMULPD          Z10, Z5, Z15
-	VMULPD          Z12, Z4, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z15, Z10, Z5
-	VFMSUB213PD     Z16, Z12, Z4
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z15, Z10
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z10, Z15
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z5, Z5
-	VADDPD          Z16, Z4, Z4
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z8, Z8
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z11, Z10
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z3, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z6, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z7, Z14
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z10, Z11
-	VFNMADD231PD    Z0, Z12, Z3
-	VFNMADD231PD    Z0, Z13, Z6
-	VFNMADD231PD    Z0, Z14, Z7
-	VADDPD          Z5, Z11, Z10
-	VSUBPD          Z5, Z11, Z5
-	VADDPD          Z4, Z3, Z11
-	VSUBPD          Z4, Z3, Z3
-	VADDPD          Z9, Z6, Z4
-	VSUBPD          Z9, Z6, Z6
-	VADDPD          Z8, Z7, Z9
-	VSUBPD          Z8, Z7, Z7
-	ADDQ            $0x00000020, SI
-	VMOVUPD         zipLow<>+0(SB), Z8
-	VPERMI2PD       Z5, Z10, Z8
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z5, Z10, Z12
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z11, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z3, Z11, Z10
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z6, Z4, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z11
-	VPERMI2PD       Z6, Z4, Z11
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z9, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z6
-	VPERMI2PD       Z7, Z9, Z6
-	VBROADCASTF64X2 (DI), Z7
-	VBROADCASTF64X2 16(DI), Z9
-	VBROADCASTF64X2 32(DI), Z13
-	VBROADCASTF64X2 48(DI), Z14
-	VMOVUPD         Z2, Z15
-	VFMADD231PD     Z1, Z12, Z15
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z10, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z11, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z6, Z18
-	VSUBPD          Z2, Z15, Z15
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z15, Z12
-	VFNMADD231PD    Z0, Z16, Z10
-	VFNMADD231PD    Z0, Z17, Z11
-	VFNMADD231PD    Z0, Z18, Z6
-	VMULPD          Z7, Z12, Z15
-	VMULPD          Z9, Z10, Z16
-	VMULPD          Z13, Z11, Z17
-	VMULPD          Z14, Z6, Z18
-	VFMSUB213PD     Z15, Z7, Z12
-	VFMSUB213PD     Z16, Z9, Z10
-	VFMSUB213PD     Z17, Z13, Z11
-	VFMSUB213PD     Z18, Z14, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z15, Z7
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z7, Z7
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z7, Z15
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z10, Z10
-	VADDPD          Z17, Z11, Z11
-	VADDPD          Z18, Z6, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z8, Z7
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z5, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z3, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z4, Z14
-	VSUBPD          Z2, Z7, Z7
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z7, Z8
-	VFNMADD231PD    Z0, Z9, Z5
-	VFNMADD231PD    Z0, Z13, Z3
-	VFNMADD231PD    Z0, Z14, Z4
-	VADDPD          Z12, Z8, Z7
-	VSUBPD          Z12, Z8, Z8
-	VADDPD          Z10, Z5, Z9
-	VSUBPD          Z10, Z5, Z5
-	VADDPD          Z11, Z3, Z10
-	VSUBPD          Z11, Z3, Z3
-	VADDPD          Z6, Z4, Z11
-	VSUBPD          Z6, Z4, Z4
-	ADDQ            $0x00000040, DI
-	VMOVUPD         zipLow<>+0(SB), Z6
-	VPERMI2PD       Z8, Z7, Z6
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z8, Z7, Z12
-	VMOVUPD         zipLow<>+0(SB), Z7
-	VPERMI2PD       Z5, Z9, Z7
-	VMOVUPD         zipHigh<>+0(SB), Z8
-	VPERMI2PD       Z5, Z9, Z8
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z10, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z9
-	VPERMI2PD       Z3, Z10, Z9
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z4, Z11, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z4, Z11, Z10
-	VBROADCASTF64X4 (R8), Z4
-	VBROADCASTF64X4 32(R8), Z11
-	VBROADCASTF64X4 64(R8), Z13
-	VBROADCASTF64X4 96(R8), Z14
-	VMOVUPD         Z2, Z15
-	VFMADD231PD     Z1, Z12, Z15
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z8, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z9, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z10, Z18
-	VSUBPD          Z2, Z15, Z15
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z15, Z12
-	VFNMADD231PD    Z0, Z16, Z8
-	VFNMADD231PD    Z0, Z17, Z9
-	VFNMADD231PD    Z0, Z18, Z10
-	VMULPD          Z4, Z12, Z15
-	VMULPD          Z11, Z8, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z10, Z18
-	VFMSUB213PD     Z15, Z4, Z12
-	VFMSUB213PD     Z16, Z11, Z8
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z10
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z15, Z4
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z16, Z11
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z4, Z15
-	VFNMADD231PD    Z0, Z11, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z8, Z8
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z10, Z10
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z6, Z4
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z7, Z11
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z5, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z3, Z14
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z4, Z6
-	VFNMADD231PD    Z0, Z11, Z7
-	VFNMADD231PD    Z0, Z13, Z5
-	VFNMADD231PD    Z0, Z14, Z3
-	VADDPD          Z12, Z6, Z4
-	VSUBPD          Z12, Z6, Z6
-	VADDPD          Z8, Z7, Z11
-	VSUBPD          Z8, Z7, Z7
-	VADDPD          Z9, Z5, Z8
-	VSUBPD          Z9, Z5, Z5
-	VADDPD          Z10, Z3, Z9
-	VSUBPD          Z10, Z3, Z3
-	ADDQ            $0x00000080, R8
-	VMOVUPD         zipLow<>+0(SB), Z10
-	VPERMI2PD       Z6, Z4, Z10
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z6, Z4, Z12
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z11, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z6
-	VPERMI2PD       Z7, Z11, Z6
-	VMOVUPD         zipLow<>+0(SB), Z7
-	VPERMI2PD       Z5, Z8, Z7
-	VMOVUPD         zipHigh<>+0(SB), Z11
-	VPERMI2PD       Z5, Z8, Z11
-	VMOVUPD         zipLow<>+0(SB), Z5
-	VPERMI2PD       Z3, Z9, Z5
-	VMOVUPD         zipHigh<>+0(SB), Z8
-	VPERMI2PD       Z3, Z9, Z8
-	VMOVUPD         (CX), Z3
-	VMOVUPD         64(CX), Z9
-	VMOVUPD         128(CX), Z13
-	VMOVUPD         192(CX), Z14
-	VMOVUPD         Z2, Z15
-	VFMADD231PD     Z1, Z12, Z15
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z6, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z11, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z8, Z18
-	VSUBPD          Z2, Z15, Z15
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z15, Z12
-	VFNMADD231PD    Z0, Z16, Z6
-	VFNMADD231PD    Z0, Z17, Z11
-	VFNMADD231PD    Z0, Z18, Z8
-	VMULPD          Z3, Z12, Z15
-	VMULPD          Z9, Z6, Z16
-	VMULPD          Z13, Z11, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z15, Z3, Z12
-	VFMSUB213PD     Z16, Z9, Z6
-	VFMSUB213PD     Z17, Z13, Z11
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z15, Z3
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z3, Z3
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z3, Z15
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z15, Z12, Z12
-	VADDPD          Z16, Z6, Z6
-	VADDPD          Z17, Z11, Z11
-	VADDPD          Z18, Z8, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z10, Z3
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z4, Z9
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z7, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z5, Z14
-	VSUBPD          Z2, Z3, Z3
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z3, Z10
-	VFNMADD231PD    Z0, Z9, Z4
-	VFNMADD231PD    Z0, Z13, Z7
-	VFNMADD231PD    Z0, Z14, Z5
-	VADDPD          Z12, Z10, Z3
-	VSUBPD          Z12, Z10, Z9
-	VADDPD          Z6, Z4, Z10
-	VSUBPD          Z6, Z4, Z4
-	VADDPD          Z11, Z7, Z6
-	VSUBPD          Z11, Z7, Z7
-	VADDPD          Z8, Z5, Z11
-	VSUBPD          Z8, Z5, Z5
-	ADDQ            $0x00000100, CX
-	VMOVUPD         zipLow<>+0(SB), Z8
-	VPERMI2PD       Z9, Z3, Z8
-	VMOVUPD         zipHigh<>+0(SB), Z12
-	VPERMI2PD       Z9, Z3, Z12
-	VMOVUPD         zipLow<>+0(SB), Z3
-	VPERMI2PD       Z4, Z10, Z3
-	VMOVUPD         zipHigh<>+0(SB), Z9
-	VPERMI2PD       Z4, Z10, Z9
-	VMOVUPD         zipLow<>+0(SB), Z4
-	VPERMI2PD       Z7, Z6, Z4
-	VMOVUPD         zipHigh<>+0(SB), Z10
-	VPERMI2PD       Z7, Z6, Z10
-	VMOVUPD         zipLow<>+0(SB), Z6
-	VPERMI2PD       Z5, Z11, Z6
-	VMOVUPD         zipHigh<>+0(SB), Z7
-	VPERMI2PD       Z5, Z11, Z7
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z8, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z8
-	VCVTPD2QQ       Z8, Z5
-	VPBROADCASTQ    (AX), Z8
-	VPADDQ          Z8, Z5, Z8
-	VPMINUQ         Z5, Z8, Z5
-	VMOVUPD         Z5, (R9)
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z12, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z12
-	VCVTPD2QQ       Z12, Z5
-	VPBROADCASTQ    (AX), Z8
-	VPADDQ          Z8, Z5, Z8
-	VPMINUQ         Z5, Z8, Z5
-	VMOVUPD         Z5, 64(R9)
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z3, Z5
-	VSUBPD          Z2, Z5, Z5
-	VFNMADD231PD    Z0, Z5, Z3
-	VCVTPD2QQ       Z3, Z3
-	VPBROADCASTQ    (AX), Z5
-	VPADDQ          Z5, Z3, Z5
-	VPMINUQ         Z3, Z5, Z3
-	VMOVUPD         Z3, 128(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z9, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z9
-	VCVTPD2QQ       Z9, Z3
-	VPBROADCASTQ    (AX), Z5
-	VPADDQ          Z5, Z3, Z5
-	VPMINUQ         Z3, Z5, Z3
-	VMOVUPD         Z3, 192(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z4, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z4
-	VCVTPD2QQ       Z4, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 256(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z10, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z10
-	VCVTPD2QQ       Z10, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 320(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z6, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z6
-	VCVTPD2QQ       Z6, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 384(R9)
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z7, Z3
-	VSUBPD          Z2, Z3, Z3
-	VFNMADD231PD    Z0, Z3, Z7
-	VCVTPD2QQ       Z7, Z3
-	VPBROADCASTQ    (AX), Z4
-	VPADDQ          Z4, Z3, Z4
-	VPMINUQ         Z3, Z4, Z3
-	VMOVUPD         Z3, 448(R9)
-	ADDQ            $0x00000200, DX
-	ADDQ            $0x00000200, R9
-	SUBQ            $0x00000040, R10
-	JG              loop
 	VZEROUPPER
 	RET
 
@@ -2647,15 +5399,15 @@ loop:
 	VZEROUPPER
 	RET
 
-// func inverseLeavesWideAVX512(q *[3]uint64, dst []uint64, x []uint64, roots []float64, node int)
-// Requires: AVX, AVX512DQ, AVX512F
+// func inverseLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·inverseLeavesWideAVX512(SB), NOSPLIT, $0-88
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
 	VBROADCASTSD 16(AX), Z1
 	VBROADCASTSD rounder<>+0(SB), Z2
-	MOVQ         roots_base+56(FP), AX
-	MOVQ         node+80(FP), CX
+	MOVQ         roots_base+32(FP), AX
+	MOVQ         node+56(FP), CX
 	LEAQ         (AX)(CX*8), DX
 	ADDQ         CX, CX
 	LEAQ         (AX)(CX*8), BX
@@ -2666,23 +5418,32 @@ TEXT ·inverseLeavesWideAVX512(SB), NOSPLIT, $0-88
 	ADDQ         CX, CX
 	LEAQ         (AX)(CX*8), AX
 	ADDQ         CX, CX
-	MOVQ         x_base+32(FP), CX
-	MOVQ         dst_base+8(FP), R8
-	MOVQ         dst_len+16(FP), R9
+	MOVQ         $0x00000000, CX
+	MOVQ         dst_base+64(FP), R8
+	MOVQ         x_base+8(FP), R9
+	MOVQ         x_len+16(FP), R10
 
 loop:
-	VCVTQQ2PD       (CX), Z3
-	VCVTQQ2PD       64(CX), Z4
-	VCVTQQ2PD       128(CX), Z5
-	VCVTQQ2PD       192(CX), Z6
-	VCVTQQ2PD       256(CX), Z7
-	VCVTQQ2PD       320(CX), Z8
-	VCVTQQ2PD       384(CX), Z9
-	VCVTQQ2PD       448(CX), Z10
-	VMOVUPD         even<>+0(SB), Z11
-	VPERMI2PD       Z4, Z3, Z11
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z4, Z3, Z12
+	VCVTQQ2PD       (R9)(CX*8), Z3
+	VCVTQQ2PD       64(R9)(CX*8), Z4
+	VCVTQQ2PD       128(R9)(CX*8), Z5
+	VCVTQQ2PD       192(R9)(CX*8), Z6
+	VCVTQQ2PD       256(R9)(CX*8), Z7
+	VCVTQQ2PD       320(R9)(CX*8), Z8
+	VCVTQQ2PD       384(R9)(CX*8), Z9
+	VCVTQQ2PD       448(R9)(CX*8), Z10
+	VCVTQQ2PD       512(R9)(CX*8), Z11
+	VCVTQQ2PD       576(R9)(CX*8), Z12
+	VCVTQQ2PD       640(R9)(CX*8), Z13
+	VCVTQQ2PD       704(R9)(CX*8), Z14
+	VCVTQQ2PD       768(R9)(CX*8), Z15
+	VCVTQQ2PD       832(R9)(CX*8), Z16
+	VCVTQQ2PD       896(R9)(CX*8), Z17
+	VCVTQQ2PD       960(R9)(CX*8), Z18
+	VMOVUPD         even<>+0(SB), Z19
+	VPERMI2PD       Z4, Z3, Z19
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z4, Z3, Z20
 	VMOVUPD         even<>+0(SB), Z3
 	VPERMI2PD       Z6, Z5, Z3
 	VMOVUPD         odd<>+0(SB), Z4
@@ -2695,430 +5456,4924 @@ loop:
 	VPERMI2PD       Z10, Z9, Z7
 	VMOVUPD         odd<>+0(SB), Z8
 	VPERMI2PD       Z10, Z9, Z8
-	VMOVUPD         (AX), Z9
-	VMOVUPD         64(AX), Z10
-	VMOVUPD         128(AX), Z13
-	VMOVUPD         192(AX), Z14
-	VADDPD          Z12, Z11, Z15
-	VSUBPD          Z12, Z11, Z11
-	VADDPD          Z4, Z3, Z12
+	VMOVUPD         even<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         odd<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         even<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         odd<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         even<>+0(SB), Z13
+	VPERMI2PD       Z16, Z15, Z13
+	VMOVUPD         odd<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         even<>+0(SB), Z15
+	VPERMI2PD       Z18, Z17, Z15
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z18, Z17, Z16
+	VMOVUPD         (AX), Z17
+	VMOVUPD         64(AX), Z18
+	VMOVUPD         128(AX), Z21
+	VMOVUPD         192(AX), Z22
+	VADDPD          Z20, Z19, Z23
+	VSUBPD          Z20, Z19, Z19
+	VADDPD          Z4, Z3, Z20
 	VSUBPD          Z4, Z3, Z3
 	VADDPD          Z6, Z5, Z4
 	VSUBPD          Z6, Z5, Z5
 	VADDPD          Z8, Z7, Z6
 	VSUBPD          Z8, Z7, Z7
 	VMOVUPD         Z2, Z8
-	VFMADD231PD     Z1, Z11, Z8
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z3, Z16
+	VFMADD231PD     Z1, Z19, Z8
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z3, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z5, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z7, Z26
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z8, Z19
+	VFNMADD231PD    Z0, Z24, Z3
+	VFNMADD231PD    Z0, Z25, Z5
+	VFNMADD231PD    Z0, Z26, Z7
+	VMULPD          Z17, Z19, Z8
+	VMULPD          Z18, Z3, Z24
+	VMULPD          Z21, Z5, Z25
+	VMULPD          Z22, Z7, Z26
+	VFMSUB213PD     Z8, Z17, Z19
+	VFMSUB213PD     Z24, Z18, Z3
+	VFMSUB213PD     Z25, Z21, Z5
+	VFMSUB213PD     Z26, Z22, Z7
 	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z5, Z17
+	VFMADD231PD     Z1, Z8, Z17
 	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z7, Z18
+	VFMADD231PD     Z1, Z24, Z18
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z17, Z8
+	VFNMADD231PD    Z0, Z18, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z8, Z19, Z19
+	VADDPD          Z24, Z3, Z3
+	VADDPD          Z25, Z5, Z5
+	VADDPD          Z26, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z20, Z17
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z4, Z18
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z17, Z20
+	VFNMADD231PD    Z0, Z18, Z4
+	VFNMADD231PD    Z0, Z21, Z6
+	VMOVUPD         256(AX), Z8
+	VMOVUPD         320(AX), Z17
+	VMOVUPD         384(AX), Z18
+	VMOVUPD         448(AX), Z21
+	VADDPD          Z10, Z9, Z22
+	VSUBPD          Z10, Z9, Z9
+	VADDPD          Z12, Z11, Z10
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z14, Z13, Z12
+	VSUBPD          Z14, Z13, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z9, Z16
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z11, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z13, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z15, Z26
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z16, Z9
+	VFNMADD231PD    Z0, Z24, Z11
+	VFNMADD231PD    Z0, Z25, Z13
+	VFNMADD231PD    Z0, Z26, Z15
+	VMULPD          Z8, Z9, Z16
+	VMULPD          Z17, Z11, Z24
+	VMULPD          Z18, Z13, Z25
+	VMULPD          Z21, Z15, Z26
+	VFMSUB213PD     Z16, Z8, Z9
+	VFMSUB213PD     Z24, Z17, Z11
+	VFMSUB213PD     Z25, Z18, Z13
+	VFMSUB213PD     Z26, Z21, Z15
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z16, Z8
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z25, Z18
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z8, Z16
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z18, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z16, Z9, Z9
+	VADDPD          Z24, Z11, Z11
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z15, Z15
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z10, Z16
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z12, Z17
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z14, Z18
 	VSUBPD          Z2, Z8, Z8
 	VSUBPD          Z2, Z16, Z16
 	VSUBPD          Z2, Z17, Z17
 	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z8, Z11
-	VFNMADD231PD    Z0, Z16, Z3
-	VFNMADD231PD    Z0, Z17, Z5
-	VFNMADD231PD    Z0, Z18, Z7
-	VMULPD          Z9, Z11, Z8
-	VMULPD          Z10, Z3, Z16
-	VMULPD          Z13, Z5, Z17
-	VMULPD          Z14, Z7, Z18
-	VFMSUB213PD     Z8, Z9, Z11
-	VFMSUB213PD     Z16, Z10, Z3
-	VFMSUB213PD     Z17, Z13, Z5
-	VFMSUB213PD     Z18, Z14, Z7
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z8, Z9
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z16, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z9, Z8
-	VFNMADD231PD    Z0, Z10, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z8, Z11, Z11
-	VADDPD          Z16, Z3, Z3
-	VADDPD          Z17, Z5, Z5
-	VADDPD          Z18, Z7, Z7
-	VMOVUPD         Z2, Z8
-	VFMADD231PD     Z1, Z15, Z8
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z12, Z9
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z4, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z6, Z13
-	VSUBPD          Z2, Z8, Z8
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z8, Z15
-	VFNMADD231PD    Z0, Z9, Z12
-	VFNMADD231PD    Z0, Z10, Z4
-	VFNMADD231PD    Z0, Z13, Z6
-	ADDQ            $0x00000100, AX
+	VFNMADD231PD    Z0, Z8, Z22
+	VFNMADD231PD    Z0, Z16, Z10
+	VFNMADD231PD    Z0, Z17, Z12
+	VFNMADD231PD    Z0, Z18, Z14
+	ADDQ            $0x00000200, AX
+	PREFETCHT0      1280(R8)(CX*8)
+	PREFETCHT0      1600(R8)(CX*8)
+	PREFETCHT0      1920(R8)(CX*8)
 	VMOVUPD         even<>+0(SB), Z8
-	VPERMI2PD       Z11, Z15, Z8
-	VMOVUPD         odd<>+0(SB), Z9
-	VPERMI2PD       Z11, Z15, Z9
-	VMOVUPD         even<>+0(SB), Z10
-	VPERMI2PD       Z3, Z12, Z10
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z3, Z12, Z11
+	VPERMI2PD       Z19, Z23, Z8
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z19, Z23, Z16
+	VMOVUPD         even<>+0(SB), Z17
+	VPERMI2PD       Z3, Z20, Z17
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z3, Z20, Z18
 	VMOVUPD         even<>+0(SB), Z3
 	VPERMI2PD       Z5, Z4, Z3
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z5, Z4, Z12
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z5, Z4, Z19
 	VMOVUPD         even<>+0(SB), Z4
 	VPERMI2PD       Z7, Z6, Z4
 	VMOVUPD         odd<>+0(SB), Z5
 	VPERMI2PD       Z7, Z6, Z5
-	VBROADCASTF64X4 (DI), Z6
-	VBROADCASTF64X4 32(DI), Z7
-	VBROADCASTF64X4 64(DI), Z13
-	VBROADCASTF64X4 96(DI), Z14
-	VADDPD          Z9, Z8, Z15
-	VSUBPD          Z9, Z8, Z8
-	VADDPD          Z11, Z10, Z9
-	VSUBPD          Z11, Z10, Z10
-	VADDPD          Z12, Z3, Z11
-	VSUBPD          Z12, Z3, Z3
-	VADDPD          Z5, Z4, Z12
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z9, Z22, Z6
+	VMOVUPD         odd<>+0(SB), Z7
+	VPERMI2PD       Z9, Z22, Z7
+	VMOVUPD         even<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z11, Z10, Z20
+	VMOVUPD         even<>+0(SB), Z10
+	VPERMI2PD       Z13, Z12, Z10
+	VMOVUPD         odd<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         even<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VBROADCASTF64X4 (DI), Z14
+	VBROADCASTF64X4 32(DI), Z15
+	VBROADCASTF64X4 64(DI), Z21
+	VBROADCASTF64X4 96(DI), Z22
+	VADDPD          Z16, Z8, Z23
+	VSUBPD          Z16, Z8, Z8
+	VADDPD          Z18, Z17, Z16
+	VSUBPD          Z18, Z17, Z17
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z5, Z4, Z19
 	VSUBPD          Z5, Z4, Z4
 	VMOVUPD         Z2, Z5
 	VFMADD231PD     Z1, Z8, Z5
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z10, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z3, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z4, Z18
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z17, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z3, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z4, Z26
 	VSUBPD          Z2, Z5, Z5
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
 	VFNMADD231PD    Z0, Z5, Z8
-	VFNMADD231PD    Z0, Z16, Z10
-	VFNMADD231PD    Z0, Z17, Z3
-	VFNMADD231PD    Z0, Z18, Z4
-	VMULPD          Z6, Z8, Z5
-	VMULPD          Z7, Z10, Z16
-	VMULPD          Z13, Z3, Z17
-	VMULPD          Z14, Z4, Z18
-	VFMSUB213PD     Z5, Z6, Z8
-	VFMSUB213PD     Z16, Z7, Z10
-	VFMSUB213PD     Z17, Z13, Z3
-	VFMSUB213PD     Z18, Z14, Z4
-	VMOVUPD         Z2, Z6
-	VFMADD231PD     Z1, Z5, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z16, Z7
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
+	VFNMADD231PD    Z0, Z24, Z17
+	VFNMADD231PD    Z0, Z25, Z3
+	VFNMADD231PD    Z0, Z26, Z4
+	VMULPD          Z14, Z8, Z5
+	VMULPD          Z15, Z17, Z24
+	VMULPD          Z21, Z3, Z25
+	VMULPD          Z22, Z4, Z26
+	VFMSUB213PD     Z5, Z14, Z8
+	VFMSUB213PD     Z24, Z15, Z17
+	VFMSUB213PD     Z25, Z21, Z3
+	VFMSUB213PD     Z26, Z22, Z4
 	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z6, Z6
-	VSUBPD          Z2, Z7, Z7
+	VFMADD231PD     Z1, Z5, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z24, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z14, Z5
+	VFNMADD231PD    Z0, Z15, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z5, Z8, Z8
+	VADDPD          Z24, Z17, Z17
+	VADDPD          Z25, Z3, Z3
+	VADDPD          Z26, Z4, Z4
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z23, Z5
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z16, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z18, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z19, Z21
+	VSUBPD          Z2, Z5, Z5
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z5, Z23
+	VFNMADD231PD    Z0, Z14, Z16
+	VFNMADD231PD    Z0, Z15, Z18
+	VFNMADD231PD    Z0, Z21, Z19
+	VBROADCASTF64X4 128(DI), Z5
+	VBROADCASTF64X4 160(DI), Z14
+	VBROADCASTF64X4 192(DI), Z15
+	VBROADCASTF64X4 224(DI), Z21
+	VADDPD          Z7, Z6, Z22
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z20, Z9, Z7
+	VSUBPD          Z20, Z9, Z9
+	VADDPD          Z11, Z10, Z20
+	VSUBPD          Z11, Z10, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z6, Z13
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z9, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z10, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z12, Z26
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z13, Z6
+	VFNMADD231PD    Z0, Z24, Z9
+	VFNMADD231PD    Z0, Z25, Z10
+	VFNMADD231PD    Z0, Z26, Z12
+	VMULPD          Z5, Z6, Z13
+	VMULPD          Z14, Z9, Z24
+	VMULPD          Z15, Z10, Z25
+	VMULPD          Z21, Z12, Z26
+	VFMSUB213PD     Z13, Z5, Z6
+	VFMSUB213PD     Z24, Z14, Z9
+	VFMSUB213PD     Z25, Z15, Z10
+	VFMSUB213PD     Z26, Z21, Z12
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z13, Z5
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z24, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z5, Z5
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z5, Z13
+	VFNMADD231PD    Z0, Z14, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z13, Z6, Z6
+	VADDPD          Z24, Z9, Z9
+	VADDPD          Z25, Z10, Z10
+	VADDPD          Z26, Z12, Z12
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z22, Z5
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z7, Z13
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z20, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z11, Z15
+	VSUBPD          Z2, Z5, Z5
 	VSUBPD          Z2, Z13, Z13
 	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z6, Z5
-	VFNMADD231PD    Z0, Z7, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z5, Z8, Z8
-	VADDPD          Z16, Z10, Z10
-	VADDPD          Z17, Z3, Z3
-	VADDPD          Z18, Z4, Z4
-	VMOVUPD         Z2, Z5
-	VFMADD231PD     Z1, Z15, Z5
-	VMOVUPD         Z2, Z6
-	VFMADD231PD     Z1, Z9, Z6
-	VMOVUPD         Z2, Z7
-	VFMADD231PD     Z1, Z11, Z7
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z12, Z13
-	VSUBPD          Z2, Z5, Z5
-	VSUBPD          Z2, Z6, Z6
-	VSUBPD          Z2, Z7, Z7
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z5, Z15
-	VFNMADD231PD    Z0, Z6, Z9
-	VFNMADD231PD    Z0, Z7, Z11
-	VFNMADD231PD    Z0, Z13, Z12
-	ADDQ            $0x00000080, DI
+	VSUBPD          Z2, Z15, Z15
+	VFNMADD231PD    Z0, Z5, Z22
+	VFNMADD231PD    Z0, Z13, Z7
+	VFNMADD231PD    Z0, Z14, Z20
+	VFNMADD231PD    Z0, Z15, Z11
+	ADDQ            $0x00000100, DI
+	PREFETCHT0      1216(R8)(CX*8)
+	PREFETCHT0      1536(R8)(CX*8)
+	PREFETCHT0      1856(R8)(CX*8)
 	VMOVUPD         even<>+0(SB), Z5
-	VPERMI2PD       Z8, Z15, Z5
-	VMOVUPD         odd<>+0(SB), Z6
-	VPERMI2PD       Z8, Z15, Z6
+	VPERMI2PD       Z8, Z23, Z5
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z8, Z23, Z13
+	VMOVUPD         even<>+0(SB), Z8
+	VPERMI2PD       Z17, Z16, Z8
+	VMOVUPD         odd<>+0(SB), Z14
+	VPERMI2PD       Z17, Z16, Z14
+	VMOVUPD         even<>+0(SB), Z15
+	VPERMI2PD       Z3, Z18, Z15
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z3, Z18, Z16
+	VMOVUPD         even<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         odd<>+0(SB), Z17
+	VPERMI2PD       Z4, Z19, Z17
+	VMOVUPD         even<>+0(SB), Z4
+	VPERMI2PD       Z6, Z22, Z4
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z6, Z22, Z18
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z9, Z7, Z6
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z9, Z7, Z19
+	VMOVUPD         even<>+0(SB), Z7
+	VPERMI2PD       Z10, Z20, Z7
+	VMOVUPD         odd<>+0(SB), Z9
+	VPERMI2PD       Z10, Z20, Z9
+	VMOVUPD         even<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z12, Z11, Z20
+	VBROADCASTF64X2 (SI), Z11
+	VBROADCASTF64X2 16(SI), Z12
+	VBROADCASTF64X2 32(SI), Z21
+	VBROADCASTF64X2 48(SI), Z22
+	VADDPD          Z13, Z5, Z23
+	VSUBPD          Z13, Z5, Z5
+	VADDPD          Z14, Z8, Z13
+	VSUBPD          Z14, Z8, Z8
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z5, Z17
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z8, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z15, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z3, Z26
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z17, Z5
+	VFNMADD231PD    Z0, Z24, Z8
+	VFNMADD231PD    Z0, Z25, Z15
+	VFNMADD231PD    Z0, Z26, Z3
+	VMULPD          Z11, Z5, Z17
+	VMULPD          Z12, Z8, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z3, Z26
+	VFMSUB213PD     Z17, Z11, Z5
+	VFMSUB213PD     Z24, Z12, Z8
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z3
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z17, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z24, Z12
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z11, Z17
+	VFNMADD231PD    Z0, Z12, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z17, Z5, Z5
+	VADDPD          Z24, Z8, Z8
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z3, Z3
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z23, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z13, Z12
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z14, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z16, Z21
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z11, Z23
+	VFNMADD231PD    Z0, Z12, Z13
+	VFNMADD231PD    Z0, Z17, Z14
+	VFNMADD231PD    Z0, Z21, Z16
+	VBROADCASTF64X2 64(SI), Z11
+	VBROADCASTF64X2 80(SI), Z12
+	VBROADCASTF64X2 96(SI), Z17
+	VBROADCASTF64X2 112(SI), Z21
+	VADDPD          Z18, Z4, Z22
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z9, Z7, Z19
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z20, Z10, Z9
+	VSUBPD          Z20, Z10, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z6, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z7, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z10, Z26
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z24, Z6
+	VFNMADD231PD    Z0, Z25, Z7
+	VFNMADD231PD    Z0, Z26, Z10
+	VMULPD          Z11, Z4, Z20
+	VMULPD          Z12, Z6, Z24
+	VMULPD          Z17, Z7, Z25
+	VMULPD          Z21, Z10, Z26
+	VFMSUB213PD     Z20, Z11, Z4
+	VFMSUB213PD     Z24, Z12, Z6
+	VFMSUB213PD     Z25, Z17, Z7
+	VFMSUB213PD     Z26, Z21, Z10
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z20, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z24, Z12
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z25, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z11, Z20
+	VFNMADD231PD    Z0, Z12, Z24
+	VFNMADD231PD    Z0, Z17, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z20, Z4, Z4
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z7, Z7
+	VADDPD          Z26, Z10, Z10
+	VMOVUPD         Z2, Z11
+	VFMADD231PD     Z1, Z22, Z11
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z18, Z12
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z19, Z17
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z9, Z20
+	VSUBPD          Z2, Z11, Z11
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z20, Z20
+	VFNMADD231PD    Z0, Z11, Z22
+	VFNMADD231PD    Z0, Z12, Z18
+	VFNMADD231PD    Z0, Z17, Z19
+	VFNMADD231PD    Z0, Z20, Z9
+	ADDQ            $0x00000080, SI
+	PREFETCHT0      1152(R8)(CX*8)
+	PREFETCHT0      1472(R8)(CX*8)
+	PREFETCHT0      1792(R8)(CX*8)
+	VMOVUPD         even<>+0(SB), Z11
+	VPERMI2PD       Z5, Z23, Z11
+	VMOVUPD         odd<>+0(SB), Z12
+	VPERMI2PD       Z5, Z23, Z12
+	VMOVUPD         even<>+0(SB), Z5
+	VPERMI2PD       Z8, Z13, Z5
+	VMOVUPD         odd<>+0(SB), Z17
+	VPERMI2PD       Z8, Z13, Z17
+	VMOVUPD         even<>+0(SB), Z8
+	VPERMI2PD       Z15, Z14, Z8
+	VMOVUPD         odd<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         even<>+0(SB), Z14
+	VPERMI2PD       Z3, Z16, Z14
+	VMOVUPD         odd<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         even<>+0(SB), Z3
+	VPERMI2PD       Z4, Z22, Z3
+	VMOVUPD         odd<>+0(SB), Z16
+	VPERMI2PD       Z4, Z22, Z16
+	VMOVUPD         even<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         odd<>+0(SB), Z20
+	VPERMI2PD       Z6, Z18, Z20
+	VMOVUPD         even<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         odd<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
 	VMOVUPD         even<>+0(SB), Z7
 	VPERMI2PD       Z10, Z9, Z7
-	VMOVUPD         odd<>+0(SB), Z8
-	VPERMI2PD       Z10, Z9, Z8
-	VMOVUPD         even<>+0(SB), Z9
-	VPERMI2PD       Z3, Z11, Z9
-	VMOVUPD         odd<>+0(SB), Z10
-	VPERMI2PD       Z3, Z11, Z10
-	VMOVUPD         even<>+0(SB), Z3
-	VPERMI2PD       Z4, Z12, Z3
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z4, Z12, Z11
-	VBROADCASTF64X2 (SI), Z4
-	VBROADCASTF64X2 16(SI), Z12
-	VBROADCASTF64X2 32(SI), Z13
-	VBROADCASTF64X2 48(SI), Z14
-	VADDPD          Z6, Z5, Z15
-	VSUBPD          Z6, Z5, Z5
-	VADDPD          Z8, Z7, Z6
-	VSUBPD          Z8, Z7, Z7
-	VADDPD          Z10, Z9, Z8
-	VSUBPD          Z10, Z9, Z9
-	VADDPD          Z11, Z3, Z10
-	VSUBPD          Z11, Z3, Z3
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z5, Z11
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z7, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z9, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z3, Z18
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z11, Z5
-	VFNMADD231PD    Z0, Z16, Z7
-	VFNMADD231PD    Z0, Z17, Z9
-	VFNMADD231PD    Z0, Z18, Z3
-	VMULPD          Z4, Z5, Z11
-	VMULPD          Z12, Z7, Z16
-	VMULPD          Z13, Z9, Z17
-	VMULPD          Z14, Z3, Z18
-	VFMSUB213PD     Z11, Z4, Z5
-	VFMSUB213PD     Z16, Z12, Z7
-	VFMSUB213PD     Z17, Z13, Z9
-	VFMSUB213PD     Z18, Z14, Z3
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z11, Z4
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z16, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z4, Z11
-	VFNMADD231PD    Z0, Z12, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z11, Z5, Z5
-	VADDPD          Z16, Z7, Z7
-	VADDPD          Z17, Z9, Z9
-	VADDPD          Z18, Z3, Z3
-	VMOVUPD         Z2, Z4
-	VFMADD231PD     Z1, Z15, Z4
-	VMOVUPD         Z2, Z11
-	VFMADD231PD     Z1, Z6, Z11
-	VMOVUPD         Z2, Z12
-	VFMADD231PD     Z1, Z8, Z12
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z10, Z13
-	VSUBPD          Z2, Z4, Z4
-	VSUBPD          Z2, Z11, Z11
-	VSUBPD          Z2, Z12, Z12
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z4, Z15
-	VFNMADD231PD    Z0, Z11, Z6
-	VFNMADD231PD    Z0, Z12, Z8
-	VFNMADD231PD    Z0, Z13, Z10
-	ADDQ            $0x00000040, SI
-	VMOVUPD         even<>+0(SB), Z4
-	VPERMI2PD       Z5, Z15, Z4
-	VMOVUPD         odd<>+0(SB), Z11
-	VPERMI2PD       Z5, Z15, Z11
-	VMOVUPD         even<>+0(SB), Z5
-	VPERMI2PD       Z7, Z6, Z5
-	VMOVUPD         odd<>+0(SB), Z12
-	VPERMI2PD       Z7, Z6, Z12
-	VMOVUPD         even<>+0(SB), Z6
-	VPERMI2PD       Z9, Z8, Z6
-	VMOVUPD         odd<>+0(SB), Z7
-	VPERMI2PD       Z9, Z8, Z7
-	VMOVUPD         even<>+0(SB), Z8
-	VPERMI2PD       Z3, Z10, Z8
-	VMOVUPD         odd<>+0(SB), Z9
-	VPERMI2PD       Z3, Z10, Z9
-	VBROADCASTSD    (BX), Z3
+	VMOVUPD         odd<>+0(SB), Z19
+	VPERMI2PD       Z10, Z9, Z19
+	VBROADCASTSD    (BX), Z9
 	VBROADCASTSD    8(BX), Z10
-	VBROADCASTSD    16(BX), Z13
-	VBROADCASTSD    24(BX), Z14
-	VADDPD          Z11, Z4, Z15
-	VSUBPD          Z11, Z4, Z4
-	VADDPD          Z12, Z5, Z11
-	VSUBPD          Z12, Z5, Z5
-	VADDPD          Z7, Z6, Z12
+	VBROADCASTSD    16(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VADDPD          Z12, Z11, Z23
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z5, Z12
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z13, Z8, Z17
+	VSUBPD          Z13, Z8, Z8
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z11, Z15
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z5, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z8, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z14, Z26
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z15, Z11
+	VFNMADD231PD    Z0, Z24, Z5
+	VFNMADD231PD    Z0, Z25, Z8
+	VFNMADD231PD    Z0, Z26, Z14
+	VMULPD          Z9, Z11, Z15
+	VMULPD          Z10, Z5, Z24
+	VMULPD          Z21, Z8, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z15, Z9, Z11
+	VFMSUB213PD     Z24, Z10, Z5
+	VFMSUB213PD     Z25, Z21, Z8
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z15, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z15
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z15, Z11, Z11
+	VADDPD          Z24, Z5, Z5
+	VADDPD          Z25, Z8, Z8
+	VADDPD          Z26, Z14, Z14
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z12, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z17, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z13, Z21
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z12
+	VFNMADD231PD    Z0, Z15, Z17
+	VFNMADD231PD    Z0, Z21, Z13
+	VBROADCASTSD    32(BX), Z9
+	VBROADCASTSD    40(BX), Z10
+	VBROADCASTSD    48(BX), Z15
+	VBROADCASTSD    56(BX), Z21
+	VADDPD          Z16, Z3, Z22
+	VSUBPD          Z16, Z3, Z3
+	VADDPD          Z20, Z4, Z16
+	VSUBPD          Z20, Z4, Z4
+	VADDPD          Z18, Z6, Z20
+	VSUBPD          Z18, Z6, Z6
+	VADDPD          Z19, Z7, Z18
+	VSUBPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z3, Z19
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z4, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z6, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z7, Z26
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z19, Z3
+	VFNMADD231PD    Z0, Z24, Z4
+	VFNMADD231PD    Z0, Z25, Z6
+	VFNMADD231PD    Z0, Z26, Z7
+	VMULPD          Z9, Z3, Z19
+	VMULPD          Z10, Z4, Z24
+	VMULPD          Z15, Z6, Z25
+	VMULPD          Z21, Z7, Z26
+	VFMSUB213PD     Z19, Z9, Z3
+	VFMSUB213PD     Z24, Z10, Z4
+	VFMSUB213PD     Z25, Z15, Z6
+	VFMSUB213PD     Z26, Z21, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z19, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z26, Z21
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z9, Z19
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z21, Z26
+	VADDPD          Z19, Z3, Z3
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z6, Z6
+	VADDPD          Z26, Z7, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z22, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z16, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z20, Z15
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z18, Z19
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z9, Z22
+	VFNMADD231PD    Z0, Z10, Z16
+	VFNMADD231PD    Z0, Z15, Z20
+	VFNMADD231PD    Z0, Z19, Z18
+	ADDQ            $0x00000040, BX
+	PREFETCHT0      1088(R8)(CX*8)
+	PREFETCHT0      1408(R8)(CX*8)
+	PREFETCHT0      1728(R8)(CX*8)
+	VBROADCASTSD    (DX), Z9
+	VBROADCASTSD    (DX), Z10
+	VBROADCASTSD    8(DX), Z15
+	VBROADCASTSD    8(DX), Z19
+	VADDPD          Z12, Z23, Z21
+	VSUBPD          Z12, Z23, Z12
+	VADDPD          Z5, Z11, Z23
+	VSUBPD          Z5, Z11, Z5
+	VADDPD          Z13, Z17, Z11
+	VSUBPD          Z13, Z17, Z13
+	VADDPD          Z14, Z8, Z17
+	VSUBPD          Z14, Z8, Z8
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z12, Z14
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z5, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z13, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z14, Z12
+	VFNMADD231PD    Z0, Z24, Z5
+	VFNMADD231PD    Z0, Z25, Z13
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z9, Z12, Z14
+	VMULPD          Z10, Z5, Z24
+	VMULPD          Z15, Z13, Z25
+	VMULPD          Z19, Z8, Z26
+	VFMSUB213PD     Z14, Z9, Z12
+	VFMSUB213PD     Z24, Z10, Z5
+	VFMSUB213PD     Z25, Z15, Z13
+	VFMSUB213PD     Z26, Z19, Z8
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z14, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z25, Z15
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z26, Z19
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z9, Z14
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z15, Z25
+	VFNMADD231PD    Z0, Z19, Z26
+	VADDPD          Z14, Z12, Z12
+	VADDPD          Z24, Z5, Z5
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z21, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z11, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z17, Z15
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VFNMADD231PD    Z0, Z9, Z21
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z14, Z11
+	VFNMADD231PD    Z0, Z15, Z17
+	VBROADCASTSD    16(DX), Z9
+	VBROADCASTSD    16(DX), Z10
+	VBROADCASTSD    24(DX), Z14
+	VBROADCASTSD    24(DX), Z15
+	VADDPD          Z16, Z22, Z19
+	VSUBPD          Z16, Z22, Z16
+	VADDPD          Z4, Z3, Z22
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z18, Z20, Z4
+	VSUBPD          Z18, Z20, Z18
+	VADDPD          Z7, Z6, Z20
+	VSUBPD          Z7, Z6, Z6
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z16, Z7
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z3, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z18, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z6, Z26
+	VSUBPD          Z2, Z7, Z7
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z7, Z16
+	VFNMADD231PD    Z0, Z24, Z3
+	VFNMADD231PD    Z0, Z25, Z18
+	VFNMADD231PD    Z0, Z26, Z6
+	VMULPD          Z9, Z16, Z7
+	VMULPD          Z10, Z3, Z24
+	VMULPD          Z14, Z18, Z25
+	VMULPD          Z15, Z6, Z26
+	VFMSUB213PD     Z7, Z9, Z16
+	VFMSUB213PD     Z24, Z10, Z3
+	VFMSUB213PD     Z25, Z14, Z18
+	VFMSUB213PD     Z26, Z15, Z6
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z7, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z25, Z14
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z26, Z15
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z14, Z14
+	VSUBPD          Z2, Z15, Z15
+	VFNMADD231PD    Z0, Z9, Z7
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z14, Z25
+	VFNMADD231PD    Z0, Z15, Z26
+	VADDPD          Z7, Z16, Z16
+	VADDPD          Z24, Z3, Z3
+	VADDPD          Z25, Z18, Z18
+	VADDPD          Z26, Z6, Z6
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z19, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z22, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z4, Z10
+	VMOVUPD         Z2, Z14
+	VFMADD231PD     Z1, Z20, Z14
+	VSUBPD          Z2, Z7, Z7
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z14, Z14
+	VFNMADD231PD    Z0, Z7, Z19
+	VFNMADD231PD    Z0, Z9, Z22
+	VFNMADD231PD    Z0, Z10, Z4
+	VFNMADD231PD    Z0, Z14, Z20
+	ADDQ            $0x00000020, DX
+	PREFETCHT0      1024(R8)(CX*8)
+	PREFETCHT0      1344(R8)(CX*8)
+	PREFETCHT0      1664(R8)(CX*8)
+	PREFETCHT0      1984(R8)(CX*8)
+	VMOVUPD         Z21, (R8)(CX*8)
+	VMOVUPD         Z23, 64(R8)(CX*8)
+	VMOVUPD         Z12, 128(R8)(CX*8)
+	VMOVUPD         Z5, 192(R8)(CX*8)
+	VMOVUPD         Z11, 256(R8)(CX*8)
+	VMOVUPD         Z17, 320(R8)(CX*8)
+	VMOVUPD         Z13, 384(R8)(CX*8)
+	VMOVUPD         Z8, 448(R8)(CX*8)
+	VMOVUPD         Z19, 512(R8)(CX*8)
+	VMOVUPD         Z22, 576(R8)(CX*8)
+	VMOVUPD         Z16, 640(R8)(CX*8)
+	VMOVUPD         Z3, 704(R8)(CX*8)
+	VMOVUPD         Z4, 768(R8)(CX*8)
+	VMOVUPD         Z20, 832(R8)(CX*8)
+	VMOVUPD         Z18, 896(R8)(CX*8)
+	VMOVUPD         Z6, 960(R8)(CX*8)
+	ADDQ            $0x00000080, CX
+	SUBQ            $0x00000080, R10
+	JG              loop
+	VZEROUPPER
+	RET
+
+// func forwardLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·forwardLeavesWideAVX512(SB), NOSPLIT, $0-64
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         x_base+8(FP), R9
+	MOVQ         x_base+8(FP), R10
+	MOVQ         x_len+16(FP), R11
+
+loop:
+	VMOVUPD         (R10)(DX*8), Z3
+	VMOVUPD         64(R10)(DX*8), Z4
+	VMOVUPD         128(R10)(DX*8), Z5
+	VMOVUPD         192(R10)(DX*8), Z6
+	VMOVUPD         256(R10)(DX*8), Z7
+	VMOVUPD         320(R10)(DX*8), Z8
+	VMOVUPD         384(R10)(DX*8), Z9
+	VMOVUPD         448(R10)(DX*8), Z10
+	VMOVUPD         512(R10)(DX*8), Z11
+	VMOVUPD         576(R10)(DX*8), Z12
+	VMOVUPD         640(R10)(DX*8), Z13
+	VMOVUPD         704(R10)(DX*8), Z14
+	VMOVUPD         768(R10)(DX*8), Z15
+	VMOVUPD         832(R10)(DX*8), Z16
+	VMOVUPD         896(R10)(DX*8), Z17
+	VMOVUPD         960(R10)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z6, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z10, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z6
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z10
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z3, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z7, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z8, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z7
+	VFNMADD231PD    Z0, Z22, Z8
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z14, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z14
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z11, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z12, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z15, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z16, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z11
+	VFNMADD231PD    Z0, Z20, Z12
+	VFNMADD231PD    Z0, Z21, Z15
+	VFNMADD231PD    Z0, Z22, Z16
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z4, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z4
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z19, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z3, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z19
+	VFNMADD231PD    Z0, Z20, Z3
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z12, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z12
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z10, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z11, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z15, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z10
+	VFNMADD231PD    Z0, Z20, Z11
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z15
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z6, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z6
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z16, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z5, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z3, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z4, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z16
+	VFNMADD231PD    Z0, Z17, Z5
+	VFNMADD231PD    Z0, Z21, Z3
+	VFNMADD231PD    Z0, Z22, Z4
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z9, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z10, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z13, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z14, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z9
+	VFNMADD231PD    Z0, Z24, Z10
+	VFNMADD231PD    Z0, Z25, Z13
+	VFNMADD231PD    Z0, Z26, Z14
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z7, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z8, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z11, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z12, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z7
+	VFNMADD231PD    Z0, Z20, Z8
+	VFNMADD231PD    Z0, Z21, Z11
+	VFNMADD231PD    Z0, Z22, Z12
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z16, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z16
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z14, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z15, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z5, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z3, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z14
+	VFNMADD231PD    Z0, Z13, Z15
+	VFNMADD231PD    Z0, Z21, Z5
+	VFNMADD231PD    Z0, Z22, Z3
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z19, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z7, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z11, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z19
+	VFNMADD231PD    Z0, Z24, Z7
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z11
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z4, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z6, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z8, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z10, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z4
+	VFNMADD231PD    Z0, Z20, Z6
+	VFNMADD231PD    Z0, Z21, Z8
+	VFNMADD231PD    Z0, Z22, Z10
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
 	VSUBPD          Z7, Z6, Z6
 	VADDPD          Z9, Z8, Z7
 	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z13, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z15, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z13
+	VFNMADD231PD    Z0, Z25, Z15
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
 	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z4, Z9
-	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z5, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z6, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z8, Z18
-	VSUBPD          Z2, Z9, Z9
-	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z9, Z4
-	VFNMADD231PD    Z0, Z16, Z5
-	VFNMADD231PD    Z0, Z17, Z6
-	VFNMADD231PD    Z0, Z18, Z8
-	VMULPD          Z3, Z4, Z9
-	VMULPD          Z10, Z5, Z16
-	VMULPD          Z13, Z6, Z17
-	VMULPD          Z14, Z8, Z18
-	VFMSUB213PD     Z9, Z3, Z4
-	VFMSUB213PD     Z16, Z10, Z5
-	VFMSUB213PD     Z17, Z13, Z6
-	VFMSUB213PD     Z18, Z14, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z9, Z3
+	VFMADD231PD     Z1, Z23, Z9
 	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z16, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z17, Z13
-	VMOVUPD         Z2, Z14
-	VFMADD231PD     Z1, Z18, Z14
-	VSUBPD          Z2, Z3, Z3
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VSUBPD          Z2, Z14, Z14
-	VFNMADD231PD    Z0, Z3, Z9
-	VFNMADD231PD    Z0, Z10, Z16
-	VFNMADD231PD    Z0, Z13, Z17
-	VFNMADD231PD    Z0, Z14, Z18
-	VADDPD          Z9, Z4, Z4
-	VADDPD          Z16, Z5, Z5
-	VADDPD          Z17, Z6, Z6
-	VADDPD          Z18, Z8, Z8
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z15, Z3
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
 	VMOVUPD         Z2, Z9
 	VFMADD231PD     Z1, Z11, Z9
 	VMOVUPD         Z2, Z10
 	VFMADD231PD     Z1, Z12, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z7, Z13
-	VSUBPD          Z2, Z3, Z3
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z5, Z22
 	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z3, Z15
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
 	VFNMADD231PD    Z0, Z9, Z11
 	VFNMADD231PD    Z0, Z10, Z12
-	VFNMADD231PD    Z0, Z13, Z7
-	ADDQ            $0x00000020, BX
-	VBROADCASTSD    (DX), Z3
-	VBROADCASTSD    (DX), Z9
-	VBROADCASTSD    8(DX), Z10
-	VBROADCASTSD    8(DX), Z13
-	VADDPD          Z11, Z15, Z14
-	VSUBPD          Z11, Z15, Z11
-	VADDPD          Z5, Z4, Z15
-	VSUBPD          Z5, Z4, Z4
-	VADDPD          Z7, Z12, Z5
-	VSUBPD          Z7, Z12, Z7
-	VADDPD          Z8, Z6, Z12
-	VSUBPD          Z8, Z6, Z6
-	VMOVUPD         Z2, Z8
-	VFMADD231PD     Z1, Z11, Z8
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z5
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z17, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z17
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
 	VMOVUPD         Z2, Z16
-	VFMADD231PD     Z1, Z4, Z16
-	VMOVUPD         Z2, Z17
-	VFMADD231PD     Z1, Z7, Z17
-	VMOVUPD         Z2, Z18
-	VFMADD231PD     Z1, Z6, Z18
-	VSUBPD          Z2, Z8, Z8
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
 	VSUBPD          Z2, Z16, Z16
-	VSUBPD          Z2, Z17, Z17
-	VSUBPD          Z2, Z18, Z18
-	VFNMADD231PD    Z0, Z8, Z11
-	VFNMADD231PD    Z0, Z16, Z4
-	VFNMADD231PD    Z0, Z17, Z7
-	VFNMADD231PD    Z0, Z18, Z6
-	VMULPD          Z3, Z11, Z8
-	VMULPD          Z9, Z4, Z16
-	VMULPD          Z10, Z7, Z17
-	VMULPD          Z13, Z6, Z18
-	VFMSUB213PD     Z8, Z3, Z11
-	VFMSUB213PD     Z16, Z9, Z4
-	VFMSUB213PD     Z17, Z10, Z7
-	VFMSUB213PD     Z18, Z13, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z3, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
+	ADDQ            $0x00000200, CX
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VCVTPD2QQ       Z8, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z20, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z20
+	VCVTPD2QQ       Z20, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z9, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z9
+	VCVTPD2QQ       Z9, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z10, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z10
+	VCVTPD2QQ       Z10, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z11, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z11
+	VCVTPD2QQ       Z11, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z12, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z12
+	VCVTPD2QQ       Z12, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z13, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z13
+	VCVTPD2QQ       Z13, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z14, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z14
+	VCVTPD2QQ       Z14, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 512(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z15, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z15
+	VCVTPD2QQ       Z15, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 640(R9)(DX*8)
 	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z8, Z3
-	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z16, Z9
-	VMOVUPD         Z2, Z10
-	VFMADD231PD     Z1, Z17, Z10
-	VMOVUPD         Z2, Z13
-	VFMADD231PD     Z1, Z18, Z13
+	VFMADD231PD     Z1, Z16, Z3
 	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z16
+	VCVTPD2QQ       Z16, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z4, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z4
+	VCVTPD2QQ       Z4, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z17, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z17
+	VCVTPD2QQ       Z17, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z6, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z6
+	VCVTPD2QQ       Z6, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z18, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z18
+	VCVTPD2QQ       Z18, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R11
+	JG              loop
+	VZEROUPPER
+	RET
+
+// func addLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, sum0 []uint64, sum1 []uint64, y0 []uint64, y1 []uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·addLeavesWideAVX512(SB), NOSPLIT, $0-160
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         sum0_base+64(FP), R9
+	MOVQ         sum1_base+88(FP), R10
+	MOVQ         y0_base+112(FP), R11
+	MOVQ         y1_base+136(FP), R12
+	MOVQ         x_base+8(FP), R13
+	MOVQ         x_len+16(FP), R14
+
+loop:
+	VMOVUPD         (R13)(DX*8), Z3
+	VMOVUPD         64(R13)(DX*8), Z4
+	VMOVUPD         128(R13)(DX*8), Z5
+	VMOVUPD         192(R13)(DX*8), Z6
+	VMOVUPD         256(R13)(DX*8), Z7
+	VMOVUPD         320(R13)(DX*8), Z8
+	VMOVUPD         384(R13)(DX*8), Z9
+	VMOVUPD         448(R13)(DX*8), Z10
+	VMOVUPD         512(R13)(DX*8), Z11
+	VMOVUPD         576(R13)(DX*8), Z12
+	VMOVUPD         640(R13)(DX*8), Z13
+	VMOVUPD         704(R13)(DX*8), Z14
+	VMOVUPD         768(R13)(DX*8), Z15
+	VMOVUPD         832(R13)(DX*8), Z16
+	VMOVUPD         896(R13)(DX*8), Z17
+	VMOVUPD         960(R13)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z6, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z10, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z6
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z10
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z3, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z7, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z8, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z7
+	VFNMADD231PD    Z0, Z22, Z8
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z14, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z14
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z11, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z12, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z15, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z16, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z11
+	VFNMADD231PD    Z0, Z20, Z12
+	VFNMADD231PD    Z0, Z21, Z15
+	VFNMADD231PD    Z0, Z22, Z16
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	PREFETCHT0      1024(R10)(DX*8)
+	PREFETCHT0      1344(R10)(DX*8)
+	PREFETCHT0      1664(R10)(DX*8)
+	PREFETCHT0      1984(R10)(DX*8)
+	PREFETCHT0      1024(R11)(DX*8)
+	PREFETCHT0      1344(R11)(DX*8)
+	PREFETCHT0      1664(R11)(DX*8)
+	PREFETCHT0      1984(R11)(DX*8)
+	PREFETCHT0      1024(R12)(DX*8)
+	PREFETCHT0      1344(R12)(DX*8)
+	PREFETCHT0      1664(R12)(DX*8)
+	PREFETCHT0      1984(R12)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z4, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z4
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z19, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z3, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z19
+	VFNMADD231PD    Z0, Z20, Z3
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z12, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z12
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z10, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z11, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z15, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z10
+	VFNMADD231PD    Z0, Z20, Z11
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z15
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	PREFETCHT0      1088(R10)(DX*8)
+	PREFETCHT0      1408(R10)(DX*8)
+	PREFETCHT0      1728(R10)(DX*8)
+	PREFETCHT0      1088(R11)(DX*8)
+	PREFETCHT0      1408(R11)(DX*8)
+	PREFETCHT0      1728(R11)(DX*8)
+	PREFETCHT0      1088(R12)(DX*8)
+	PREFETCHT0      1408(R12)(DX*8)
+	PREFETCHT0      1728(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z6, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z6
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z16, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z5, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z3, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z4, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z16
+	VFNMADD231PD    Z0, Z17, Z5
+	VFNMADD231PD    Z0, Z21, Z3
+	VFNMADD231PD    Z0, Z22, Z4
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z9, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z10, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z13, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z14, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z9
+	VFNMADD231PD    Z0, Z24, Z10
+	VFNMADD231PD    Z0, Z25, Z13
+	VFNMADD231PD    Z0, Z26, Z14
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z7, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z8, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z11, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z12, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z7
+	VFNMADD231PD    Z0, Z20, Z8
+	VFNMADD231PD    Z0, Z21, Z11
+	VFNMADD231PD    Z0, Z22, Z12
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	PREFETCHT0      1152(R10)(DX*8)
+	PREFETCHT0      1472(R10)(DX*8)
+	PREFETCHT0      1792(R10)(DX*8)
+	PREFETCHT0      1152(R11)(DX*8)
+	PREFETCHT0      1472(R11)(DX*8)
+	PREFETCHT0      1792(R11)(DX*8)
+	PREFETCHT0      1152(R12)(DX*8)
+	PREFETCHT0      1472(R12)(DX*8)
+	PREFETCHT0      1792(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z16, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z16
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z14, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z15, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z5, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z3, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z14
+	VFNMADD231PD    Z0, Z13, Z15
+	VFNMADD231PD    Z0, Z21, Z5
+	VFNMADD231PD    Z0, Z22, Z3
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z19, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z7, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z11, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z19
+	VFNMADD231PD    Z0, Z24, Z7
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z11
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z4, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z6, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z8, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z10, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z4
+	VFNMADD231PD    Z0, Z20, Z6
+	VFNMADD231PD    Z0, Z21, Z8
+	VFNMADD231PD    Z0, Z22, Z10
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z9, Z8, Z7
+	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	PREFETCHT0      1216(R10)(DX*8)
+	PREFETCHT0      1536(R10)(DX*8)
+	PREFETCHT0      1856(R10)(DX*8)
+	PREFETCHT0      1216(R11)(DX*8)
+	PREFETCHT0      1536(R11)(DX*8)
+	PREFETCHT0      1856(R11)(DX*8)
+	PREFETCHT0      1216(R12)(DX*8)
+	PREFETCHT0      1536(R12)(DX*8)
+	PREFETCHT0      1856(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z13, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z15, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z13
+	VFNMADD231PD    Z0, Z25, Z15
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
 	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VSUBPD          Z2, Z13, Z13
-	VFNMADD231PD    Z0, Z3, Z8
-	VFNMADD231PD    Z0, Z9, Z16
-	VFNMADD231PD    Z0, Z10, Z17
-	VFNMADD231PD    Z0, Z13, Z18
-	VADDPD          Z8, Z11, Z11
-	VADDPD          Z16, Z4, Z4
-	VADDPD          Z17, Z7, Z7
-	VADDPD          Z18, Z6, Z6
-	VMOVUPD         Z2, Z3
-	VFMADD231PD     Z1, Z14, Z3
-	VMOVUPD         Z2, Z8
-	VFMADD231PD     Z1, Z15, Z8
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
 	VMOVUPD         Z2, Z9
-	VFMADD231PD     Z1, Z5, Z9
+	VFMADD231PD     Z1, Z11, Z9
 	VMOVUPD         Z2, Z10
 	VFMADD231PD     Z1, Z12, Z10
-	VSUBPD          Z2, Z3, Z3
-	VSUBPD          Z2, Z8, Z8
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z5, Z22
 	VSUBPD          Z2, Z9, Z9
 	VSUBPD          Z2, Z10, Z10
-	VFNMADD231PD    Z0, Z3, Z14
-	VFNMADD231PD    Z0, Z8, Z15
-	VFNMADD231PD    Z0, Z9, Z5
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z11
 	VFNMADD231PD    Z0, Z10, Z12
-	ADDQ            $0x00000010, DX
-	VMOVUPD         Z14, (R8)
-	VMOVUPD         Z15, 64(R8)
-	VMOVUPD         Z11, 128(R8)
-	VMOVUPD         Z4, 192(R8)
-	VMOVUPD         Z5, 256(R8)
-	VMOVUPD         Z12, 320(R8)
-	VMOVUPD         Z7, 384(R8)
-	VMOVUPD         Z6, 448(R8)
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z5
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z17, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z17
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z3, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
 	ADDQ            $0x00000200, CX
-	ADDQ            $0x00000200, R8
-	SUBQ            $0x00000040, R9
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	PREFETCHT0      1280(R10)(DX*8)
+	PREFETCHT0      1600(R10)(DX*8)
+	PREFETCHT0      1920(R10)(DX*8)
+	PREFETCHT0      1280(R11)(DX*8)
+	PREFETCHT0      1600(R11)(DX*8)
+	PREFETCHT0      1920(R11)(DX*8)
+	PREFETCHT0      1280(R12)(DX*8)
+	PREFETCHT0      1600(R12)(DX*8)
+	PREFETCHT0      1920(R12)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VCVTQQ2PD       (R11)(DX*8), Z7
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z19, Z21
+	VSUBPD          Z2, Z21, Z21
+	VFNMADD231PD    Z0, Z21, Z19
+	VADDPD          Z19, Z7, Z7
+	VCVTQQ2PD       (R9)(DX*8), Z19
+	VADDPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z7, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z19
+	VPADDQ          Z19, Z7, Z19
+	VPMINUQ         Z7, Z19, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VCVTQQ2PD       (R12)(DX*8), Z7
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VCVTQQ2PD       (R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, (R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z20, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z20
+	VCVTQQ2PD       64(R11)(DX*8), Z7
+	VMULPD          Z20, Z7, Z8
+	VFMSUB213PD     Z8, Z20, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       64(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VCVTQQ2PD       64(R12)(DX*8), Z7
+	VMULPD          Z20, Z7, Z8
+	VFMSUB213PD     Z8, Z20, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       64(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z9, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z9
+	VCVTQQ2PD       128(R11)(DX*8), Z7
+	VMULPD          Z9, Z7, Z8
+	VFMSUB213PD     Z8, Z9, Z7
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z8, Z19
+	VSUBPD          Z2, Z19, Z19
+	VFNMADD231PD    Z0, Z19, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       128(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VCVTQQ2PD       128(R12)(DX*8), Z7
+	VMULPD          Z9, Z7, Z8
+	VFMSUB213PD     Z8, Z9, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       128(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z10, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z10
+	VCVTQQ2PD       192(R11)(DX*8), Z7
+	VMULPD          Z10, Z7, Z8
+	VFMSUB213PD     Z8, Z10, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       192(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VCVTQQ2PD       192(R12)(DX*8), Z7
+	VMULPD          Z10, Z7, Z8
+	VFMSUB213PD     Z8, Z10, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       192(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z11, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z11
+	VCVTQQ2PD       256(R11)(DX*8), Z7
+	VMULPD          Z11, Z7, Z8
+	VFMSUB213PD     Z8, Z11, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       256(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VCVTQQ2PD       256(R12)(DX*8), Z7
+	VMULPD          Z11, Z7, Z8
+	VFMSUB213PD     Z8, Z11, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       256(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z12, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z12
+	VCVTQQ2PD       320(R11)(DX*8), Z7
+	VMULPD          Z12, Z7, Z8
+	VFMSUB213PD     Z8, Z12, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       320(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VCVTQQ2PD       320(R12)(DX*8), Z7
+	VMULPD          Z12, Z7, Z8
+	VFMSUB213PD     Z8, Z12, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       320(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z13, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z13
+	VCVTQQ2PD       384(R11)(DX*8), Z7
+	VMULPD          Z13, Z7, Z8
+	VFMSUB213PD     Z8, Z13, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       384(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VCVTQQ2PD       384(R12)(DX*8), Z7
+	VMULPD          Z13, Z7, Z8
+	VFMSUB213PD     Z8, Z13, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       384(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z14, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z14
+	VCVTQQ2PD       448(R11)(DX*8), Z7
+	VMULPD          Z14, Z7, Z8
+	VFMSUB213PD     Z8, Z14, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       448(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VCVTQQ2PD       448(R12)(DX*8), Z7
+	VMULPD          Z14, Z7, Z8
+	VFMSUB213PD     Z8, Z14, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       448(R10)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R10)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTQQ2PD       512(R11)(DX*8), Z7
+	VMULPD          Z5, Z7, Z8
+	VFMSUB213PD     Z8, Z5, Z7
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z8, Z9
+	VSUBPD          Z2, Z9, Z9
+	VFNMADD231PD    Z0, Z9, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       512(R9)(DX*8), Z8
+	VADDPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 512(R9)(DX*8)
+	VCVTQQ2PD       512(R12)(DX*8), Z7
+	VMULPD          Z5, Z7, Z8
+	VFMSUB213PD     Z8, Z5, Z7
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z8, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z8
+	VADDPD          Z8, Z7, Z7
+	VCVTQQ2PD       512(R10)(DX*8), Z5
+	VADDPD          Z5, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 512(R10)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z15, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z15
+	VCVTQQ2PD       576(R11)(DX*8), Z5
+	VMULPD          Z15, Z5, Z7
+	VFMSUB213PD     Z7, Z15, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VCVTQQ2PD       576(R9)(DX*8), Z7
+	VADDPD          Z7, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VCVTQQ2PD       576(R12)(DX*8), Z5
+	VMULPD          Z15, Z5, Z7
+	VFMSUB213PD     Z7, Z15, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VCVTQQ2PD       576(R10)(DX*8), Z7
+	VADDPD          Z7, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R10)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTQQ2PD       640(R11)(DX*8), Z5
+	VMULPD          Z3, Z5, Z7
+	VFMSUB213PD     Z7, Z3, Z5
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VADDPD          Z7, Z5, Z5
+	VCVTQQ2PD       640(R9)(DX*8), Z7
+	VADDPD          Z7, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 640(R9)(DX*8)
+	VCVTQQ2PD       640(R12)(DX*8), Z5
+	VMULPD          Z3, Z5, Z7
+	VFMSUB213PD     Z7, Z3, Z5
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z7, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z7
+	VADDPD          Z7, Z5, Z5
+	VCVTQQ2PD       640(R10)(DX*8), Z3
+	VADDPD          Z3, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 640(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z16, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z16
+	VCVTQQ2PD       704(R11)(DX*8), Z3
+	VMULPD          Z16, Z3, Z5
+	VFMSUB213PD     Z5, Z16, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VCVTQQ2PD       704(R9)(DX*8), Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VCVTQQ2PD       704(R12)(DX*8), Z3
+	VMULPD          Z16, Z3, Z5
+	VFMSUB213PD     Z5, Z16, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VCVTQQ2PD       704(R10)(DX*8), Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z4, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z4
+	VCVTQQ2PD       768(R11)(DX*8), Z3
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VADDPD          Z5, Z3, Z3
+	VCVTQQ2PD       768(R9)(DX*8), Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VCVTQQ2PD       768(R12)(DX*8), Z3
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VCVTQQ2PD       768(R10)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 768(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z17, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z17
+	VCVTQQ2PD       832(R11)(DX*8), Z3
+	VMULPD          Z17, Z3, Z4
+	VFMSUB213PD     Z4, Z17, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       832(R9)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VCVTQQ2PD       832(R12)(DX*8), Z3
+	VMULPD          Z17, Z3, Z4
+	VFMSUB213PD     Z4, Z17, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       832(R10)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z6, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z6
+	VCVTQQ2PD       896(R11)(DX*8), Z3
+	VMULPD          Z6, Z3, Z4
+	VFMSUB213PD     Z4, Z6, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       896(R9)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VCVTQQ2PD       896(R12)(DX*8), Z3
+	VMULPD          Z6, Z3, Z4
+	VFMSUB213PD     Z4, Z6, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       896(R10)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R10)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z18, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z18
+	VCVTQQ2PD       960(R11)(DX*8), Z3
+	VMULPD          Z18, Z3, Z4
+	VFMSUB213PD     Z4, Z18, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       960(R9)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	VCVTQQ2PD       960(R12)(DX*8), Z3
+	VMULPD          Z18, Z3, Z4
+	VFMSUB213PD     Z4, Z18, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z4, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z4
+	VADDPD          Z4, Z3, Z3
+	VCVTQQ2PD       960(R10)(DX*8), Z4
+	VADDPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R10)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R14
+	JG              loop
+	VZEROUPPER
+	RET
+
+// func subtractLeavesWideAVX512(q *[3]uint64, x []uint64, roots []float64, node int, dst []uint64, a float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·subtractLeavesWideAVX512(SB), NOSPLIT, $0-96
+	MOVQ         q+0(FP), AX
+	VBROADCASTSD 8(AX), Z0
+	VBROADCASTSD 16(AX), Z1
+	VBROADCASTSD rounder<>+0(SB), Z2
+	MOVQ         roots_base+32(FP), CX
+	MOVQ         node+56(FP), DX
+	LEAQ         (CX)(DX*8), BX
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), SI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), DI
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), R8
+	ADDQ         DX, DX
+	LEAQ         (CX)(DX*8), CX
+	ADDQ         DX, DX
+	MOVQ         $0x00000000, DX
+	MOVQ         dst_base+64(FP), R9
+	MOVQ         x_base+8(FP), R10
+	MOVQ         x_len+16(FP), R11
+
+loop:
+	VMOVUPD         (R10)(DX*8), Z3
+	VMOVUPD         64(R10)(DX*8), Z4
+	VMOVUPD         128(R10)(DX*8), Z5
+	VMOVUPD         192(R10)(DX*8), Z6
+	VMOVUPD         256(R10)(DX*8), Z7
+	VMOVUPD         320(R10)(DX*8), Z8
+	VMOVUPD         384(R10)(DX*8), Z9
+	VMOVUPD         448(R10)(DX*8), Z10
+	VMOVUPD         512(R10)(DX*8), Z11
+	VMOVUPD         576(R10)(DX*8), Z12
+	VMOVUPD         640(R10)(DX*8), Z13
+	VMOVUPD         704(R10)(DX*8), Z14
+	VMOVUPD         768(R10)(DX*8), Z15
+	VMOVUPD         832(R10)(DX*8), Z16
+	VMOVUPD         896(R10)(DX*8), Z17
+	VMOVUPD         960(R10)(DX*8), Z18
+	VBROADCASTSD    (BX), Z19
+	VBROADCASTSD    (BX), Z20
+	VBROADCASTSD    8(BX), Z21
+	VBROADCASTSD    8(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z6, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z10, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z6
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z10
+	VMULPD          Z19, Z5, Z23
+	VMULPD          Z20, Z6, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z10, Z26
+	VFMSUB213PD     Z23, Z19, Z5
+	VFMSUB213PD     Z24, Z20, Z6
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z23, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z6, Z6
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z10, Z10
+	VMOVUPD         Z2, Z19
+	VFMADD231PD     Z1, Z3, Z19
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z7, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z8, Z22
+	VSUBPD          Z2, Z19, Z19
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z19, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z7
+	VFNMADD231PD    Z0, Z22, Z8
+	VADDPD          Z5, Z3, Z19
+	VSUBPD          Z5, Z3, Z3
+	VADDPD          Z6, Z4, Z5
+	VSUBPD          Z6, Z4, Z4
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VBROADCASTSD    16(BX), Z10
+	VBROADCASTSD    16(BX), Z20
+	VBROADCASTSD    24(BX), Z21
+	VBROADCASTSD    24(BX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z14, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z14
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z10, Z13, Z23
+	VMULPD          Z20, Z14, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z10, Z13
+	VFMSUB213PD     Z24, Z20, Z14
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z23, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z14, Z14
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z11, Z10
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z12, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z15, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z16, Z22
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z10, Z11
+	VFNMADD231PD    Z0, Z20, Z12
+	VFNMADD231PD    Z0, Z21, Z15
+	VFNMADD231PD    Z0, Z22, Z16
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	VADDPD          Z17, Z15, Z14
+	VSUBPD          Z17, Z15, Z15
+	VADDPD          Z18, Z16, Z17
+	VSUBPD          Z18, Z16, Z16
+	ADDQ            $0x00000020, BX
+	PREFETCHT0      1024(R9)(DX*8)
+	PREFETCHT0      1344(R9)(DX*8)
+	PREFETCHT0      1664(R9)(DX*8)
+	PREFETCHT0      1984(R9)(DX*8)
+	VBROADCASTSD    (SI), Z18
+	VBROADCASTSD    8(SI), Z20
+	VBROADCASTSD    16(SI), Z21
+	VBROADCASTSD    24(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z5, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z4, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z5
+	VFNMADD231PD    Z0, Z24, Z4
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z18, Z5, Z23
+	VMULPD          Z20, Z4, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z18, Z5
+	VFMSUB213PD     Z24, Z20, Z4
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z5, Z5
+	VADDPD          Z24, Z4, Z4
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z19, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z3, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z19
+	VFNMADD231PD    Z0, Z20, Z3
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z5, Z19, Z18
+	VSUBPD          Z5, Z19, Z5
+	VADDPD          Z4, Z3, Z19
+	VSUBPD          Z4, Z3, Z3
+	VADDPD          Z9, Z6, Z4
+	VSUBPD          Z9, Z6, Z6
+	VADDPD          Z8, Z7, Z9
+	VSUBPD          Z8, Z7, Z7
+	VBROADCASTSD    32(SI), Z8
+	VBROADCASTSD    40(SI), Z20
+	VBROADCASTSD    48(SI), Z21
+	VBROADCASTSD    56(SI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z13, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z12, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z13
+	VFNMADD231PD    Z0, Z24, Z12
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z8, Z13, Z23
+	VMULPD          Z20, Z12, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z8, Z13
+	VFMSUB213PD     Z24, Z20, Z12
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z23, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z13, Z13
+	VADDPD          Z24, Z12, Z12
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z16, Z16
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z10, Z8
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z11, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z15, Z22
+	VSUBPD          Z2, Z8, Z8
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z8, Z10
+	VFNMADD231PD    Z0, Z20, Z11
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z15
+	VADDPD          Z13, Z10, Z8
+	VSUBPD          Z13, Z10, Z10
+	VADDPD          Z12, Z11, Z13
+	VSUBPD          Z12, Z11, Z11
+	VADDPD          Z17, Z14, Z12
+	VSUBPD          Z17, Z14, Z14
+	VADDPD          Z16, Z15, Z17
+	VSUBPD          Z16, Z15, Z15
+	ADDQ            $0x00000040, SI
+	PREFETCHT0      1088(R9)(DX*8)
+	PREFETCHT0      1408(R9)(DX*8)
+	PREFETCHT0      1728(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z16
+	VPERMI2PD       Z5, Z18, Z16
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z5, Z18, Z20
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z19, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z3, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z6, Z4, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z6, Z4, Z19
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z9, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z6
+	VPERMI2PD       Z7, Z9, Z6
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z8, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z10, Z8, Z9
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z13, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z11, Z13, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z14, Z12, Z13
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z17, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z15, Z17, Z14
+	VBROADCASTF64X2 (DI), Z15
+	VBROADCASTF64X2 16(DI), Z17
+	VBROADCASTF64X2 32(DI), Z21
+	VBROADCASTF64X2 48(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z6, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z6
+	VMULPD          Z15, Z20, Z23
+	VMULPD          Z17, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z6, Z26
+	VFMSUB213PD     Z23, Z15, Z20
+	VFMSUB213PD     Z24, Z17, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z23, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z24, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z23
+	VFNMADD231PD    Z0, Z17, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z6, Z6
+	VMOVUPD         Z2, Z15
+	VFMADD231PD     Z1, Z16, Z15
+	VMOVUPD         Z2, Z17
+	VFMADD231PD     Z1, Z5, Z17
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z3, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z4, Z22
+	VSUBPD          Z2, Z15, Z15
+	VSUBPD          Z2, Z17, Z17
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z15, Z16
+	VFNMADD231PD    Z0, Z17, Z5
+	VFNMADD231PD    Z0, Z21, Z3
+	VFNMADD231PD    Z0, Z22, Z4
+	VADDPD          Z20, Z16, Z15
+	VSUBPD          Z20, Z16, Z16
+	VADDPD          Z18, Z5, Z17
+	VSUBPD          Z18, Z5, Z5
+	VADDPD          Z19, Z3, Z18
+	VSUBPD          Z19, Z3, Z3
+	VADDPD          Z6, Z4, Z19
+	VSUBPD          Z6, Z4, Z4
+	VBROADCASTF64X2 64(DI), Z6
+	VBROADCASTF64X2 80(DI), Z20
+	VBROADCASTF64X2 96(DI), Z21
+	VBROADCASTF64X2 112(DI), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z9, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z10, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z13, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z14, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z9
+	VFNMADD231PD    Z0, Z24, Z10
+	VFNMADD231PD    Z0, Z25, Z13
+	VFNMADD231PD    Z0, Z26, Z14
+	VMULPD          Z6, Z9, Z23
+	VMULPD          Z20, Z10, Z24
+	VMULPD          Z21, Z13, Z25
+	VMULPD          Z22, Z14, Z26
+	VFMSUB213PD     Z23, Z6, Z9
+	VFMSUB213PD     Z24, Z20, Z10
+	VFMSUB213PD     Z25, Z21, Z13
+	VFMSUB213PD     Z26, Z22, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z23, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z9, Z9
+	VADDPD          Z24, Z10, Z10
+	VADDPD          Z25, Z13, Z13
+	VADDPD          Z26, Z14, Z14
+	VMOVUPD         Z2, Z6
+	VFMADD231PD     Z1, Z7, Z6
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z8, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z11, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z12, Z22
+	VSUBPD          Z2, Z6, Z6
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z6, Z7
+	VFNMADD231PD    Z0, Z20, Z8
+	VFNMADD231PD    Z0, Z21, Z11
+	VFNMADD231PD    Z0, Z22, Z12
+	VADDPD          Z9, Z7, Z6
+	VSUBPD          Z9, Z7, Z7
+	VADDPD          Z10, Z8, Z9
+	VSUBPD          Z10, Z8, Z8
+	VADDPD          Z13, Z11, Z10
+	VSUBPD          Z13, Z11, Z11
+	VADDPD          Z14, Z12, Z13
+	VSUBPD          Z14, Z12, Z12
+	ADDQ            $0x00000080, DI
+	PREFETCHT0      1152(R9)(DX*8)
+	PREFETCHT0      1472(R9)(DX*8)
+	PREFETCHT0      1792(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z16, Z15, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z16, Z15, Z20
+	VMOVUPD         zipLow<>+0(SB), Z15
+	VPERMI2PD       Z5, Z17, Z15
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z5, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z18, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z3, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z19, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z4, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z7, Z6, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z7, Z6, Z19
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z9, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z7
+	VPERMI2PD       Z8, Z9, Z7
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z11, Z10, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z9
+	VPERMI2PD       Z11, Z10, Z9
+	VMOVUPD         zipLow<>+0(SB), Z10
+	VPERMI2PD       Z12, Z13, Z10
+	VMOVUPD         zipHigh<>+0(SB), Z11
+	VPERMI2PD       Z12, Z13, Z11
+	VBROADCASTF64X4 (R8), Z12
+	VBROADCASTF64X4 32(R8), Z13
+	VBROADCASTF64X4 64(R8), Z21
+	VBROADCASTF64X4 96(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z16, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z17, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z18, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z16
+	VFNMADD231PD    Z0, Z25, Z17
+	VFNMADD231PD    Z0, Z26, Z18
+	VMULPD          Z12, Z20, Z23
+	VMULPD          Z13, Z16, Z24
+	VMULPD          Z21, Z17, Z25
+	VMULPD          Z22, Z18, Z26
+	VFMSUB213PD     Z23, Z12, Z20
+	VFMSUB213PD     Z24, Z13, Z16
+	VFMSUB213PD     Z25, Z21, Z17
+	VFMSUB213PD     Z26, Z22, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z23, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z24, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z23
+	VFNMADD231PD    Z0, Z13, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z16, Z16
+	VADDPD          Z25, Z17, Z17
+	VADDPD          Z26, Z18, Z18
+	VMOVUPD         Z2, Z12
+	VFMADD231PD     Z1, Z14, Z12
+	VMOVUPD         Z2, Z13
+	VFMADD231PD     Z1, Z15, Z13
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z5, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z3, Z22
+	VSUBPD          Z2, Z12, Z12
+	VSUBPD          Z2, Z13, Z13
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z12, Z14
+	VFNMADD231PD    Z0, Z13, Z15
+	VFNMADD231PD    Z0, Z21, Z5
+	VFNMADD231PD    Z0, Z22, Z3
+	VADDPD          Z20, Z14, Z12
+	VSUBPD          Z20, Z14, Z13
+	VADDPD          Z16, Z15, Z14
+	VSUBPD          Z16, Z15, Z15
+	VADDPD          Z17, Z5, Z16
+	VSUBPD          Z17, Z5, Z5
+	VADDPD          Z18, Z3, Z17
+	VSUBPD          Z18, Z3, Z3
+	VBROADCASTF64X4 128(R8), Z18
+	VBROADCASTF64X4 160(R8), Z20
+	VBROADCASTF64X4 192(R8), Z21
+	VBROADCASTF64X4 224(R8), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z19, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z7, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z9, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z11, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z19
+	VFNMADD231PD    Z0, Z24, Z7
+	VFNMADD231PD    Z0, Z25, Z9
+	VFNMADD231PD    Z0, Z26, Z11
+	VMULPD          Z18, Z19, Z23
+	VMULPD          Z20, Z7, Z24
+	VMULPD          Z21, Z9, Z25
+	VMULPD          Z22, Z11, Z26
+	VFMSUB213PD     Z23, Z18, Z19
+	VFMSUB213PD     Z24, Z20, Z7
+	VFMSUB213PD     Z25, Z21, Z9
+	VFMSUB213PD     Z26, Z22, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z23, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z19, Z19
+	VADDPD          Z24, Z7, Z7
+	VADDPD          Z25, Z9, Z9
+	VADDPD          Z26, Z11, Z11
+	VMOVUPD         Z2, Z18
+	VFMADD231PD     Z1, Z4, Z18
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z6, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z8, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z10, Z22
+	VSUBPD          Z2, Z18, Z18
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z18, Z4
+	VFNMADD231PD    Z0, Z20, Z6
+	VFNMADD231PD    Z0, Z21, Z8
+	VFNMADD231PD    Z0, Z22, Z10
+	VADDPD          Z19, Z4, Z18
+	VSUBPD          Z19, Z4, Z4
+	VADDPD          Z7, Z6, Z19
+	VSUBPD          Z7, Z6, Z6
+	VADDPD          Z9, Z8, Z7
+	VSUBPD          Z9, Z8, Z8
+	VADDPD          Z11, Z10, Z9
+	VSUBPD          Z11, Z10, Z10
+	ADDQ            $0x00000100, R8
+	PREFETCHT0      1216(R9)(DX*8)
+	PREFETCHT0      1536(R9)(DX*8)
+	PREFETCHT0      1856(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z13, Z12, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z13, Z12, Z20
+	VMOVUPD         zipLow<>+0(SB), Z12
+	VPERMI2PD       Z15, Z14, Z12
+	VMOVUPD         zipHigh<>+0(SB), Z13
+	VPERMI2PD       Z15, Z14, Z13
+	VMOVUPD         zipLow<>+0(SB), Z14
+	VPERMI2PD       Z5, Z16, Z14
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z5, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z17, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z3, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z18, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z4, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z19, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z6, Z19, Z18
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z8, Z7, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z19
+	VPERMI2PD       Z8, Z7, Z19
+	VMOVUPD         zipLow<>+0(SB), Z7
+	VPERMI2PD       Z10, Z9, Z7
+	VMOVUPD         zipHigh<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         (CX), Z9
+	VMOVUPD         64(CX), Z10
+	VMOVUPD         128(CX), Z21
+	VMOVUPD         192(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z20, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z13, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z15, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z16, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z20
+	VFNMADD231PD    Z0, Z24, Z13
+	VFNMADD231PD    Z0, Z25, Z15
+	VFNMADD231PD    Z0, Z26, Z16
+	VMULPD          Z9, Z20, Z23
+	VMULPD          Z10, Z13, Z24
+	VMULPD          Z21, Z15, Z25
+	VMULPD          Z22, Z16, Z26
+	VFMSUB213PD     Z23, Z9, Z20
+	VFMSUB213PD     Z24, Z10, Z13
+	VFMSUB213PD     Z25, Z21, Z15
+	VFMSUB213PD     Z26, Z22, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z23, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z24, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z23
+	VFNMADD231PD    Z0, Z10, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z20, Z20
+	VADDPD          Z24, Z13, Z13
+	VADDPD          Z25, Z15, Z15
+	VADDPD          Z26, Z16, Z16
+	VMOVUPD         Z2, Z9
+	VFMADD231PD     Z1, Z11, Z9
+	VMOVUPD         Z2, Z10
+	VFMADD231PD     Z1, Z12, Z10
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z14, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z5, Z22
+	VSUBPD          Z2, Z9, Z9
+	VSUBPD          Z2, Z10, Z10
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z9, Z11
+	VFNMADD231PD    Z0, Z10, Z12
+	VFNMADD231PD    Z0, Z21, Z14
+	VFNMADD231PD    Z0, Z22, Z5
+	VADDPD          Z20, Z11, Z9
+	VSUBPD          Z20, Z11, Z10
+	VADDPD          Z13, Z12, Z11
+	VSUBPD          Z13, Z12, Z12
+	VADDPD          Z15, Z14, Z13
+	VSUBPD          Z15, Z14, Z14
+	VADDPD          Z16, Z5, Z15
+	VSUBPD          Z16, Z5, Z5
+	VMOVUPD         256(CX), Z16
+	VMOVUPD         320(CX), Z20
+	VMOVUPD         384(CX), Z21
+	VMOVUPD         448(CX), Z22
+	VMOVUPD         Z2, Z23
+	VFMADD231PD     Z1, Z17, Z23
+	VMOVUPD         Z2, Z24
+	VFMADD231PD     Z1, Z18, Z24
+	VMOVUPD         Z2, Z25
+	VFMADD231PD     Z1, Z19, Z25
+	VMOVUPD         Z2, Z26
+	VFMADD231PD     Z1, Z8, Z26
+	VSUBPD          Z2, Z23, Z23
+	VSUBPD          Z2, Z24, Z24
+	VSUBPD          Z2, Z25, Z25
+	VSUBPD          Z2, Z26, Z26
+	VFNMADD231PD    Z0, Z23, Z17
+	VFNMADD231PD    Z0, Z24, Z18
+	VFNMADD231PD    Z0, Z25, Z19
+	VFNMADD231PD    Z0, Z26, Z8
+	VMULPD          Z16, Z17, Z23
+	VMULPD          Z20, Z18, Z24
+	VMULPD          Z21, Z19, Z25
+	VMULPD          Z22, Z8, Z26
+	VFMSUB213PD     Z23, Z16, Z17
+	VFMSUB213PD     Z24, Z20, Z18
+	VFMSUB213PD     Z25, Z21, Z19
+	VFMSUB213PD     Z26, Z22, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z23, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z24, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z25, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z26, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z23
+	VFNMADD231PD    Z0, Z20, Z24
+	VFNMADD231PD    Z0, Z21, Z25
+	VFNMADD231PD    Z0, Z22, Z26
+	VADDPD          Z23, Z17, Z17
+	VADDPD          Z24, Z18, Z18
+	VADDPD          Z25, Z19, Z19
+	VADDPD          Z26, Z8, Z8
+	VMOVUPD         Z2, Z16
+	VFMADD231PD     Z1, Z3, Z16
+	VMOVUPD         Z2, Z20
+	VFMADD231PD     Z1, Z4, Z20
+	VMOVUPD         Z2, Z21
+	VFMADD231PD     Z1, Z6, Z21
+	VMOVUPD         Z2, Z22
+	VFMADD231PD     Z1, Z7, Z22
+	VSUBPD          Z2, Z16, Z16
+	VSUBPD          Z2, Z20, Z20
+	VSUBPD          Z2, Z21, Z21
+	VSUBPD          Z2, Z22, Z22
+	VFNMADD231PD    Z0, Z16, Z3
+	VFNMADD231PD    Z0, Z20, Z4
+	VFNMADD231PD    Z0, Z21, Z6
+	VFNMADD231PD    Z0, Z22, Z7
+	VADDPD          Z17, Z3, Z16
+	VSUBPD          Z17, Z3, Z3
+	VADDPD          Z18, Z4, Z17
+	VSUBPD          Z18, Z4, Z4
+	VADDPD          Z19, Z6, Z18
+	VSUBPD          Z19, Z6, Z6
+	VADDPD          Z8, Z7, Z19
+	VSUBPD          Z8, Z7, Z7
+	ADDQ            $0x00000200, CX
+	PREFETCHT0      1280(R9)(DX*8)
+	PREFETCHT0      1600(R9)(DX*8)
+	PREFETCHT0      1920(R9)(DX*8)
+	VMOVUPD         zipLow<>+0(SB), Z8
+	VPERMI2PD       Z10, Z9, Z8
+	VMOVUPD         zipHigh<>+0(SB), Z20
+	VPERMI2PD       Z10, Z9, Z20
+	VMOVUPD         zipLow<>+0(SB), Z9
+	VPERMI2PD       Z12, Z11, Z9
+	VMOVUPD         zipHigh<>+0(SB), Z10
+	VPERMI2PD       Z12, Z11, Z10
+	VMOVUPD         zipLow<>+0(SB), Z11
+	VPERMI2PD       Z14, Z13, Z11
+	VMOVUPD         zipHigh<>+0(SB), Z12
+	VPERMI2PD       Z14, Z13, Z12
+	VMOVUPD         zipLow<>+0(SB), Z13
+	VPERMI2PD       Z5, Z15, Z13
+	VMOVUPD         zipHigh<>+0(SB), Z14
+	VPERMI2PD       Z5, Z15, Z14
+	VMOVUPD         zipLow<>+0(SB), Z5
+	VPERMI2PD       Z3, Z16, Z5
+	VMOVUPD         zipHigh<>+0(SB), Z15
+	VPERMI2PD       Z3, Z16, Z15
+	VMOVUPD         zipLow<>+0(SB), Z3
+	VPERMI2PD       Z4, Z17, Z3
+	VMOVUPD         zipHigh<>+0(SB), Z16
+	VPERMI2PD       Z4, Z17, Z16
+	VMOVUPD         zipLow<>+0(SB), Z4
+	VPERMI2PD       Z6, Z18, Z4
+	VMOVUPD         zipHigh<>+0(SB), Z17
+	VPERMI2PD       Z6, Z18, Z17
+	VMOVUPD         zipLow<>+0(SB), Z6
+	VPERMI2PD       Z7, Z19, Z6
+	VMOVUPD         zipHigh<>+0(SB), Z18
+	VPERMI2PD       Z7, Z19, Z18
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VCVTQQ2PD       (R9)(DX*8), Z7
+	VSUBPD          Z8, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, (R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z20, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z20
+	VCVTQQ2PD       64(R9)(DX*8), Z7
+	VSUBPD          Z20, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z19
+	VFMSUB213PD     Z19, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z19, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z19
+	VADDPD          Z19, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 64(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z9, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z9
+	VCVTQQ2PD       128(R9)(DX*8), Z7
+	VSUBPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 128(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z10, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z10
+	VCVTQQ2PD       192(R9)(DX*8), Z7
+	VSUBPD          Z10, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 192(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z11, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z11
+	VCVTQQ2PD       256(R9)(DX*8), Z7
+	VSUBPD          Z11, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 256(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z12, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z12
+	VCVTQQ2PD       320(R9)(DX*8), Z7
+	VSUBPD          Z12, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 320(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z13, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z13
+	VCVTQQ2PD       384(R9)(DX*8), Z7
+	VSUBPD          Z13, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 384(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z14, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z14
+	VCVTQQ2PD       448(R9)(DX*8), Z7
+	VSUBPD          Z14, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VBROADCASTSD    a+88(FP), Z8
+	VMULPD          Z8, Z7, Z9
+	VFMSUB213PD     Z9, Z8, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z9, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z9
+	VADDPD          Z9, Z7, Z7
+	VMOVUPD         Z2, Z8
+	VFMADD231PD     Z1, Z7, Z8
+	VSUBPD          Z2, Z8, Z8
+	VFNMADD231PD    Z0, Z8, Z7
+	VCVTPD2QQ       Z7, Z7
+	VPBROADCASTQ    (AX), Z8
+	VPADDQ          Z8, Z7, Z8
+	VPMINUQ         Z7, Z8, Z7
+	VMOVUPD         Z7, 448(R9)(DX*8)
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTQQ2PD       512(R9)(DX*8), Z7
+	VSUBPD          Z5, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VBROADCASTSD    a+88(FP), Z7
+	VMULPD          Z7, Z5, Z8
+	VFMSUB213PD     Z8, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VADDPD          Z8, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 512(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z15, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z15
+	VCVTQQ2PD       576(R9)(DX*8), Z5
+	VSUBPD          Z15, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VBROADCASTSD    a+88(FP), Z7
+	VMULPD          Z7, Z5, Z8
+	VFMSUB213PD     Z8, Z7, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z8, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z8
+	VADDPD          Z8, Z5, Z5
+	VMOVUPD         Z2, Z7
+	VFMADD231PD     Z1, Z5, Z7
+	VSUBPD          Z2, Z7, Z7
+	VFNMADD231PD    Z0, Z7, Z5
+	VCVTPD2QQ       Z5, Z5
+	VPBROADCASTQ    (AX), Z7
+	VPADDQ          Z7, Z5, Z7
+	VPMINUQ         Z5, Z7, Z5
+	VMOVUPD         Z5, 576(R9)(DX*8)
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTQQ2PD       640(R9)(DX*8), Z5
+	VSUBPD          Z3, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VBROADCASTSD    a+88(FP), Z5
+	VMULPD          Z5, Z3, Z7
+	VFMSUB213PD     Z7, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z7, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z7
+	VADDPD          Z7, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 640(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z16, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z16
+	VCVTQQ2PD       704(R9)(DX*8), Z3
+	VSUBPD          Z16, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VBROADCASTSD    a+88(FP), Z5
+	VMULPD          Z5, Z3, Z7
+	VFMSUB213PD     Z7, Z5, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z7, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z7
+	VADDPD          Z7, Z3, Z3
+	VMOVUPD         Z2, Z5
+	VFMADD231PD     Z1, Z3, Z5
+	VSUBPD          Z2, Z5, Z5
+	VFNMADD231PD    Z0, Z5, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z5
+	VPADDQ          Z5, Z3, Z5
+	VPMINUQ         Z3, Z5, Z3
+	VMOVUPD         Z3, 704(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z4, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z4
+	VCVTQQ2PD       768(R9)(DX*8), Z3
+	VSUBPD          Z4, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 768(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z17, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z17
+	VCVTQQ2PD       832(R9)(DX*8), Z3
+	VSUBPD          Z17, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 832(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z6, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z6
+	VCVTQQ2PD       896(R9)(DX*8), Z3
+	VSUBPD          Z6, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 896(R9)(DX*8)
+	VMOVUPD         Z2, Z3
+	VFMADD231PD     Z1, Z18, Z3
+	VSUBPD          Z2, Z3, Z3
+	VFNMADD231PD    Z0, Z3, Z18
+	VCVTQQ2PD       960(R9)(DX*8), Z3
+	VSUBPD          Z18, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VBROADCASTSD    a+88(FP), Z4
+	VMULPD          Z4, Z3, Z5
+	VFMSUB213PD     Z5, Z4, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z5, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z5
+	VADDPD          Z5, Z3, Z3
+	VMOVUPD         Z2, Z4
+	VFMADD231PD     Z1, Z3, Z4
+	VSUBPD          Z2, Z4, Z4
+	VFNMADD231PD    Z0, Z4, Z3
+	VCVTPD2QQ       Z3, Z3
+	VPBROADCASTQ    (AX), Z4
+	VPADDQ          Z4, Z3, Z4
+	VPMINUQ         Z3, Z4, Z3
+	VMOVUPD         Z3, 960(R9)(DX*8)
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x00000080, R11
 	JG              loop
 	VZEROUPPER
 	RET

@@ -4,4 +4,4 @@ package rns
 
 func fastest() Path { return Portable }
 
-var vectorKernels map[Path]*kernels
+var vectorKernels map[Path]*[2]kernels

@@ -8,11 +8,12 @@
 // Residues are below their prime unless they are called lazy. A lazy residue is
 // right modulo the prime, but its size depends on the path, and only methods of
 // the same Prime that say so may read it. All other results are the same on every
-// path. A destination may be one of its operands.
+// path. A dst may be one of the operands. A scratch limb may not.
 package rns
 
 import (
 	"fmt"
+	"iter"
 	"math/bits"
 
 	"github.com/tuneinsight/lattigo/v5/ring"
@@ -32,7 +33,7 @@ func NewPrime(r *ring.SubRing, path Path) *Prime {
 	}
 	p := &Prime{ring: r}
 	if path != Portable {
-		p.vector = newVector(r, vectorKernels[path])
+		p.vector = newVector(r, path)
 	}
 	return p
 }
@@ -54,6 +55,8 @@ func (p *Prime) montgomery(x uint64) uint64 {
 func (p *Prime) Settle(x []uint64) {
 	if p.check(x); p.vector == nil {
 		p.ring.Reduce(x, x)
+	} else {
+		p.Scale(x, x, 1, 0)
 	}
 }
 
@@ -96,7 +99,7 @@ type Term struct {
 }
 
 // Sum sets dst, which is none of the terms, to their lazy sum with c. The factors'
-// magnitudes add up to less than 2^10.
+// magnitudes add up to less than 2^62 over the prime, and to less than half of it.
 func (p *Prime) Sum(dst []uint64, c uint64, terms []Term) {
 	p.check(dst)
 	for _, term := range terms {
@@ -126,6 +129,36 @@ func (p *Prime) Sum(dst []uint64, c uint64, terms []Term) {
 	}
 }
 
+// Pair is the same limb of both halves of a ciphertext.
+type Pair = [2][]uint64
+
+// Tensor multiplies out each product (a0 + a1·s)(b0 + b1·s), and sets d to the
+// coefficients of 1, s and s² in their sum, times f, f and g. Factors may come
+// from Sum, if the product of two stays below 2^64 times the prime. There is at
+// least one product, and fewer than 2^62 over the prime.
+func (p *Prime) Tensor(d [3][]uint64, products iter.Seq2[Pair, Pair], f, g uint64) {
+	p.check(d[:]...)
+	if v := p.vector; v != nil {
+		kernel := v.setTensor
+		for a, b := range products {
+			p.check(a[0], a[1], b[0], b[1])
+			kernel(&v.constants, d[0], d[1], d[2], a[0], a[1], b[0], b[1], v.centered(f), v.centered(g))
+			kernel = v.addTensor
+		}
+		return
+	}
+	for _, limb := range d {
+		clear(limb)
+	}
+	for a, b := range products {
+		p.AddProducts(Pair{d[0], d[1]}, a[0], b)
+		p.AddProducts(Pair{d[1], d[2]}, a[1], b)
+	}
+	for i, factor := range [3]uint64{f, f, g} {
+		p.Scale(d[i], d[i], p.montgomery(factor), 0)
+	}
+}
+
 // Divisor is what AddProducts divides by: 2^64 on the portable path, which uses
 // Montgomery's reduction, and otherwise 1.
 func (p *Prime) Divisor() uint64 {
@@ -135,51 +168,15 @@ func (p *Prime) Divisor() uint64 {
 	return p.montgomery(1)
 }
 
-// AddProducts adds x·y0/Divisor to sum0 and x·y1/Divisor to sum1. All may be lazy,
-// if x·y stays below 2^64 times the prime. A sum has room for 500 products.
-func (p *Prime) AddProducts(sum0, sum1, x, y0, y1 []uint64) {
-	p.check(sum0, sum1, x, y0, y1)
+// AddProducts adds x·y/Divisor to sum, in both halves. The sum is lazy, and has
+// room for 15 products after a start below the prime.
+func (p *Prime) AddProducts(sum Pair, x []uint64, y Pair) {
+	p.check(sum[0], sum[1], x, y[0], y[1])
 	if v := p.vector; v != nil {
-		v.addProducts(&v.constants, sum0, sum1, x, y0, y1)
+		v.addProducts(&v.constants, sum[0], sum[1], x, y[0], y[1])
 		return
 	}
-	p.ring.MulCoeffsMontgomeryLazyThenAddLazy(x, y0, sum0)
-	p.ring.MulCoeffsMontgomeryLazyThenAddLazy(x, y1, sum1)
-}
-
-// Forward replaces x by its NTT.
-func (p *Prime) Forward(x []uint64) {
-	if p.check(x); p.vector != nil {
-		p.ForwardSum(x, x, x, 0, 0)
-		return
+	for half := range sum {
+		p.ring.MulCoeffsMontgomeryLazyThenAddLazy(x, y[half], sum[half])
 	}
-	p.ring.NTT(x, x)
-}
-
-// ForwardSum sets dst to the lazy NTT of x + b·y + c, where x and y hold any
-// numbers below 2^52.
-func (p *Prime) ForwardSum(dst, x, y []uint64, b, c uint64) {
-	p.check(dst, x, y)
-	if v := p.vector; v != nil {
-		v.enter(&v.constants, dst, x, y, v.centered(b), v.centered(c))
-		v.forward.run(&v.constants, dst, dst, 1, len(dst))
-		return
-	}
-	q, constant, barrett := p.ring.Modulus, p.ring.MRedConstant, p.ring.BRedConstant[:1]
-	b, x, y = p.montgomery(b), x[:len(dst)], y[:len(dst)]
-	for j := range dst {
-		dst[j] = ring.BRedAddLazy(x[j]+c+ring.MRedLazy(y[j], b, q, constant), q, barrett)
-	}
-	p.ring.NTTLazy(dst, dst)
-}
-
-// Inverse sets dst to the coefficients whose NTT is x.
-func (p *Prime) Inverse(dst, x []uint64) {
-	p.check(dst, x)
-	if v := p.vector; v != nil {
-		v.inverse.run(&v.constants, dst, x, 1, len(dst))
-		v.leave(&v.constants, dst, v.inverseN)
-		return
-	}
-	p.ring.INTT(x, dst)
 }

@@ -56,6 +56,8 @@ func (d draw) limb(limit uint64) []uint64 {
 	return limb
 }
 
+func (d draw) pair() Pair { return Pair{d.limb(d.q), d.limb(d.q)} }
+
 func (d draw) mul(a, b uint64) uint64 {
 	hi, lo := bits.Mul64(a, b)
 	return bits.Rem64(hi, lo, d.q)
@@ -91,9 +93,22 @@ func onEveryPath(t *testing.T, n, times int, test func(p *Prime, d draw, same co
 	}
 }
 
+// checkProducts tests a function that adds x·y/Divisor to a sum, over so many calls.
+func (d draw) checkProducts(p *Prime, name string, x []uint64, calls uint64, same comparison, add func(sum, y Pair)) {
+	start, y := d.pair(), d.pair()
+	sum, factor := Pair{slices.Clone(start[0]), slices.Clone(start[1])}, d.mul(calls, ring.ModExp(p.Divisor(), d.q-2, d.q))
+	for range calls {
+		add(sum, y)
+	}
+	for half, got := range sum {
+		p.Settle(got)
+		same(name, got, d.model(func(j int) uint64 { return start[half][j] + d.mul(d.mul(x[j], y[half][j]), factor) }))
+	}
+}
+
 func TestTransformsMatchLattigo(t *testing.T) {
 	for logN := 6; logN <= 15; logN++ {
-		onEveryPath(t, 1<<logN, max(4, 1<<13>>logN), func(p *Prime, d draw, same comparison) {
+		onEveryPath(t, 1<<logN, max(2, 1<<12>>logN), func(p *Prime, d draw, same comparison) {
 			x, got, want := d.limb(d.q), make([]uint64, d.n), make([]uint64, d.n)
 			p.ring.INTT(x, want)
 			p.Inverse(got, x)
@@ -103,17 +118,19 @@ func TestTransformsMatchLattigo(t *testing.T) {
 			p.Inverse(got, got)
 			same("Inverse in place", got, want)
 
-			x, y, b, c := d.limb(1<<52), d.limb(1<<52), d.number(d.q), d.number(d.q)
-			p.ring.NTT(d.model(func(j int) uint64 { return x[j] + d.mul(b, y[j]) + c }), want)
-			p.ForwardSum(got, x, y, b, c)
-			p.Settle(got)
-			same("ForwardSum", got, want)
+			n := Lifted{d.limb(1 << 52), d.limb(1 << 52), d.number(d.q), d.number(d.q)}
+			p.ring.NTT(d.model(func(j int) uint64 { return n.Low[j] + d.mul(n.Radix, n.High[j]) + n.Offset }), want)
+			x, a := d.limb(1<<52), d.number(d.q)
+			difference := d.model(func(j int) uint64 { return d.mul(a, x[j]+d.q-want[j]) })
+			p.SubtractTransformed(x, n, a, got)
+			same("SubtractTransformed", x, difference)
+			d.checkProducts(p, "AddTransformed", want, 1, same, func(sum, y Pair) { p.AddTransformed(sum, n, y, got) })
 		})
 	}
 }
 
 func TestPointwiseLoopsMatchIntegers(t *testing.T) {
-	onEveryPath(t, 64, 400, func(p *Prime, d draw, same comparison) {
+	onEveryPath(t, 128, 150, func(p *Prime, d draw, same comparison) {
 		x, y, a, c, got := d.limb(1<<52), d.limb(1<<52), d.number(d.q), d.number(d.q), make([]uint64, d.n)
 		p.ScaleDifference(got, x, y, a, c)
 		same("ScaleDifference", got, d.model(func(j int) uint64 { return d.mul(a, x[j]) + d.mul(d.q-a, y[j]) + c }))
@@ -128,27 +145,45 @@ func TestPointwiseLoopsMatchIntegers(t *testing.T) {
 		p.Scale(got, x, a, c)
 		same("Sum and Scale", got, d.model(func(j int) uint64 { return d.mul(a, want[j]) + c }))
 
-		sums, ys := [2][]uint64{d.limb(d.q), d.limb(d.q)}, [2][]uint64{d.limb(d.q), d.limb(d.q)}
-		before := [2][]uint64{slices.Clone(sums[0]), slices.Clone(sums[1])}
-		p.AddProducts(sums[0], sums[1], x, ys[0], ys[1])
-		for i, sum := range sums {
-			p.ScaleDifference(got, sum, before[i], p.Divisor(), 0)
-			same("AddProducts", got, d.model(func(j int) uint64 { return d.mul(want[j], ys[i][j]) }))
+		d.checkProducts(p, "AddProducts", want, 15, same, func(sum, y Pair) { p.AddProducts(sum, want, y) })
+	})
+}
+
+func TestTensorMatchesIntegers(t *testing.T) {
+	onEveryPath(t, 128, 100, func(p *Prime, d draw, same comparison) {
+		a, b, f, g, count := d.pair(), d.pair(), d.number(d.q), d.number(d.q), []uint64{1, 1, 2, 3, 250}[d.IntN(5)]
+		negated, got := d.pair(), [3][]uint64{d.limb(d.q), d.limb(d.q), d.limb(d.q)}
+		for half := range a {
+			p.Sum(negated[half], 0, []Term{{a[half], -1}})
 		}
+		p.Tensor(got, func(yield func(a, b Pair) bool) {
+			for i := uint64(0); i < count && yield(negated, b); i++ {
+			}
+		}, f, g)
+		f, g = d.mul(f, d.q-count), d.mul(g, d.q-count)
+		same("Tensor 0", got[0], d.model(func(j int) uint64 { return d.mul(f, d.mul(a[0][j], b[0][j])) }))
+		same("Tensor 1", got[1], d.model(func(j int) uint64 { return d.mul(f, d.mul(a[0][j], b[1][j])+d.mul(a[1][j], b[0][j])) }))
+		same("Tensor 2", got[2], d.model(func(j int) uint64 { return d.mul(g, d.mul(a[1][j], b[1][j])) }))
 	})
 }
 
 func TestMisuseNeverReachesTheAssembly(t *testing.T) {
 	p, limb := NewPrime(subRing(t, 64, moduli[0]), fastest()), make([]uint64, 64)
+	good, short, n := Pair{limb, limb}, Pair{limb, limb[:8]}, Lifted{Low: limb, High: limb}
 	for name, misuse := range map[string]func(){
 		"small ring":      func() { NewPrime(subRing(t, 32, moduli[0]), Portable) },
 		"large prime":     func() { NewPrime(subRing(t, 64, primeFrom(1<<52, 1)), Portable) },
 		"Scale":           func() { p.Scale(limb, limb[:8], 1, 0) },
 		"ScaleDifference": func() { p.ScaleDifference(limb, limb, limb[:8], 1, 0) },
 		"Sum":             func() { p.Sum(limb, 0, []Term{{limb[:8], 1}}) },
-		"AddProducts":     func() { p.AddProducts(limb, limb, limb, limb, limb[:8]) },
-		"ForwardSum":      func() { p.ForwardSum(limb, limb, limb[:8], 1, 0) },
-		"Inverse":         func() { p.Inverse(limb[:8], limb) },
+		"AddProducts":     func() { p.AddProducts(good, limb, short) },
+		"Tensor": func() {
+			p.Tensor([3][]uint64{limb, limb, limb}, func(yield func(a, b Pair) bool) { yield(good, short) }, 1, 1)
+		},
+		"AddTransformed":      func() { p.AddTransformed(short, n, good, limb) },
+		"SubtractTransformed": func() { p.SubtractTransformed(limb[:8], n, 1, limb) },
+		"Forward":             func() { p.Forward(limb[:8]) },
+		"Inverse":             func() { p.Inverse(limb[:8], limb) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {
@@ -182,7 +217,7 @@ func BenchmarkKernels(b *testing.B) {
 					}
 				})
 			}
-			run("ForwardSum", func() { p.ForwardSum(z, x, y, 3, 5) })
+			run("Forward", func() { p.Forward(z) })
 			run("Inverse", func() { p.Inverse(z, x) })
 			run("ScaleDifference", func() { p.ScaleDifference(z, x, y, 3, 5) })
 		}

@@ -19,38 +19,41 @@ const (
 // constants are the prime, and then the bits of it and of its reciprocal as doubles.
 type constants = [3]uint64
 
-// kernels is the assembly of one path. ./gen says what each function does.
+// kernels is the assembly for one path and width of prime. ./gen says what each
+// function does. Between the kernels of a transform, a limb holds doubles.
 type kernels struct {
-	combine      func(q *constants, dst, x, y []uint64, a, b, c float64)
-	scale        func(q *constants, dst, x []uint64, a, c float64)
-	addProducts  func(q *constants, sum0, sum1, x, y0, y1 []uint64)
-	enter        func(q *constants, dst, x, y []uint64, b, c float64)
-	leave        func(q *constants, x []uint64, a float64)
-	narrow, wide [2]passes // forward and inverse
+	combine              func(q *constants, dst, x, y []uint64, a, b, c float64)
+	scale                func(q *constants, dst, x []uint64, a, c float64)
+	enter                func(q *constants, dst, x, y []uint64, b, c float64)
+	leave                func(q *constants, x []uint64, a float64)
+	addProducts          func(q *constants, sum0, sum1, x, y0, y1 []uint64)
+	setTensor, addTensor func(q *constants, d0, d1, d2, a0, a1, b0, b1 []uint64, f, g float64)
+
+	forwardRadix2, forwardRadix8, inverseRadix2, inverseRadix8 levels
+
+	inverseLeaves  func(q *constants, x []uint64, roots []float64, node int, dst []uint64)
+	forwardLeaves  func(q *constants, x []uint64, roots []float64, node int)
+	addLeaves      func(q *constants, x []uint64, roots []float64, node int, sum0, sum1, y0, y1 []uint64)
+	subtractLeaves func(q *constants, x []uint64, roots []float64, node int, dst []uint64, a float64)
 }
 
-// passes are the kernels of a transform. Between them a limb holds doubles.
-type passes struct {
-	radix2, radix8 func(q *constants, x []uint64, roots []float64, node, size int)
-	leaves         func(q *constants, dst, x []uint64, roots []float64, node int)
-}
+type levels func(q *constants, x []uint64, roots []float64, node, size int)
 
-type transform struct {
-	passes
-	roots   []float64
-	inverse bool
-}
-
-// vector is a prime on a vector path, where even lazy residues are below it.
+// vector is a prime on a vector path. Its lazy residues are below 2^52, and those
+// from sum are below the prime.
 type vector struct {
 	*kernels
-	constants        constants
-	forward, inverse transform
-	inverseN         float64
+	constants                  constants
+	forwardRoots, inverseRoots []float64
+	inverseN                   float64
 }
 
-func newVector(r *ring.SubRing, k *kernels) *vector {
+func newVector(r *ring.SubRing, path Path) *vector {
+	if r.N < 128 {
+		path = AVX2 // AVX-512 takes 128 points at a time
+	}
 	q := r.Modulus
+	k := &vectorKernels[path][min(1, q>>narrowBits)]
 	v := &vector{kernels: k, constants: constants{q, math.Float64bits(float64(q)), math.Float64bits(1 / float64(q))}}
 	convert := func(montgomery ...uint64) []float64 {
 		doubles := make([]float64, len(montgomery))
@@ -59,12 +62,7 @@ func newVector(r *ring.SubRing, k *kernels) *vector {
 		}
 		return doubles
 	}
-	passes := k.narrow
-	if q>>narrowBits != 0 {
-		passes = k.wide
-	}
-	v.forward = transform{passes[0], convert(r.RootsForward...), false}
-	v.inverse = transform{passes[1], convert(r.RootsBackward...), true}
+	v.forwardRoots, v.inverseRoots = convert(r.RootsForward...), convert(r.RootsBackward...)
 	v.inverseN = convert(r.NInv)[0]
 	return v
 }
@@ -86,28 +84,59 @@ func (v *vector) sum(dst []uint64, c uint64, terms []Term) {
 	}
 }
 
-// run transforms the blocks of that size in x, of which the first is node. It goes
-// depth first until they fit the cache. Only the inverse has a dst apart from x.
-func (t *transform) run(q *constants, dst, x []uint64, node, size int) {
+// finish does the leaves of a transform from one point to another, the first of
+// which is node.
+type finish func(from, to, node int)
+
+// split returns the parts that a block is cut into by one kernel, and how many
+// points to go on with at a time: one part, until the parts fit the cache.
+func split(size, points int) (parts, step int) {
+	parts = 8
+	if bits.TrailingZeros(uint(size/leafSize))%3 != 0 {
+		parts = 2
+	}
+	if size > cachedSize {
+		return parts, size / parts
+	}
+	return parts, points
+}
+
+// forward transforms n into scratch, all but the leaves.
+func (v *vector) forward(scratch []uint64, n Lifted, leaves finish) {
+	v.enter(&v.constants, scratch, n.Low, n.High, v.centered(n.Radix), v.centered(n.Offset))
+	v.descend(scratch, 0, len(scratch), 1, len(scratch), leaves)
+}
+
+// descend transforms the blocks of that size in x[from:to], of which the first is node.
+func (v *vector) descend(x []uint64, from, to, node, size int, leaves finish) {
 	if size == leafSize {
-		t.leaves(q, dst, x, t.roots, node)
+		leaves(from, to, node)
 		return
 	}
-	top, parts := t.radix8, 8
-	if bits.TrailingZeros(uint(size/leafSize))%3 != 0 {
-		top, parts = t.radix2, 2
+	parts, step := split(size, to-from)
+	top := v.forwardRadix8
+	if parts == 2 {
+		top = v.forwardRadix2
 	}
-	if !t.inverse {
-		top(q, x, t.roots, node, size)
+	top(&v.constants, x[from:to], v.forwardRoots, node, size)
+	for node *= parts; from < to; from, node = from+step, node+1 {
+		v.descend(x, from, from+step, node, size/parts, leaves)
 	}
-	step := len(x)
-	if size > cachedSize {
-		step /= parts
+}
+
+// ascend undoes descend, from residues in x to doubles in dst, but for a factor.
+func (v *vector) ascend(dst, x []uint64, node, size int) {
+	if size == leafSize {
+		v.inverseLeaves(&v.constants, x, v.inverseRoots, node, dst)
+		return
 	}
+	parts, step := split(size, len(x))
 	for i := range len(x) / step {
-		t.run(q, dst[i*step:][:step], x[i*step:][:step], node*parts+i, size/parts)
+		v.ascend(dst[i*step:][:step], x[i*step:][:step], node*parts+i, size/parts)
 	}
-	if t.inverse {
-		top(q, dst, t.roots, node, size)
+	top := v.inverseRadix8
+	if parts == 2 {
+		top = v.inverseRadix2
 	}
+	top(&v.constants, dst, v.inverseRoots, node, size)
 }

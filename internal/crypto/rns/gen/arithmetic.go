@@ -13,6 +13,7 @@ import (
 // where u = 2^-53. Each function states the bounds that it needs and gives.
 type kernel struct {
 	isa
+	width
 	modulus, reciprocal Op // q, and 1/q rounded
 	// rounder is 1.5·2^52. Doubles from 2^52 to 2^53 are the integers, so adding
 	// it to a number of at most 2^51 in magnitude rounds that to the nearest one.
@@ -20,13 +21,23 @@ type kernel struct {
 	integerModulus Mem
 }
 
+// width says which primes a kernel is for. What holds for wide ones holds for all.
+type width string
+
+const (
+	anyWidth width = ""
+	narrow   width = "Narrow" // below 2^47, so that 32q < 2^52 and reductions can wait
+	wide     width = "Wide"
+)
+
 // begin starts a function whose first parameter points to the rns package's constants.
-func begin(s isa, name, parameters string) *kernel {
-	TEXT(name+s.name(), NOSPLIT, "func(q *[3]uint64, "+parameters+")")
+func begin(s isa, w width, name, parameters string) *kernel {
+	TEXT(name+string(w)+s.name(), NOSPLIT, "func(q *[3]uint64, "+parameters+")")
 	Pragma("noescape")
 	q := pointer("q")
 	return &kernel{
 		isa:            s,
+		width:          w,
 		integerModulus: q,
 		modulus:        apply(s, VBROADCASTSD, q.Offset(8)),
 		reciprocal:     apply(s, VBROADCASTSD, q.Offset(16)),
@@ -61,6 +72,12 @@ func (k *kernel) reduce(xs ...Op) {
 	}
 	for i, x := range xs {
 		VFNMADD231PD(k.modulus, quotients[i], x)
+	}
+}
+
+func (k *kernel) reduceIfWide(xs ...Op) {
+	if k.width != narrow {
+		k.reduce(xs...)
 	}
 }
 
@@ -99,4 +116,20 @@ func (k *kernel) product(x, y Op) Op {
 }
 
 // storeResidue writes x modulo q as an integer from 0 to q - 1, for |x| ≤ 2^53.
-func (k *kernel) storeResidue(x Op, to Mem) { VMOVUPD(k.toResidue(k, k.reduced(x)), to) }
+func (k *kernel) storeResidue(x Op, to Mem) {
+	signed := k.toInteger(k, k.reduced(x))
+	raised := apply(k, VPADDQ, apply(k, VPBROADCASTQ, k.integerModulus), signed)
+	VMOVUPD(k.unlessNegative(signed, raised), to)
+}
+
+// addProduct adds x·y to a lazy sum, where y is a residue and |x| ≤ 2^51. With a
+// narrow prime it adds q too, and so the sum stays positive and grows by under 2q.
+func (k *kernel) addProduct(sum Mem, x Op, y Mem) {
+	product := k.product(k.toDouble(y), x)
+	if k.width != narrow {
+		k.storeResidue(k.add(product, k.toDouble(sum)), sum)
+		return
+	}
+	raised := apply(k, VPADDQ, apply(k, VPBROADCASTQ, k.integerModulus), k.toInteger(k, product))
+	VMOVUPD(apply(k, VPADDQ, sum, raised), sum)
+}

@@ -12,8 +12,10 @@ type isa interface {
 	register() Op
 	// toDouble loads integers below 2^52.
 	toDouble(from Mem) Op
-	// toResidue returns x as an integer, plus q if it is negative, for |x| ≤ 2^51.
-	toResidue(k *kernel, x Op) Op
+	// toInteger needs |x| ≤ 2^51.
+	toInteger(k *kernel, x Op) Op
+	// unlessNegative returns the integer x, or else y, which is larger.
+	unlessNegative(x, y Op) Op
 	// regroup reorders two registers in which facing lanes hold points that are
 	// from apart, so that they are to apart. In memory they are lanes() apart.
 	regroup(x, y Op, from, to int) (Op, Op)
@@ -60,11 +62,11 @@ func (s avx2) toDouble(from Mem) Op {
 	return apply(s, VSUBPD, power, apply(s, vpor, from, power))
 }
 
-func (s avx2) toResidue(k *kernel, x Op) Op {
-	signed := apply(s, VPSUBQ, k.rounder, apply(s, VADDPD, k.rounder, x))
-	raised := apply(s, VPADDQ, apply(s, VPBROADCASTQ, k.integerModulus), signed)
-	return apply(s, vblendvpd, signed, raised, signed)
+func (s avx2) toInteger(k *kernel, x Op) Op {
+	return apply(s, VPSUBQ, k.rounder, apply(s, VADDPD, k.rounder, x))
 }
+
+func (s avx2) unlessNegative(x, y Op) Op { return apply(s, vblendvpd, x, y, x) }
 
 func (s avx2) regroup(x, y Op, from, to int) (Op, Op) {
 	if from*to == 4 {
@@ -92,10 +94,9 @@ func (avx512) register() Op { return ZMM() }
 
 func (s avx512) toDouble(from Mem) Op { return apply(s, VCVTQQ2PD, from) }
 
-func (s avx512) toResidue(k *kernel, x Op) Op {
-	signed := apply(s, VCVTPD2QQ, x)
-	return apply(s, VPMINUQ, signed, apply(s, VPADDQ, apply(s, VPBROADCASTQ, k.integerModulus), signed))
-}
+func (s avx512) toInteger(_ *kernel, x Op) Op { return apply(s, VCVTPD2QQ, x) }
+
+func (s avx512) unlessNegative(x, y Op) Op { return apply(s, VPMINUQ, x, y) }
 
 // regroup rotates the four bits of a point's position by one place. Zipping
 // takes the span from 8 to 4, 2, 1 and back to 8, and unzipping the other way.

@@ -21,8 +21,10 @@ func main() {
 		log.Fatalf("unknown part %q", *part)
 	}
 	pointwiseKernels(s)
-	transformKernels(s, false)
-	transformKernels(s, true)
+	for _, w := range []width{narrow, wide} {
+		productKernels(s, w)
+		transformKernels(s, w)
+	}
 	Generate()
 }
 

@@ -14,21 +14,43 @@ import (
 type transform struct {
 	*kernel
 	inverse bool
-	wide    bool // q may be 2^47 or more, which leaves no room to put off reductions
 }
 
 // leafLevels is the depth of the lowest blocks, which have 32 points.
 const leafLevels = 5
 
-func transformKernels(s isa, wide bool) {
-	width := map[bool]string{false: "Narrow", true: "Wide"}[wide]
+func transformKernels(s isa, w width) {
 	for i, direction := range []string{"forward", "inverse"} {
 		for _, levels := range []int{1, 3} {
-			name := fmt.Sprint(direction, "Radix", 1<<levels, width)
-			transform{begin(s, name, "x []uint64, roots []float64, node, size int"), i == 1, wide}.blocks(levels)
+			name := fmt.Sprint(direction, "Radix", 1<<levels)
+			transform{begin(s, w, name, "x []uint64, roots []float64, node, size int"), i == 1}.blocks(levels)
 		}
-		transform{begin(s, direction+"Leaves"+width, "dst, x []uint64, roots []float64, node int"), i == 1, wide}.leaves()
 	}
+	const leaves = "x []uint64, roots []float64, node int"
+
+	// dst = the doubles of the inverse's lowest levels, from residues.
+	t := transform{begin(s, w, "inverseLeaves", leaves+", dst []uint64"), true}
+	t.leaves([]string{"dst"}, func(point Op, at []Mem) { VMOVUPD(point, at[0]) })
+
+	// The others end a forward transform, and put its points to use.
+	// x = point.
+	t = transform{begin(s, w, "forwardLeaves", leaves), false}
+	t.leaves([]string{"x"}, func(point Op, at []Mem) { t.storeResidue(point, at[0]) })
+
+	// sum0 += point·y0 and sum1 += point·y1.
+	t = transform{begin(s, w, "addLeaves", leaves+", sum0, sum1, y0, y1 []uint64"), false}
+	t.leaves([]string{"sum0", "sum1", "y0", "y1"}, func(point Op, at []Mem) {
+		t.reduce(point)
+		t.addProduct(at[0], point, at[2])
+		t.addProduct(at[1], point, at[3])
+	})
+
+	// dst = a·(dst - point), for dst below 2^52. Reduced, the difference is below q.
+	t = transform{begin(s, w, "subtractLeaves", leaves+", dst []uint64, a float64"), false}
+	t.leaves([]string{"dst"}, func(point Op, at []Mem) {
+		t.reduceIfWide(point)
+		t.storeResidue(t.product(t.reduced(t.subtract(t.toDouble(at[0]), point)), t.scalar("a")), at[0])
+	})
 }
 
 // forwardButterflies sets (x, y) to (x + w·y, x - w·y).
@@ -37,13 +59,9 @@ func transformKernels(s isa, wide bool) {
 // levels, and for a narrow prime that is below 2^52. With a wide prime both are
 // reduced first, and so come out at most 3q/2 + 1.
 func (t transform) forwardButterflies(xs, ys, ws []Op) {
-	if t.wide {
-		t.reduce(ys...)
-	}
+	t.reduceIfWide(ys...)
 	t.multiply(ys, ws)
-	if t.wide {
-		t.reduce(xs...)
-	}
+	t.reduceIfWide(xs...)
 	for i := range xs {
 		xs[i], ys[i] = t.add(xs[i], ys[i]), t.subtract(xs[i], ys[i])
 	}
@@ -59,11 +77,9 @@ func (t transform) inverseButterflies(xs, ys, ws []Op, last bool) {
 	for i := range xs {
 		xs[i], ys[i] = t.add(xs[i], ys[i]), t.subtract(xs[i], ys[i])
 	}
-	if t.wide {
-		t.reduce(ys...)
-	}
+	t.reduceIfWide(ys...)
 	t.multiply(ys, ws)
-	if t.wide || last {
+	if t.width == wide || last {
 		t.reduce(xs...)
 	}
 }
@@ -157,11 +173,12 @@ func (t transform) blocks(levels int) {
 	finish()
 }
 
-// leaves does every level of each block of 32 points, from x to dst. Forward it
-// turns doubles into residues, and the inverse turns residues into doubles.
-func (t transform) leaves() {
-	roots, x, dst, lanes := rootsByLevel(leafLevels), slice("x"), slice("dst"), t.lanes()
-	points, grouped := make([]Op, 8), lanes
+// leaves does every level of each block of 32 points in x. It hands each register
+// to use, with its place in the other slices.
+func (t transform) leaves(others []string, use func(point Op, at []Mem)) {
+	roots, lanes := rootsByLevel(leafLevels), t.lanes()
+	index, at := indexed(append(others, "x")...)
+	x, points, grouped := at[len(others)], make([]Op, 2*lanes), lanes // half of the registers
 	regroup := func(span int) {
 		for i := 0; i < len(points) && span != grouped; i += 2 {
 			points[i], points[i+1] = t.regroup(points[i], points[i+1], grouped, span)
@@ -169,7 +186,7 @@ func (t transform) leaves() {
 		grouped = span
 	}
 	step := len(points) * lanes
-	countDown("loop", length("dst"), step, func() {
+	countDown("loop", length("x"), step, func() {
 		for i := range points {
 			if from := x.Offset(8 * lanes * i); t.inverse {
 				points[i] = t.toDouble(from)
@@ -188,17 +205,22 @@ func (t transform) leaves() {
 				return apply(t, VBROADCASTSD, from)
 			})
 			advance(roots[level], step/(2*span)*8)
+			// Each level fetches a share of the lines that will be used next.
+			for _, other := range at[:len(others)] {
+				for line := level; line < step/8; line += leafLevels {
+					PREFETCHT0(other.Offset(8*step + 64*line))
+				}
+			}
 		}
 		regroup(lanes)
 		for i, point := range points {
-			if to := dst.Offset(8 * lanes * i); t.inverse {
-				VMOVUPD(point, to)
-			} else {
-				t.storeResidue(point, to)
+			var places []Mem
+			for _, other := range at[:len(others)] {
+				places = append(places, other.Offset(8*lanes*i))
 			}
+			use(point, places)
 		}
-		advance(x, 8*step)
-		advance(dst, 8*step)
+		ADDQ(U32(step), index)
 	})
 	finish()
 }
