@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 )
 
 // A ciphertext or evaluation key is a header and then limbs. The header is
@@ -88,21 +90,8 @@ func appendLimb(data []byte, limb []uint64, modulus uint64) []byte {
 
 // readLimb unpacks the limb at the start of data and returns what follows it.
 func readLimb(limb []uint64, data []byte, modulus uint64) ([]byte, error) {
-	width := uint(bits.Len64(modulus))
-	size := uint(len(limb)) * width / 8
-	mask := uint64(1)<<width - 1
-	var tooLarge uint64
-	for i := range limb {
-		// A prime has at most 56 bits, so one load holds a residue. The last
-		// loads step back to stay inside the limb.
-		position := uint(i) * width
-		start := min(position/8, size-8)
-		residue := binary.LittleEndian.Uint64(data[start:start+8]) >> ((position - 8*start) & 63) & mask
-		limb[i] = residue
-		tooLarge |= modulus - 1 - residue
-	}
-	if tooLarge>>63 != 0 {
+	if !rns.Active().Unpack(limb, data, modulus) {
 		return nil, fmt.Errorf("%w: a residue is not below its modulus", ErrMalformed)
 	}
-	return data[size:], nil
+	return data[len(limb)*bits.Len64(modulus)/8:], nil
 }

@@ -5,6 +5,8 @@ import (
 	"crypto/cipher"
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 )
 
 // SeedSize is the length of the seeds that keys and ciphertexts grow from.
@@ -35,16 +37,10 @@ func (s *stream) chunk() []byte {
 	return s.buffer[:]
 }
 
-// uniform fills dst with residues, by Lemire's rejection method.
+// uniform fills dst with residues.
 func (s *stream) uniform(dst []uint64, modulus uint64) {
-	biased := -modulus % modulus
-	for i := 0; i < len(dst); {
-		for chunk := s.chunk(); len(chunk) >= 8 && i < len(dst); chunk = chunk[8:] {
-			residue, fraction := bits.Mul64(binary.LittleEndian.Uint64(chunk), modulus)
-			if dst[i] = residue; fraction >= biased {
-				i++
-			}
-		}
+	for len(dst) > 0 {
+		dst = dst[rns.Active().Uniform(dst, s.chunk(), modulus):]
 	}
 }
 

@@ -4,6 +4,98 @@
 
 #include "textflag.h"
 
+// func unpackAVX2(dst []uint64, data []byte, layout *[4][8]uint64, width int, mask uint64, largest uint64) uint32
+// Requires: AVX, AVX2
+TEXT ·unpackAVX2(SB), NOSPLIT, $0-84
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         data_base+24(FP), CX
+	MOVQ         layout+48(FP), DX
+	MOVQ         width+56(FP), BX
+	MOVQ         BX, SI
+	SHRQ         $0x01, SI
+	VPBROADCASTQ mask+64(FP), Y0
+	VPBROADCASTQ largest+72(FP), Y1
+	VMOVUPD      Y1, Y2
+	MOVQ         dst_len+8(FP), DI
+
+loop:
+	VMOVUPD   (CX), Y3
+	VMOVUPD   (DX), Y4
+	VPERMD    Y3, Y4, Y4
+	VPSRLVQ   64(DX), Y4, Y4
+	VMOVUPD   128(DX), Y5
+	VPERMD    Y3, Y5, Y3
+	VPSLLVQ   192(DX), Y3, Y3
+	VORPD     Y4, Y3, Y3
+	VANDPD    Y0, Y3, Y3
+	VMOVUPD   Y3, (AX)
+	VPSUBQ    Y3, Y1, Y3
+	VORPD     Y3, Y2, Y2
+	VMOVUPD   (CX)(SI*1), Y3
+	VMOVUPD   32(DX), Y4
+	VPERMD    Y3, Y4, Y4
+	VPSRLVQ   96(DX), Y4, Y4
+	VMOVUPD   160(DX), Y5
+	VPERMD    Y3, Y5, Y3
+	VPSLLVQ   224(DX), Y3, Y3
+	VORPD     Y4, Y3, Y3
+	VANDPD    Y0, Y3, Y3
+	VMOVUPD   Y3, 32(AX)
+	VPSUBQ    Y3, Y1, Y3
+	VORPD     Y3, Y2, Y2
+	ADDQ      BX, CX
+	ADDQ      $0x00000040, AX
+	SUBQ      $0x00000008, DI
+	JG        loop
+	VMOVMSKPD Y2, AX
+	MOVL      AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func uniformAVX2(dst []uint64, words []byte, q uint64) uint32
+// Requires: AVX, AVX2
+TEXT ·uniformAVX2(SB), NOSPLIT, $0-60
+	VPBROADCASTQ q+48(FP), Y0
+	VPSRLQ       $0x20, Y0, Y1
+	VPBROADCASTQ lowBits<>+0(SB), Y2
+	VPSRLQ       $0x1f, Y2, Y3
+	VPADDQ       Y1, Y3, Y3
+	VMOVUPD      Y0, Y4
+	MOVQ         $0x00000000, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         words_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
+
+loop:
+	VMOVUPD   (DX)(AX*8), Y5
+	VPSRLQ    $0x20, Y5, Y6
+	VPMULUDQ  Y6, Y0, Y7
+	VPMULUDQ  Y5, Y0, Y8
+	VPSRLQ    $0x20, Y8, Y8
+	VPADDQ    Y7, Y8, Y7
+	VPMULUDQ  Y5, Y1, Y5
+	VANDPD    Y2, Y7, Y8
+	VPADDQ    Y5, Y8, Y5
+	VPMULUDQ  Y6, Y1, Y6
+	VPSRLQ    $0x20, Y7, Y7
+	VPSRLQ    $0x20, Y5, Y8
+	VPADDQ    Y7, Y8, Y7
+	VPADDQ    Y6, Y7, Y6
+	VMOVUPD   Y6, (CX)(AX*8)
+	VANDPD    Y2, Y5, Y5
+	VPSUBQ    Y3, Y5, Y5
+	VORPD     Y5, Y4, Y4
+	ADDQ      $0x04, AX
+	SUBQ      $0x00000004, BX
+	JG        loop
+	VMOVMSKPD Y4, AX
+	MOVL      AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+DATA lowBits<>+0(SB)/8, $0x00000000ffffffff
+GLOBL lowBits<>(SB), RODATA|NOPTR, $8
+
 // func combineAVX2(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, b float64, c float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·combineAVX2(SB), NOSPLIT, $0-104

@@ -5,6 +5,12 @@
 package rns
 
 //go:noescape
+func unpackAVX512(dst []uint64, data []byte, layout *[4][8]uint64, width int, mask uint64, largest uint64) uint32
+
+//go:noescape
+func uniformAVX512(dst []uint64, words []byte, q uint64) uint32
+
+//go:noescape
 func combineAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, b float64, c float64)
 
 //go:noescape

@@ -4,6 +4,88 @@
 
 #include "textflag.h"
 
+// func unpackAVX512(dst []uint64, data []byte, layout *[4][8]uint64, width int, mask uint64, largest uint64) uint32
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·unpackAVX512(SB), NOSPLIT, $0-84
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         data_base+24(FP), CX
+	MOVQ         layout+48(FP), DX
+	MOVQ         width+56(FP), BX
+	MOVQ         BX, SI
+	SHRQ         $0x01, SI
+	VPBROADCASTQ mask+64(FP), Z0
+	VPBROADCASTQ largest+72(FP), Z1
+	VMOVUPD      Z1, Z2
+	MOVQ         dst_len+8(FP), SI
+
+loop:
+	VMOVUPD  (CX), Z3
+	VMOVUPD  (DX), Z4
+	VPERMD   Z3, Z4, Z4
+	VPSRLVQ  64(DX), Z4, Z4
+	VMOVUPD  128(DX), Z5
+	VPERMD   Z3, Z5, Z3
+	VPSLLVQ  192(DX), Z3, Z3
+	VORPD    Z4, Z3, Z3
+	VANDPD   Z0, Z3, Z3
+	VMOVUPD  Z3, (AX)
+	VPSUBQ   Z3, Z1, Z3
+	VORPD    Z3, Z2, Z2
+	ADDQ     BX, CX
+	ADDQ     $0x00000040, AX
+	SUBQ     $0x00000008, SI
+	JG       loop
+	VPMOVQ2M Z2, K1
+	KMOVB    K1, AX
+	MOVL     AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func uniformAVX512(dst []uint64, words []byte, q uint64) uint32
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·uniformAVX512(SB), NOSPLIT, $0-60
+	VPBROADCASTQ q+48(FP), Z0
+	VPSRLQ       $0x20, Z0, Z1
+	VPBROADCASTQ lowBits<>+0(SB), Z2
+	VPSRLQ       $0x1f, Z2, Z3
+	VPADDQ       Z1, Z3, Z3
+	VMOVUPD      Z0, Z4
+	MOVQ         $0x00000000, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         words_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
+
+loop:
+	VMOVUPD  (DX)(AX*8), Z5
+	VPSRLQ   $0x20, Z5, Z6
+	VPMULUDQ Z6, Z0, Z7
+	VPMULUDQ Z5, Z0, Z8
+	VPSRLQ   $0x20, Z8, Z8
+	VPADDQ   Z7, Z8, Z7
+	VPMULUDQ Z5, Z1, Z5
+	VANDPD   Z2, Z7, Z8
+	VPADDQ   Z5, Z8, Z5
+	VPMULUDQ Z6, Z1, Z6
+	VPSRLQ   $0x20, Z7, Z7
+	VPSRLQ   $0x20, Z5, Z8
+	VPADDQ   Z7, Z8, Z7
+	VPADDQ   Z6, Z7, Z6
+	VMOVUPD  Z6, (CX)(AX*8)
+	VANDPD   Z2, Z5, Z5
+	VPSUBQ   Z3, Z5, Z5
+	VORPD    Z5, Z4, Z4
+	ADDQ     $0x08, AX
+	SUBQ     $0x00000008, BX
+	JG       loop
+	VPMOVQ2M Z4, K1
+	KMOVB    K1, AX
+	MOVL     AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+DATA lowBits<>+0(SB)/8, $0x00000000ffffffff
+GLOBL lowBits<>(SB), RODATA|NOPTR, $8
+
 // func combineAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, b float64, c float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·combineAVX512(SB), NOSPLIT, $0-104

@@ -15,6 +15,8 @@ func fastest() Path {
 	}
 }
 
+var vectorDecoders = map[Path]decoders{AVX2: {unpackAVX2, uniformAVX2}, AVX512: {unpackAVX512, uniformAVX512}}
+
 // vectorKernels holds those for narrow primes, and then for wide ones.
 var vectorKernels = map[Path]*[2]kernels{
 	AVX2: {{

@@ -4,4 +4,7 @@ package rns
 
 func fastest() Path { return Portable }
 
-var vectorKernels map[Path]*[2]kernels
+var (
+	vectorDecoders map[Path]decoders
+	vectorKernels  map[Path]*[2]kernels
+)

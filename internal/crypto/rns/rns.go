@@ -2,8 +2,8 @@
 // number system, as coefficients or in Lattigo's NTT order.
 //
 // The portable path is integer arithmetic, much of it Lattigo's. The vector paths
-// hold integers in doubles, and are exact by the bounds proved in ./gen. No path
-// branches on a residue.
+// hold integers in doubles, and are exact by the bounds proved in ./gen. Arithmetic
+// never branches on a residue.
 //
 // Residues are below their prime unless they are called lazy. A lazy residue is
 // right modulo the prime, but its size depends on the path, and only methods of

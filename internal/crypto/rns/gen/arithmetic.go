@@ -46,13 +46,7 @@ func begin(s isa, w width, name, parameters string) *kernel {
 }
 
 // scalar returns a float64 parameter in every lane.
-func (k *kernel) scalar(name string) Op {
-	parameter, err := Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return apply(k, VBROADCASTSD, parameter.Addr)
-}
+func (k *kernel) scalar(name string) Op { return apply(k, VBROADCASTSD, address(name)) }
 
 func (k *kernel) copy(x Op) Op        { return apply(k, VMOVUPD, x) }
 func (k *kernel) add(x, y Op) Op      { return apply(k, VADDPD, y, x) }

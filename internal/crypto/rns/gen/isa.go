@@ -3,6 +3,7 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // isa hides the differences between 256-bit and 512-bit instructions.
@@ -16,6 +17,8 @@ type isa interface {
 	toInteger(k *kernel, x Op) Op
 	// unlessNegative returns the integer x, or else y, which is larger.
 	unlessNegative(x, y Op) Op
+	// signs returns the top bit of each lane, as a 32-bit mask.
+	signs(x Op) reg.Register
 	// regroup reorders two registers in which facing lanes hold points that are
 	// from apart, so that they are to apart. In memory they are lanes() apart.
 	regroup(x, y Op, from, to int) (Op, Op)
@@ -68,6 +71,12 @@ func (s avx2) toInteger(k *kernel, x Op) Op {
 
 func (s avx2) unlessNegative(x, y Op) Op { return apply(s, vblendvpd, x, y, x) }
 
+func (avx2) signs(x Op) reg.Register {
+	mask := GP32()
+	VMOVMSKPD(x, mask)
+	return mask
+}
+
 func (s avx2) regroup(x, y Op, from, to int) (Op, Op) {
 	if from*to == 4 {
 		x, y = s.regroup(x, y, from, 2)
@@ -97,6 +106,13 @@ func (s avx512) toDouble(from Mem) Op { return apply(s, VCVTQQ2PD, from) }
 func (s avx512) toInteger(_ *kernel, x Op) Op { return apply(s, VCVTPD2QQ, x) }
 
 func (s avx512) unlessNegative(x, y Op) Op { return apply(s, VPMINUQ, x, y) }
+
+func (avx512) signs(x Op) reg.Register {
+	bits, mask := K(), GP32()
+	VPMOVQ2M(x, bits)
+	KMOVB(bits, mask)
+	return mask
+}
 
 // regroup rotates the four bits of a point's position by one place. Zipping
 // takes the span from 8 to 4, 2, 1 and back to 8, and unzipping the other way.

@@ -20,12 +20,22 @@ func main() {
 	if !ok {
 		log.Fatalf("unknown part %q", *part)
 	}
+	unpackKernel(s)
+	uniformKernel(s)
 	pointwiseKernels(s)
 	for _, w := range []width{narrow, wide} {
 		productKernels(s, w)
 		transformKernels(s, w)
 	}
 	Generate()
+}
+
+func address(name string) Mem {
+	parameter, err := Param(name).Resolve()
+	if err != nil {
+		log.Fatal(err)
+	}
+	return parameter.Addr
 }
 
 func pointer(name string) Mem { return Mem{Base: Load(Param(name), GP64())} }
