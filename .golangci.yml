@@ -49,6 +49,7 @@ linters:
             - ${base-path}/internal/crypto/**
             - ${base-path}/internal/fault/**
             - ${base-path}/internal/privatefile/**
+            - ${base-path}/internal/probe/**
             - ${base-path}/internal/protocol/**
             - ${base-path}/internal/source/**
             - ${base-path}/internal/store/**
@@ -60,6 +61,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/crypto/
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/privatefile
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire
@@ -81,6 +83,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/bytelru
             - github.com/quintet-chain/quintet/internal/crypto/
             - github.com/quintet-chain/quintet/internal/fault
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/wire
             - github.com/quintet-chain/quintet/policy
@@ -102,6 +105,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/crypto/
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/input/
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/wire
             - github.com/quintet-chain/quintet/policy
@@ -137,6 +141,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/input/
             - github.com/quintet-chain/quintet/internal/privatefile
             - github.com/quintet-chain/quintet/internal/protocol
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire
@@ -169,6 +174,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/node
             - github.com/quintet-chain/quintet/internal/privatefile
             - github.com/quintet-chain/quintet/internal/protocol
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire
@@ -198,6 +204,7 @@ linters:
             - github.com/quintet-chain/quintet/internal/fault
             - github.com/quintet-chain/quintet/internal/privatefile
             - github.com/quintet-chain/quintet/internal/protocol
+            - github.com/quintet-chain/quintet/internal/probe
             - github.com/quintet-chain/quintet/internal/source
             - github.com/quintet-chain/quintet/internal/store
             - github.com/quintet-chain/quintet/internal/wire

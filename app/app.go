@@ -17,6 +17,7 @@ import (
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/builtin"
 	"github.com/quintet-chain/quintet/internal/bytelru"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -47,6 +48,7 @@ type App struct {
 	verified     *bytelru.Cache[verdictKey, *transaction]
 	queries      queryLimit
 	counters     counters
+	probe        *probe.Probe
 	executed     *executedBlock // waits for Commit
 }
 
@@ -83,6 +85,10 @@ func (a *App) checkChain() error {
 	}
 	return err
 }
+
+// Watch reports simulated and executed transactions to a probe. Nothing else may
+// run meanwhile.
+func (a *App) Watch(p *probe.Probe) { a.probe = p }
 
 // Protocol returns the protocol version of the next block.
 func (a *App) Protocol() (version uint64, err error) {

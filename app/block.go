@@ -7,6 +7,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -53,6 +54,7 @@ func (a *App) Execute(block Block) (*BlockResult, error) {
 		return nil, err
 	}
 	run := current.begin(view, block.Height, block.Time)
+	run.probe, run.kind = a.probe, probe.Committed
 	txs := a.verify(run.chain, block.Txs, unbounded)
 	result := &BlockResult{Results: make([]api.Result, len(txs))}
 	for i, tx := range txs {

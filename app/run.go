@@ -9,6 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/store"
 	"github.com/quintet-chain/quintet/ledger"
@@ -29,6 +30,8 @@ type blockRun struct {
 	height int64
 	time   uint64
 	outbox contracts.Outbox
+	probe  *probe.Probe
+	kind   probe.Kind
 
 	gasWanted uint64
 	bytes     int
@@ -121,10 +124,16 @@ func (r *blockRun) execute(tx *transaction, profile *gasProfile) api.Result {
 		env.Meter.Observe(profile.observer(false))
 		env.JobMeter.Observe(profile.observer(true))
 	}
+	if t.ticket == "" { // a custodian's report comes at no fixed time
+		env.Probe = r.probe.Begin(r.kind)
+	}
 	earlier := r.outbox.Len()
 	returns, events, err := r.chain.host.Execute(env, tx.calls)
 	result.Applied, result.Fee, result.Returns, result.Payouts = true, t.Amount, returns, r.outbox.Since(earlier)
 	result.GasWanted, result.GasUsed = t.Gas, tx.intrinsic+env.Meter.Used()
+	if env.Probe != nil {
+		env.Probe.Gas, env.Probe.CallGas = result.GasUsed, env.Meter.Used()
+	}
 	result.Events = append(ledgerEvents(tx), events...)
 	if failed, ok := errors.AsType[*contracts.CallError](err); ok {
 		result.FailedCall = &failed.Index

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/store"
 )
 
@@ -20,6 +21,7 @@ func (a *App) simulate(r *blockRun, raw []byte) api.Result {
 	if tx.err == nil {
 		tx.err = a.screen(r, tx)
 	}
+	r.probe, r.kind = a.probe, probe.Simulated
 	result := r.execute(tx, profile)
 	result.GasWanted, result.Gas = result.GasUsed, profile.lines()
 	return result

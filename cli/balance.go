@@ -6,11 +6,13 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/solo"
 )
 
 func (c *cli) balanceCommand() *cobra.Command {
@@ -63,7 +65,8 @@ func (c *cli) warnOfOldChain(ctx context.Context, node *client.Client) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	status, err := node.Status(ctx)
-	if err != nil { // the wallet will report it
+	// The wallet will report an error, and a dev chain's clock stands still.
+	if err != nil || strings.HasPrefix(status.ChainID, solo.DevChainID) {
 		return
 	}
 	if age := time.Since(time.Unix(int64(status.Time), 0)); age > oldChainAge {

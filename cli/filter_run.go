@@ -49,7 +49,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 				return err
 			}
 			trace := filterTrace()
-			options.Meter, options.Tracer, options.Progress = gas.NewMeter(cmp.Or(run.gas, gas.Unlimited)), trace.tracer(run), c.progress("evaluating")
+			options.Meter, options.Tracer, options.Progress = c.probe.Meter(cmp.Or(run.gas, gas.Unlimited)), trace.tracer(run), c.progress("evaluating")
 			answer, err := filtervm.Run(cmd.Context(), job, input, options)
 			steps := trace.finish(c, err)
 			if err != nil {

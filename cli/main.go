@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/probe"
 )
 
 // Main runs the command line of this process, and exits. Its nodes can host the
@@ -35,6 +36,7 @@ type process struct {
 	stdout io.Writer
 	stderr io.Writer
 	extra  []contracts.Contract
+	probe  *probe.Probe // nil outside a test
 }
 
 // cli is what every command shares: its surroundings and the global flags.
@@ -95,7 +97,7 @@ func (c *cli) rootCommand() *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
-	section("Networks", c.demoCommand(), c.testnetCommand(), c.nodeCommand(), c.govCommand(), c.faucetCommand())
+	section("Networks", c.demoCommand(), c.testnetCommand(), c.devCommand(), c.nodeCommand(), c.govCommand(), c.faucetCommand())
 	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.assetCommand(), c.txCommand())
 	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
 		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand(), c.contractCommand())

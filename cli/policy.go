@@ -60,6 +60,7 @@ func (c *cli) readPolicies(path string, flags *policyFlags, opts policy.CompileO
 	if err != nil {
 		return nil, wasBinary, fmt.Errorf("%s: %w", path, err)
 	}
+	c.probe.Compiled(c.path(path), set)
 	return set, wasBinary, nil
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/fault"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/policy"
 )
@@ -89,7 +90,7 @@ func (c *cli) evalPolicies(path string, flags policyEvalFlags) (*policyDecision,
 	}
 	result := &policyDecision{Decision: "deny"}
 	trace := policyTrace()
-	opts := policy.Options{Meter: gas.NewMeter(flags.gas), Tier: tier, Tracer: trace.tracer(flags.runFlags)}
+	opts := policy.Options{Meter: c.probe.Meter(flags.gas), Probe: c.probe.Begin(probe.Offline), Tier: tier, Tracer: trace.tracer(flags.runFlags)}
 	decision, failure := set.Eval(ctx, opts)
 	result.Trace = trace.finish(c, nil) // a failure is a denial, which has a result
 	result.Policy, result.Reason, result.Condition, result.GasUsed = decision.Policy, decision.Reason, decision.Condition, opts.Meter.Used()

@@ -1,13 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	rhoexamples "github.com/quintet-chain/quintet/examples/rholang"
 	"github.com/quintet-chain/quintet/gas"
-	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/rholang"
 )
 
@@ -19,12 +19,16 @@ func (c *cli) rhoCommand() *cobra.Command {
 }
 
 // readRhoProgram reads source text or bytecode.
-func (c *cli) readRhoProgram(path string, meter *gas.Meter) (*rholang.Program, error) {
+func (c *cli) readRhoProgram(path string, params *rhoParams, meter *gas.Meter) (*rholang.Program, error) {
 	data, err := c.readFile(path)
 	if err != nil {
 		return nil, err
 	}
-	program, err := rhoProgramOf(data, meter)
+	if !rholang.IsBytecode(data) {
+		_, program, err := c.compileRho(path, data, params, meter)
+		return program, err
+	}
+	program, err := rholang.Decode(data, meter)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -34,25 +38,27 @@ func (c *cli) readRhoProgram(path string, meter *gas.Meter) (*rholang.Program, e
 	return program, nil
 }
 
-func rhoProgramOf(data []byte, meter *gas.Meter) (*rholang.Program, error) {
-	if rholang.IsBytecode(data) {
-		return rholang.Decode(data, meter)
+// compileRho also returns the text with its parameters filled in.
+func (c *cli) compileRho(path string, data []byte, params *rhoParams, meter *gas.Meter) (text string, program *rholang.Program, err error) {
+	if text, err = c.fillRhoParams(data, params); err == nil {
+		program, err = rholang.Compile(text, meter)
 	}
-	text, err := source.Decode(data)
 	if err != nil {
-		return nil, err
+		return "", nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return rholang.Compile(text, meter)
+	c.probe.Compiled(c.path(path), program)
+	return text, program, nil
 }
 
 func (c *cli) rhoCompileCommand() *cobra.Command {
 	var out string
+	var params *rhoParams
 	cmd := &cobra.Command{
 		Use: "compile FILE", Short: "Compile a program; without -o, print it in hexadecimal", Args: argCount(1, 1),
 		Example: "  quintet rho compile auction.rho -o auction.bin",
 		RunE: func(_ *cobra.Command, args []string) error {
-			program, err := c.readRhoProgram(args[0], nil)
-			if err != nil {
+			program, err := c.readRhoProgram(args[0], params, nil)
+			if err = cmp.Or(err, params.checkUsed()); err != nil {
 				return err
 			}
 			encoded, err := program.Encode()
@@ -67,19 +73,23 @@ func (c *cli) rhoCompileCommand() *cobra.Command {
 		},
 	}
 	bindBytecodeOut(cmd, &out)
+	params = addRhoParams(cmd)
 	return cmd
 }
 
 func (c *cli) rhoDisasmCommand() *cobra.Command {
-	return &cobra.Command{
+	var params *rhoParams
+	cmd := &cobra.Command{
 		Use: "disasm FILE", Short: "List the bytecode of a program, from source or compiled", Args: argCount(1, 1),
 		Example: "  quintet rho disasm hello.rho",
 		RunE: func(_ *cobra.Command, args []string) error {
-			program, err := c.readRhoProgram(args[0], nil)
-			if err != nil {
+			program, err := c.readRhoProgram(args[0], params, nil)
+			if err = cmp.Or(err, params.checkUsed()); err != nil {
 				return err
 			}
 			return c.printListing(rholang.Disassemble(program))
 		},
 	}
+	params = addRhoParams(cmd)
+	return cmd
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -10,7 +11,6 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/rho"
-	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/rholang"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -25,8 +25,9 @@ func (c *cli) rhoDeployCommand() *cobra.Command {
 	}
 	flags := addSubmitFlags(cmd)
 	flags.addFunds(cmd)
+	params := addRhoParams(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		text, err := c.readRhoSource(args[0])
+		text, err := c.readRhoSource(args[0], params)
 		if err != nil {
 			return err
 		}
@@ -41,7 +42,7 @@ func (c *cli) rhoDeployCommand() *cobra.Command {
 }
 
 // readRhoSource reads a program for the chain, and finds its mistakes first.
-func (c *cli) readRhoSource(path string) (string, error) {
+func (c *cli) readRhoSource(path string, params *rhoParams) (string, error) {
 	data, err := c.readFile(path)
 	if err != nil {
 		return "", err
@@ -49,14 +50,8 @@ func (c *cli) readRhoSource(path string) (string, error) {
 	if rholang.IsBytecode(data) {
 		return "", fmt.Errorf("%s is bytecode, and the chain takes source text", path)
 	}
-	text, err := source.Decode(data)
-	if err == nil {
-		_, err = rholang.Compile(text, nil)
-	}
-	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
-	}
-	return text, nil
+	text, _, err := c.compileRho(path, data, params, nil)
+	return text, cmp.Or(err, params.checkUsed())
 }
 
 func (c *cli) describeRhoDeploy(receipt *client.Receipt) (report, error) {

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"crypto/sha256"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,8 +12,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/rholang"
-	"github.com/quintet-chain/quintet/zkvm"
 )
 
 const rhoMaxWorkers = 256
@@ -24,6 +24,8 @@ type rhoRun struct {
 	flags   runFlags
 	workers int
 	pay     []string
+	params  *rhoParams
+	setting rhoSettingFlags
 	sandbox *rho.Sandbox
 	options rholang.Options
 	waiting rholang.Waiting // after the latest file
@@ -40,7 +42,7 @@ func (c *cli) rhoRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "run FILE...", Short: "Run programs without a chain, and print what they send to stdout", Args: argCount(1, 1024),
 		Long: "Run programs, from source or bytecode, without a chain.\n\n" +
-			"Each file is one deploy. They run in turn, in one tuple space that starts empty, all with the same deployerId. " +
+			"Each file is one deploy. They run in turn, in one tuple space that starts empty. " +
 			"Purses work as they do on the chain.",
 		Example: "  quintet rho run philosophers.rho\n  quintet rho run token.rho token_pay.rho --pay 250 --json",
 		RunE:    func(_ *cobra.Command, paths []string) error { return r.files(paths) },
@@ -48,6 +50,8 @@ func (c *cli) rhoRunCommand() *cobra.Command {
 	r.flags.bindRun(cmd, offlineGas, "the most gas for each file")
 	cmd.Flags().IntVar(&r.workers, "workers", 1, "run threads in parallel, in an order that varies, to find a program's races")
 	cmd.Flags().StringArrayVar(&r.pay, "pay", nil, "attach `AMOUNT[:ASSET]` of play money to the last file; may be repeated")
+	r.params = addRhoParams(cmd)
+	r.setting.bind(cmd)
 	return cmd
 }
 
@@ -59,15 +63,20 @@ func (r *rhoRun) files(paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	settings, err := r.rhoSettings(r.setting, len(paths))
+	if err != nil {
+		return err
+	}
 	r.prepare()
 	trace := rhoTrace()
 	r.options.Tracer = trace.tracer(r.flags)
 	last := len(paths) - 1
 	for i := 0; i < last && err == nil; i++ {
-		err = r.file(paths[i])
+		err = r.file(paths[i], settings[i])
 	}
 	if err == nil {
-		err = r.file(paths[last], funds...)
+		err = r.file(paths[last], settings[last], funds...)
+		err = cmp.Or(err, r.params.checkUsed())
 	}
 	if output := r.result.Output; err == nil && len(output.Stdout)+len(output.Returned) == 0 && r.waiting.Messages+r.waiting.Receives > 0 {
 		r.warnf("%s: nothing was printed, and %s", paths[last], describeRhoWaiting(r.waiting))
@@ -78,28 +87,28 @@ func (r *rhoRun) files(paths []string) (err error) {
 	return errors.Join(err, r.report())
 }
 
-// rhoOfflineKey signs offline deploys. It is a real key, so that it can be paid.
-func rhoOfflineKey() contracts.Key {
-	return contracts.Key(zkvm.SecretKey(sha256.Sum256([]byte("offline"))).Predicate())
-}
-
 func (r *rhoRun) prepare() {
-	deployer, space := rhoOfflineKey(), rholang.NewMemorySpace()
+	space := rholang.NewMemorySpace()
 	if r.workers > 1 {
 		space = rholang.NewConcurrentSpace(r.workers)
 	}
 	r.result.Output = rho.NewOutput(rholang.Result{})
-	r.sandbox, r.options = rho.NewSandbox(space), rholang.Options{Deployer: deployer[:]}
+	r.sandbox, r.options.Probe = rho.NewSandbox(space), cmp.Or(r.probe.Begin(probe.Offline), new(probe.Run))
 }
 
-func (r *rhoRun) file(path string, funds ...contracts.Amount) error {
-	r.options.Meter = gas.NewMeter(r.flags.gas)
+func (r *rhoRun) file(path string, setting rhoSetting, funds ...contracts.Amount) error {
+	r.options.Meter, r.options.Deployer, r.options.Block.UnixMilli = r.probe.Meter(r.flags.gas), setting.deployer[:], setting.time.UnixMilli()
+	r.result.sender = &setting.deployer
 	r.options.Block.Height++
-	program, err := r.readRhoProgram(path, r.options.Meter)
+	program, err := r.readRhoProgram(path, r.params, r.options.Meter)
 	if err != nil {
 		return err
 	}
 	result, payouts, err := r.sandbox.Run(program, r.options, funds...)
+	for _, send := range r.options.Probe.Unanswered {
+		r.warnf("%s: %s", path, probe.DescribeUnanswered(send))
+	}
+	r.options.Probe.Unanswered = nil
 	output, total := rho.NewOutput(result), &r.result
 	total.Stdout, total.Stderr = append(total.Stdout, output.Stdout...), append(total.Stderr, output.Stderr...)
 	total.Returned, total.Deploy = append(total.Returned, output.Returned...), output.Deploy
@@ -127,7 +136,7 @@ func describeRhoWaiting(waiting rholang.Waiting) string {
 // report keeps stdout for what the programs printed.
 func (r *rhoRun) report() error {
 	paid := &r.result.payoutFields
-	paid.sender, paid.PaidOut = new(rhoOfflineKey()), map[string]string{}
+	paid.PaidOut = map[string]string{}
 	var receipt client.Receipt
 	receipt.Payouts = paid.Payouts
 	for asset, sum := range receipt.PaidTo(*paid.sender) {

@@ -11,6 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/rholang"
 )
 
@@ -19,6 +20,7 @@ type rhoSuites struct {
 	*cli
 	gas    uint64
 	pay    []string
+	params *rhoParams
 	setup  []*rholang.Program // the files so far that are no suites
 	result struct {
 		Passed int        `json:"passed"`
@@ -47,6 +49,7 @@ func (c *cli) rhoTestCommand() *cobra.Command {
 	}
 	cmd.Flags().Uint64Var(&s.gas, "gas", offlineGas, "the most gas for each file")
 	cmd.Flags().StringArrayVar(&s.pay, "pay", nil, "attach `AMOUNT[:ASSET]` of play money to each file; may be repeated")
+	s.params = addRhoParams(cmd)
 	return cmd
 }
 
@@ -60,7 +63,7 @@ func (s *rhoSuites) files(paths []string) error {
 			return err
 		}
 	}
-	switch {
+	switch err = s.params.checkUsed(); {
 	case s.result.Failed > 0:
 		err = fmt.Errorf("%d of %d tests failed", s.result.Failed, s.result.Passed+s.result.Failed)
 	case slices.ContainsFunc(s.result.Suites, func(suite rhoSuite) bool { return suite.Fault != "" }):
@@ -70,12 +73,12 @@ func (s *rhoSuites) files(paths []string) error {
 }
 
 func (s *rhoSuites) file(path string, last bool, funds []contracts.Amount) error {
-	program, err := s.readRhoProgram(path, nil)
+	program, err := s.readRhoProgram(path, s.params, nil)
 	if err != nil {
 		return err
 	}
 	sandbox, deployer := rho.NewSandbox(rholang.NewMemorySpace()), rhoOfflineKey()
-	options := rholang.Options{Deployer: deployer[:], Testing: true}
+	options := rholang.Options{Deployer: deployer[:], Testing: true, Probe: s.probe.Begin(probe.Offline)}
 	var result rholang.Result
 	for _, each := range append(slices.Clip(s.setup), program) {
 		options.Meter = gas.NewMeter(s.gas)

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	vilexamples "github.com/quintet-chain/quintet/examples/vil"
-	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/input/vilinput"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -110,7 +110,7 @@ func (c *cli) vilRunCommand() *cobra.Command {
 			}
 			result := vilRunResult{Slots: maps.Clone(before), Dialect: options.Dialect}
 			options.OnSkip = c.warnOfSkips(args[0])
-			options.Storage, options.Meter = result.Slots, gas.NewMeter(flags.gas)
+			options.Storage, options.Meter, options.Probe = result.Slots, c.probe.Meter(flags.gas), c.probe.Begin(probe.Offline)
 			trace := vilTrace()
 			options.Tracer = trace.tracer(flags)
 			result.Stack, err = vil.Run(program, options)

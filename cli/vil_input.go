@@ -56,7 +56,9 @@ func (c *cli) readVILProgram(path string, in *vilInput) (vil.Program, error) {
 	if err != nil {
 		return vil.Program{}, err
 	}
-	return vilinput.ReadProgram(path, data, in.params)
+	program, err := vilinput.ReadProgram(path, data, in.params)
+	c.probe.Compiled(c.path(path), program)
+	return program, err
 }
 
 // readVILEntries reads a program as code named after its file, and anything

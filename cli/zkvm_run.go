@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/txview"
 	"github.com/quintet-chain/quintet/zkvm"
 )
@@ -49,7 +48,7 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 				return fmt.Errorf("%.80s is a transaction, whose time bounds are fixed", args[0])
 			}
 			trace := zkvmTrace()
-			result, err := zkvmRun(input, flags, trace.tracer(flags.runFlags))
+			result, err := c.zkvmRun(input, flags, trace.tracer(flags.runFlags))
 			if result.Trace = trace.finish(c, err); err != nil {
 				return fmt.Errorf("%.80s: %w", args[0], zkvmExplain(input, err))
 			}
@@ -64,9 +63,9 @@ func (c *cli) zkvmRunCommand() *cobra.Command {
 	return cmd
 }
 
-func zkvmRun(input zkvmInput, flags zkvmRunFlags, tracer zkvm.Tracer) (out zkvmRunResult, err error) {
+func (c *cli) zkvmRun(input zkvmInput, flags zkvmRunFlags, tracer zkvm.Tracer) (out zkvmRunResult, err error) {
 	plain := zkvm.Options{ChainID: flags.chainID}
-	traced := zkvm.Options{ChainID: flags.chainID, Meter: gas.NewMeter(min(flags.gas, zkvm.MaxGas)), Tracer: tracer}
+	traced := zkvm.Options{ChainID: flags.chainID, Meter: c.probe.Meter(min(flags.gas, zkvm.MaxGas)), Tracer: tracer}
 	b := input.Builder()
 	b.MinTime, b.MaxTime = flags.minTime, flags.maxTime
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/protocol"
 )
 
@@ -59,6 +60,9 @@ func (c *Context) Meter() *gas.Meter { return c.run.Meter }
 
 // JobMeter returns the meter for work done beside consensus.
 func (c *Context) JobMeter() *gas.Meter { return c.run.JobMeter }
+
+// Probe returns what watches the VMs in a test, or nil.
+func (c *Context) Probe() *probe.Run { return c.run.Probe }
 
 // Emit reports an event, whose type is the contract's name, "_" and kind.
 func (c *Context) Emit(kind string, attributes ...Attribute) error {

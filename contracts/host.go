@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/internal/store"
@@ -31,6 +32,7 @@ type Env struct {
 	Meter, JobMeter *gas.Meter
 	State           *store.Batch
 	Outbox          *Outbox
+	Probe           *probe.Run // nil outside tests
 }
 
 // NewHost returns a host for contracts with valid and distinct names.

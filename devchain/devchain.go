@@ -17,6 +17,7 @@ import (
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app"
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/internal/solo"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -94,6 +95,13 @@ func (c *Chain) withoutCustodian(change func() error) error {
 		c.stopCustodian = c.startCustodian()
 	}
 	return err
+}
+
+// Watch is for this module's own test runner. It lasts until a revert.
+func (c *Chain) Watch(p *probe.Probe) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.machine.App.Watch(p)
 }
 
 // Client returns a client that reaches the chain without a network.

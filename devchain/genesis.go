@@ -20,6 +20,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/internal/custody/worker"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
+	"github.com/quintet-chain/quintet/internal/solo"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -67,7 +68,7 @@ type identity struct {
 }
 
 func (c Config) genesis() (*identity, api.Genesis, error) {
-	id := &identity{chainID: cmp.Or(c.ChainID, "devchain"), validator: ed25519.GenPrivKey().PubKey(), custodian: worker.NewKey()}
+	id := &identity{chainID: cmp.Or(c.ChainID, solo.DevChainID), validator: ed25519.GenPrivKey().PubKey(), custodian: worker.NewKey()}
 	id.validators = types.NewValidatorSet([]*types.Validator{types.NewValidator(id.validator, 1)}).Hash()
 	if id.start = c.Time.UTC().Truncate(time.Second); c.Time.IsZero() {
 		id.start = time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)

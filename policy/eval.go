@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 )
 
 var (
@@ -19,6 +20,8 @@ type Options struct {
 	Meter  *gas.Meter
 	Tracer Tracer // makes the interpreter run, whatever the tier
 	Tier   Tier
+	// Probe is for this module's own test runner.
+	Probe *probe.Run
 }
 
 // Decision is the outcome of evaluating a set.
@@ -99,6 +102,8 @@ func (b *Binding) Eval(opts Options) (d Decision, err error) {
 	}
 	if opts.Tracer != nil {
 		err = b.interpret(b.tracing(opts))
+	} else if opts.Probe.Covers() {
+		err = b.interpret(b.covering(opts.Probe))
 	} else {
 		err = b.runInTier(opts.Tier)
 	}

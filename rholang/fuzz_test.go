@@ -92,3 +92,30 @@ func FuzzStoredEntry(f *testing.F) {
 		}
 	})
 }
+
+// Whatever a parameter holds, the program sends that one value and does no more.
+func FuzzFill(f *testing.F) {
+	for _, seed := range []string{"5", `"a"`, `[1, {"k": Set(-2)}]`, `") | @1!("`, "`rho:id:a`", "$x /* $y"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		value, err := ParseValue(text)
+		if err != nil {
+			value = String(text)
+		}
+		params := map[string]Value{"x": value}
+		_, _, _ = Fill(text, params)
+		filled, _, err := Fill("new id(`rho:rchain:deployId`) in { id!($x) }", params)
+		if err != nil || len(text) > 400 {
+			return
+		}
+		program, err := Compile(filled, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := Run(program, Options{})
+		if err != nil || len(result.Returned) != 1 || result.Returned[0].String() != value.String() {
+			t.Errorf("%q gave %v, %v", text, result.Returned, err)
+		}
+	})
+}

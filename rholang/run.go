@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 	"github.com/quintet-chain/quintet/rholang/internal/budget"
 	"github.com/quintet-chain/quintet/rholang/internal/fail"
 	"github.com/quintet-chain/quintet/rholang/internal/library"
@@ -30,6 +31,8 @@ type Options struct {
 	// Testing adds the `rho:test:` channels, and fills [Result.Tests]. They can
 	// forge any deployerId, so it must never be set on a chain.
 	Testing bool
+	// Probe is for this module's own test runner.
+	Probe *probe.Run
 }
 
 // Block is what `rho:block:data` and `rho:block:time` report.
@@ -98,7 +101,9 @@ func Run(program *Program, options Options) (Result, error) {
 	if options.Testing {
 		config.Tests = new(vm.Tests)
 	}
+	finish := watch(options.Probe, program, &config)
 	outcome, err := vm.Run(options.Edition.budget(options.Meter), program.block, config)
+	finish(outcome)
 	if fault, ok := errors.AsType[*vm.Fault](err); ok {
 		located := &Error{Op: Opcode(fault.Op), Offset: fault.Offset, Line: int(fault.Line), Err: fault.Err}
 		if lib := library.By(fault.Author); lib != nil {

@@ -17,6 +17,9 @@ type Info struct {
 	RPC      []string `json:"rpc"`
 	PIDs     []int    `json:"pids"` // in the order of RPC; zero for a stopped validator
 	Explorer string   `json:"explorer"`
+	// DevToken is the file with the token for a dev chain's controls. Only a dev
+	// chain has one.
+	DevToken string `json:"dev_token,omitempty"`
 }
 
 func infoFile(home string) string { return filepath.Join(home, "testnet.json") }
@@ -40,6 +43,9 @@ func (n *Network) Info() Info {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	info := Info{ChainID: n.ChainID, RPC: n.RPC, PIDs: make([]int, len(n.nodes)), Explorer: "http://" + n.web.Addr().String()}
+	if n.dev != nil {
+		info.PIDs, info.DevToken = []int{os.Getpid()}, n.dev.tokenFile
+	}
 	for i, v := range n.nodes {
 		if v.running() {
 			info.PIDs[i] = v.pid

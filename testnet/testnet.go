@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -46,6 +47,12 @@ type Config struct {
 	// Upgrade takes a resumed network from protocol 1 to protocol 2, and funds the
 	// keys operator0, operator1, … that then vote for its validators.
 	Upgrade bool
+	// Reset discards the chain in the home, and starts one with a new id. The keys
+	// and each validator's config stay.
+	Reset bool
+	// Dev serves a chain of package devchain in place of validators. It lives in
+	// memory, and its clock starts at the present.
+	Dev bool
 	// OnExit, if set, is told when a validator stops unasked. The rest run on.
 	OnExit func(index int, cause error)
 }
@@ -61,6 +68,8 @@ type Network struct {
 	nodes  []*validator // nil where one is stopped
 	web    net.Listener // the explorer's
 	site   *http.Server
+	pages  atomic.Pointer[http.Handler]
+	dev    *devNode // nil if there are validators
 }
 
 // Start generates the network if its home is new, starts it, and returns once
@@ -83,7 +92,11 @@ func Start(ctx context.Context, config Config) (*Network, error) {
 
 func (n *Network) start(ctx context.Context) error {
 	started := time.Now()
-	if err := errors.Join(n.removeInfo(), n.prepare()); err != nil {
+	prepare := n.prepare
+	if n.config.Dev {
+		prepare = n.startDev
+	}
+	if err := errors.Join(n.removeInfo(), prepare()); err != nil {
 		return err
 	}
 	if err := n.serveExplorer(); err != nil {
@@ -121,6 +134,9 @@ func GenesisFile(home string) string { return node.GenesisFile(nodeHome(home, 0)
 
 // StopNode stops one validator; a child process is killed without warning.
 func (n *Network) StopNode(index int) error {
+	if n.config.Dev {
+		return errDevValidators
+	}
 	n.mu.Lock()
 	running := n.nodes[index]
 	n.nodes[index] = nil
@@ -131,6 +147,9 @@ func (n *Network) StopNode(index int) error {
 // StartNode starts a stopped validator and waits until it commits a new block,
 // which needs more than two thirds of the validators running.
 func (n *Network) StartNode(ctx context.Context, index int) error {
+	if n.config.Dev {
+		return errDevValidators
+	}
 	started := time.Now()
 	if err := n.launch(index); err != nil {
 		return err
@@ -157,5 +176,5 @@ func (n *Network) Stop() error {
 		stopped.Go(func() { errs[i] = v.stop(false) })
 	}
 	stopped.Wait()
-	return errors.Join(append(errs, siteErr, n.removeInfo(), n.lock.Unlock())...)
+	return errors.Join(append(errs, siteErr, n.dev.stop(), n.removeInfo(), n.lock.Unlock())...)
 }

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/probe"
 )
 
 // Options configures a run. The zero value is the spec dialect, with empty
@@ -17,6 +18,8 @@ type Options struct {
 	Tracer  Tracer
 	// OnSkip is called after each join that passes over labels. It costs no gas.
 	OnSkip func(Skip)
+	// Probe is for this module's own test runner.
+	Probe *probe.Run
 }
 
 // machine is the state of one run.
@@ -26,6 +29,7 @@ type machine struct {
 	meter   *gas.Meter
 	tracer  Tracer
 	onSkip  func(Skip)
+	probe   *probe.Run
 
 	stack     []cell
 	stackRoom int    // how far the stack may grow before makeRoom
@@ -57,6 +61,7 @@ func Run(program Program, options Options) ([]Value, error) {
 	m := machines.Get().(*machine)
 	m.dialect, m.storage, m.meter, m.tracer = dialects[options.Dialect], options.Storage, options.Meter, options.Tracer
 	m.onSkip = options.OnSkip
+	m.probe = options.Probe
 	if m.storage == nil {
 		m.storage = Slots{}
 	}
@@ -111,6 +116,7 @@ func (m *machine) execute(program Program) *Error {
 			}
 		}
 		if err != nil {
+			m.cover(code, offset)
 			return &Error{Op: op, Offset: offset, Line: program.line(index), Err: err}
 		}
 		if m.skipped != nil {
@@ -122,6 +128,7 @@ func (m *machine) execute(program Program) *Error {
 		}
 		offset += 1 + len(operand)
 	}
+	m.cover(code, len(code))
 	return nil
 }
 
@@ -137,5 +144,6 @@ func (m *machine) recycle() {
 	m.memory.forget()
 	m.frame, m.stackRoom, m.storage, m.meter, m.tracer = frame{}, 0, nil, nil, nil
 	m.onSkip, m.skipped = nil, nil
+	m.probe = nil
 	machines.Put(m)
 }

@@ -87,7 +87,7 @@ func (r Revision) Check(ctx *contracts.Context, caller contracts.Key, fields pol
 	all := make(policy.Context, len(fields)+len(request))
 	maps.Copy(all, fields)
 	maps.Copy(all, request)
-	decision, err := set.Eval(all, policy.Options{Meter: ctx.Meter()})
+	decision, err := set.Eval(all, policy.Options{Meter: ctx.Meter(), Probe: ctx.Probe()})
 	if err != nil {
 		return fmt.Errorf("denied by policy set %q: %w", name, err)
 	}

@@ -113,7 +113,7 @@ func (d *deploy) run(program *rholang.Program) ([]byte, error) {
 	caller := d.ctx.Caller()
 	result, err := rholang.Run(program, rholang.Options{
 		Meter: d.ctx.Meter(), Space: rholang.OpenSpace(storage{d.ctx.Get, d.ctx}), Deployer: caller[:], Services: d.services(),
-		Purses: d, Edition: d.edition(),
+		Purses: d, Edition: d.edition(), Probe: d.ctx.Probe(),
 		Block: rholang.Block{Height: d.ctx.Height(), UnixMilli: int64(d.ctx.Time()) * 1000},
 	})
 	if err != nil {

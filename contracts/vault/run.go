@@ -108,5 +108,5 @@ func (r request) run(encoded []byte, slots vil.Storage, args []vil.Value) ([]vil
 	if err != nil {
 		return nil, err
 	}
-	return vil.Run(program, vil.Options{Dialect: r.vault.Dialect, Storage: slots, Args: args, Meter: r.ctx.Meter()})
+	return vil.Run(program, vil.Options{Dialect: r.vault.Dialect, Storage: slots, Args: args, Meter: r.ctx.Meter(), Probe: r.ctx.Probe()})
 }

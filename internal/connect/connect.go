@@ -27,6 +27,9 @@ var (
 	ErrNoGenesis  = errors.New("needs the home's genesis")
 )
 
+// ErrDevUnverifiable refuses to verify a dev chain.
+var ErrDevUnverifiable = fmt.Errorf("%w: a dev chain has no validators to sign its headers; leave out --verify, or run 'quintet testnet' without --dev", client.ErrUnverifiable)
+
 // Config is a user's choice of node and of trust.
 type Config struct {
 	Home string
@@ -99,6 +102,11 @@ func Dial(ctx context.Context, url, chainID string, options ...client.Option) (*
 
 func (c Config) options() ([]client.Option, error) {
 	trust := client.Trust{Height: c.TrustHeight, Hash: c.TrustHash, Dir: filepath.Join(c.Home, "trust"), Warn: c.Warn}
+	if c.Verify || c.TrustHeight != 0 {
+		if info, err := testnet.ReadInfo(c.Home); err == nil && info.DevToken != "" && (c.Node == "" || c.Node == info.RPC[0]) {
+			return nil, ErrDevUnverifiable
+		}
+	}
 	if c.TrustHeight == 0 && c.TrustHash == (client.Hash{}) {
 		if !c.Verify {
 			return nil, nil

@@ -27,6 +27,8 @@ type Config struct {
 	Faucet  *faucet.Faucet
 	// Contracts describe the calls that the built-in ones do not know.
 	Contracts txview.Contracts
+	// Dev marks a chain that makes blocks only when asked, and so never stalls.
+	Dev bool
 }
 
 type explorer struct {
@@ -168,7 +170,7 @@ func (e *explorer) build(ctx context.Context, r *http.Request, build builder) (p
 		return page{}, err
 	}
 	p, err := build(v)
-	if made := time.Unix(int64(v.status.Time), 0); time.Since(made) > stallAfter {
+	if made := time.Unix(int64(v.status.Time), 0); time.Since(made) > stallAfter && !e.Dev {
 		p.StalledSince = made
 	}
 	return p, err

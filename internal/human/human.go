@@ -1,4 +1,5 @@
-// Package human writes numbers, sizes, lists and bytes for people to read.
+// Package human writes numbers, sizes, lists and bytes for people to read, and
+// reads lengths of time as they write them.
 package human
 
 import (

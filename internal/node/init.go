@@ -36,6 +36,8 @@ type Member struct {
 	Home    string
 	Config  Config // Peers is filled in
 	Address string // the host:port at which the others reach its P2P port
+	// KeysFrom, if set, is a home on another chain whose keys the validator keeps.
+	KeysFrom string
 }
 
 // InitNetwork writes a home for each validator of a new chain. Each holds the
@@ -57,6 +59,9 @@ func InitNetwork(chainID string, state api.Genesis, members []Member) error {
 	founders := make([]gov.Member, len(members))
 	for i, member := range members {
 		id, err := createKeys(member.Home)
+		if err == nil && member.KeysFrom != "" {
+			id, err = copyKeys(member.KeysFrom, member.Home)
+		}
 		if err != nil {
 			return err
 		}
@@ -194,6 +199,28 @@ func createKeys(home string) (nodeID string, err error) {
 		return "", err
 	}
 	return string(nodeKey.ID()), errors.Join(nodeKey.SaveAs(paths.NodeKeyFile()), createCustodianKey(home))
+}
+
+// copyKeys leaves out the record of what was signed, which is of the other chain.
+func copyKeys(from, to string) (nodeID string, err error) {
+	paths := func(home string) []string {
+		config := cmtconfig.DefaultConfig().SetRoot(home)
+		return []string{config.NodeKeyFile(), config.PrivValidatorKeyFile(), CustodianKeyFile(home)}
+	}
+	for i, path := range paths(from) {
+		key, err := os.ReadFile(path)
+		if err == nil {
+			err = privatefile.Replace(paths(to)[i], key)
+		}
+		if err != nil && !errors.Is(err, os.ErrNotExist) {
+			return "", err
+		}
+	}
+	key, err := p2p.LoadNodeKey(paths(to)[0])
+	if err != nil {
+		return "", err
+	}
+	return string(key.ID()), nil
 }
 
 func parseGenesis(data []byte) (*types.GenesisDoc, *api.Genesis, error) {

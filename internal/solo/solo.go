@@ -13,6 +13,9 @@ import (
 	"github.com/quintet-chain/quintet/internal/store"
 )
 
+// DevChainID is a dev chain's id, or the start of it.
+const DevChainID = "devchain"
+
 // Machine is a state machine and the blocks that it has run. A trace reads the
 // blocks, so it must not overlap [Machine.Run].
 type Machine struct {

@@ -48,7 +48,7 @@ func TestTheGoAPILosesNothing(t *testing.T) {
 	}
 	// No outside program can make these arguments, so nothing is promised to one.
 	lines = slices.DeleteFunc(lines, func(line string) bool {
-		return strings.Contains(line, "*store.") || strings.Contains(line, "protocol.")
+		return strings.Contains(line, "*store.") || strings.Contains(line, "protocol.") || strings.Contains(line, "probe.")
 	})
 	golden.Promised(t, "testdata/api.txt", lines)
 }

@@ -37,6 +37,8 @@ type Space interface {
 type Message struct {
 	Data       *term.Term
 	Persistent bool
+	// Sender is the low bits of the deploy's number. It is not stored.
+	Sender uint32
 }
 
 // Continuation is a block with the values that it captured.
@@ -88,4 +90,22 @@ type Caller struct {
 // NewCaller returns a caller that charges b.
 func NewCaller(b *budget.Budget, wake func(Continuation, []*term.Term)) *Caller {
 	return &Caller{Budget: b, Wake: wake, matcher: match.Matcher{Budget: b}}
+}
+
+// Unanswered reports, in no fixed order and for no gas, the messages of a deploy
+// that wait on a name where a contract listens.
+func Unanswered(s Space, deploy uint64, report func(name, message *term.Term)) {
+	for ch := range s.channels {
+		var name *term.Term
+		for e := ch.receivers.head; e != nil && name == nil; e = e.next {
+			if r := e.receiver; r != nil && r.Kind == term.Contract && len(r.Binds) == 1 {
+				name = r.Binds[0].Channel
+			}
+		}
+		for e := ch.messages.head; e != nil && name != nil; e = e.next {
+			if e.Data != nil && e.Sender == uint32(deploy) {
+				report(name, e.Data)
+			}
+		}
+	}
 }

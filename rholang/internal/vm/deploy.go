@@ -29,6 +29,8 @@ type Config struct {
 	Purses   Purses // may be nil
 	Tests    *Tests // nil unless the deploy is a test
 	Trace    func(Step)
+	// Unanswered, if set, is told of the deploy's sends that a contract passed over.
+	Unanswered func(name, message *term.Term)
 }
 
 // Service is a system channel that the host adds. Its messages have Arity
@@ -45,6 +47,7 @@ type Step struct {
 	Offset  int
 	Stack   []*term.Term
 	GasUsed uint64
+	Author  uint64 // the deploy whose source has the block
 }
 
 // Outcome is what a deploy showed, whether or not it succeeded.
@@ -103,6 +106,9 @@ func Run(b *budget.Budget, program *bytecode.Block, config Config) (Outcome, err
 		w.refuseStrandedFunds(id)
 		w.refuseLongBlockData()
 		d.Waiting = w.countWaiting(id)
+		if d.Unanswered != nil {
+			rspace.Unanswered(d.Space, d.Deploy, d.Unanswered)
+		}
 		d.Space.Commit(w.caller)
 		d.Returned = returned
 	})

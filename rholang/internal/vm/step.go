@@ -144,7 +144,7 @@ func (w *worker) stepProcess(block *bytecode.Block, in *bytecode.Instruction) {
 	switch a := int(in.A); in.Op {
 	case bytecode.Produce, bytecode.ProducePersistent:
 		data := term.Node(w.budget, term.List, w.take(a)...)
-		w.send(pop(&w.values), rspace.Message{Data: data, Persistent: in.Op == bytecode.ProducePersistent})
+		w.send(pop(&w.values), rspace.Message{Data: data, Persistent: in.Op == bytecode.ProducePersistent, Sender: uint32(w.Deploy)})
 	case bytecode.Consume, bytecode.ConsumePersistent, bytecode.Peek, bytecode.ConsumeNonblock:
 		w.attachBinds(in)
 		wait := in.Op != bytecode.ConsumeNonblock

@@ -118,7 +118,7 @@ func wipe[T any](stack []*T) []*T {
 func (w *worker) trace() {
 	w.system.Lock()
 	defer w.system.Unlock()
-	w.Trace(Step{w.number, w.current.Block, w.offset, w.values, w.budget.Meter.Used()})
+	w.Trace(Step{w.number, w.current.Block, w.offset, w.values, w.budget.Meter.Used(), w.current.Author})
 }
 
 // attempt runs threads, and places a failure at the instruction that met it.
