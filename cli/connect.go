@@ -32,6 +32,9 @@ func (c *cli) connection() (config connect.Config, err error) {
 
 // client connects to the node that the flags and the home choose.
 func (c *cli) client(ctx context.Context) (*client.Client, error) {
+	if c.sandbox != nil {
+		return c.sandbox.Client()
+	}
 	config, err := c.connection()
 	if err != nil {
 		return nil, err
@@ -149,8 +152,13 @@ func (c *cli) wallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet,
 	if err != nil {
 		return nil, err
 	}
-	c.warnOfOldChain(ctx, node)
-	w, err := ring.Wallet(info.Name, passphrase, node)
+	var w *wallet.Wallet
+	if open := func() (*wallet.Wallet, error) { return ring.Wallet(info.Name, passphrase, node) }; c.sandbox != nil {
+		w, err = c.sandbox.Wallet(info.Address, open)
+	} else {
+		c.warnOfOldChain(ctx, node)
+		w, err = open()
+	}
 	if err == nil {
 		w.SetMaxFee(c.maxFee)
 	}

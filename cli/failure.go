@@ -21,6 +21,7 @@ var (
 	errUnreported  = fault.NewLocal(742, "Unreported", "the transaction is committed, but its receipt could not be printed")
 	errGasDiffers  = fault.NewLocal(743, "GasDiffers", "gas differs from the snapshot")
 	errPending     = fault.NewLocal(744, "Pending", "the transaction is in the mempool, and in no block yet")
+	errTestsFailed = fault.NewLocal(745, "TestsFailed", "a test failed")
 	errWarned      = fault.NewLocal(748, "Warned", "there are warnings, and --strict makes them errors")
 	errFailed      = fault.NewLocal(749, "Failed", "a failure without a code of its own; see the message")
 )

@@ -87,7 +87,7 @@ func (c *cli) gasReport(ctx context.Context, only []string, f gasReportFlags) (e
 
 func (c *cli) gasCollect(ctx context.Context, r *gasreport.Report, from string, only []string, scenarios string) (err error) {
 	if scenarios != "" {
-		if r.Scenarios, _, err = c.gasRunScenarios(ctx, scenarios); err != nil {
+		if r.Scenarios, _, err = c.gasRunScenarios(ctx, scenarios, false); err != nil {
 			return err
 		}
 	}

@@ -12,8 +12,6 @@ import (
 	gasreport "github.com/quintet-chain/quintet/internal/gastool/report"
 )
 
-// None of these run in parallel: scenarios change the working directory.
-
 func gasWriteFile(t *testing.T, dir, name, text string) string {
 	t.Helper()
 	path := filepath.Join(dir, name)
@@ -53,8 +51,8 @@ func TestGasSnapshotRecordsAndCompares(t *testing.T) {
 	quintetFails(t, "not a snapshot", "gas", "snapshot", scenarios, "--snapshot", program)
 
 	for line, want := range map[string]string{
-		"a: key new eve": `"key new" is not`, "a: gas snapshot": `"gas snapshot" is not`, "a:": "is not",
-		"\na: rho run gone.rho": `line 2, "a"`, "a: rho run --help": "reported no gas",
+		"a: key new eve": "reported no gas", "a: gas snapshot": "cannot run 'gas snapshot'", "a:": "a command must follow",
+		"\na: rho run gone.rho": "line 2, column 1", "a: rho run --help": "printed no result",
 	} {
 		quintetFails(t, want, "gas", "snapshot", gasWriteFile(t, dir, "my.scenarios", line))
 	}

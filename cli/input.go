@@ -16,7 +16,9 @@ const maxFileBytes = 64 << 20
 
 // path resolves a file's name as the user gave it.
 func (c *cli) path(name string) string {
-	if name = expandTilde(name); c.dir == "" || filepath.IsAbs(name) {
+	if name = expandTilde(name); c.sandbox != nil {
+		return c.sandbox.Path(name)
+	} else if c.dir == "" || filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(c.dir, name)

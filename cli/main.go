@@ -15,6 +15,7 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/probe"
+	"github.com/quintet-chain/quintet/internal/scenario"
 )
 
 // Main runs the command line of this process, and exits. Its nodes can host the
@@ -31,12 +32,13 @@ func Main(extra ...contracts.Contract) {
 // process is a command's surroundings. Commands go by it and not by the real
 // process, so that one process can run many.
 type process struct {
-	dir    string // of relative paths; the working directory if empty
-	stdin  io.Reader
-	stdout io.Writer
-	stderr io.Writer
-	extra  []contracts.Contract
-	probe  *probe.Probe // nil outside a test
+	dir     string // of relative paths; the working directory if empty
+	stdin   io.Reader
+	stdout  io.Writer
+	stderr  io.Writer
+	extra   []contracts.Contract
+	probe   *probe.Probe      // nil outside a test
+	sandbox *scenario.Sandbox // likewise
 }
 
 // cli is what every command shares: its surroundings and the global flags.
@@ -101,10 +103,11 @@ func (c *cli) rootCommand() *cobra.Command {
 	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.assetCommand(), c.txCommand())
 	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
 		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand(), c.contractCommand())
-	section("Measuring", c.gasCommand(), c.loadCommand())
+	section("Testing and measuring", c.initCommand(), c.testCommand(), c.gasCommand(), c.loadCommand())
 	root.AddCommand(c.versionCommand())
 	c.addCompletion(root)
 	c.readIntegersAsTyped(root)
+	c.confine(root)
 	return root
 }
 

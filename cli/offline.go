@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -70,7 +71,7 @@ func (c *cli) examplesCommand(examples fs.FS, what, example string) *cobra.Comma
 }
 
 func (c *cli) writeExamples(dir string, examples fs.FS) (files []string, err error) {
-	if entries, _ := os.ReadDir(c.path(dir)); len(entries) > 0 {
+	if entries, _ := os.ReadDir(c.path(dir)); slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name()[0] != '.' }) {
 		return nil, fmt.Errorf("%s is not empty; name a new folder", dir)
 	}
 	if err := os.CopyFS(c.path(dir), examples); err != nil {

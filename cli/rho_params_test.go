@@ -48,7 +48,7 @@ func TestRhoRunHasATimeAndADeployer(t *testing.T) {
 }
 
 func TestRhoRunWarnsOfAnUnansweredSend(t *testing.T) {
-	contract := tempFile(t, "c.rho", `contract @"till"(@"add", @n) = { @"log"!(n) }`)
+	contract := tempFile(t, "c.rho", "new out(`rho:io:stdout`) in { contract @\"till\"(@\"add\", @n) = { out!(n) } }")
 	got := quintetJSON[rhoPrinted](t, "rho", "run", contract, tempFile(t, "a.rho", `@"till"!("ad", 1)`), tempFile(t, "b.rho", `@"till"!("add", 1)`))
 	if len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], `a.rho: @"till"!("ad", 1) is left waiting`) {
 		t.Errorf("got %q", got.Warnings)

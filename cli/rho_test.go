@@ -81,23 +81,3 @@ func TestRhoDeployAndRead(t *testing.T) {
 	quintetFails(t, "expected a process", "--home", home, "rho", "read", "@(")
 	quintetFails(t, "line 2 (MUL): integer overflow", "--home", home, "rho", "deploy", rhoFile(t, "out!(4611686018427387904 * 2)"), "--from", "bob")
 }
-
-func TestRhoAuctionRefundsTheLoserAndPaysTheSeller(t *testing.T) {
-	home, file := testHome(t), rhoExamples(t)
-	as := func(key, name string, flags ...string) []string {
-		return append([]string{"--home", home, "rho", "deploy", file(name), "--from", key}, flags...)
-	}
-	opened := quintetJSON[rhoResult](t, as("alice", "auction.rho")...)
-	quintetFails(t, "the reserve is 100", as("bob", "auction_bid.rho", "--pay", "90")...)
-	low := quintetJSON[rhoResult](t, as("bob", "auction_bid.rho", "--pay", "120")...)
-	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds - 120 - low.Fee})
-	high := quintetJSON[rhoResult](t, as("carol", "auction_bid.rho", "--pay", "150")...)
-	quintetFails(t, "pays out too little", as("alice", "auction_close.rho", "--min-out", "151")...)
-	closed := quintetJSON[rhoResult](t, as("alice", "auction_close.rho", "--min-out", "150")...)
-	if closed.PaidOut["coin"] != "150" || len(high.PaidOut) != 0 {
-		t.Errorf("got %+v and %+v", high, closed)
-	}
-	wantBalances(t, home, "alice", map[string]uint64{"coin": testFunds + 150 - opened.Fee - closed.Fee})
-	wantBalances(t, home, "bob", map[string]uint64{"coin": testFunds - low.Fee})
-	wantBalances(t, home, "carol", map[string]uint64{"coin": testFunds - 150 - high.Fee})
-}

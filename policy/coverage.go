@@ -3,7 +3,7 @@ package policy
 import "github.com/quintet-chain/quintet/internal/probe"
 
 // Statements lists the conditions of a compiled set, for coverage: where each
-// begins, and both ways out of the jump that settles it.
+// begins, and the ways out of the jump that settles it, if it holds and if not.
 func (s *Set) Statements() (all []probe.Statement) {
 	program, begun := string(s.Bytes()), map[*condition]bool{}
 	for offset, from := range s.origins {
@@ -18,9 +18,12 @@ func (s *Set) Statements() (all []probe.Statement) {
 			begun[from.condition] = true
 			add(probe.Reached)
 		}
-		if from.settles {
-			add(probe.Jumped)
-			add(probe.FellThrough)
+		if holds, fails := probe.FellThrough, probe.Jumped; from.settles {
+			if from.holdsIfTaken {
+				holds, fails = fails, holds
+			}
+			add(holds)
+			add(fails)
 		}
 	}
 	return all

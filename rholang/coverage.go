@@ -1,6 +1,7 @@
 package rholang
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -44,9 +45,9 @@ func (p *Program) Statements() (all []probe.Statement) {
 }
 
 // watch has a deploy report to a probe, which may be nil. Call finish after it.
-func watch(run *probe.Run, program *Program, config *vm.Config) (finish func(vm.Outcome)) {
+func watch(run *probe.Run, program *Program, config *vm.Config) (finish func(vm.Outcome, error)) {
 	if run == nil {
-		return func(vm.Outcome) {}
+		return func(vm.Outcome, error) {}
 	}
 	var unanswered []string
 	config.Unanswered = func(name, message *term.Term) {
@@ -56,17 +57,23 @@ func watch(run *probe.Run, program *Program, config *vm.Config) (finish func(vm.
 		}
 		unanswered = append(unanswered, fmt.Sprintf("@%s!(%s)", name, arguments[1:]))
 	}
+	count := func(in bytecode.Instruction, offset int, author uint64) {
+		if run.Covers() && isStatement(in.Op) {
+			run.StoredHits[probe.StoredSite{Deploy: author, Line: in.Line, Offset: int32(offset)}]++
+		}
+	}
 	if trace := config.Trace; run.Covers() {
 		config.Trace = func(s vm.Step) {
-			if in := s.Block.Code[s.Offset]; isStatement(in.Op) {
-				run.StoredHits[probe.StoredSite{Deploy: s.Author, Line: in.Line, Offset: int32(s.Offset)}]++
-			}
+			count(s.Block.Code[s.Offset], s.Offset, s.Author)
 			if trace != nil {
 				trace(s)
 			}
 		}
 	}
-	return func(outcome vm.Outcome) {
+	return func(outcome vm.Outcome, err error) {
+		if fault, ok := errors.AsType[*vm.Fault](err); ok { // an abort has run, too
+			count(fault.Instruction, fault.Offset, fault.Author)
+		}
 		slices.Sort(unanswered)
 		run.Unanswered = append(run.Unanswered, unanswered[:min(len(unanswered), maxUnanswered-len(run.Unanswered))]...)
 		if run.Covers() {

@@ -103,7 +103,7 @@ func Run(program *Program, options Options) (Result, error) {
 	}
 	finish := watch(options.Probe, program, &config)
 	outcome, err := vm.Run(options.Edition.budget(options.Meter), program.block, config)
-	finish(outcome)
+	finish(outcome, err)
 	if fault, ok := errors.AsType[*vm.Fault](err); ok {
 		located := &Error{Op: Opcode(fault.Op), Offset: fault.Offset, Line: int(fault.Line), Err: fault.Err}
 		if lib := library.By(fault.Author); lib != nil {

@@ -6,5 +6,5 @@ import "embed"
 
 // Files holds the sets, with a request, a table and VIL programs to try them on.
 //
-//go:embed *.policy *.json *.csv *.vil
+//go:embed *.policy *.json *.csv *.vil *.txtar
 var Files embed.FS

@@ -11,7 +11,7 @@ import (
 
 // Files holds the programs, and what desk.rho needs on the chain.
 //
-//go:embed *.rho desk.*
+//go:embed *.rho *.txtar desk.*
 var Files embed.FS
 
 const extension = ".rho"

@@ -16,7 +16,7 @@ import (
 // Files holds the programs, their subroutines under lib/, and as CSV the
 // result of NewMarket(150, 50).
 //
-//go:embed *.vil lib/*.vil *.csv
+//go:embed *.vil lib/*.vil *.csv *.txtar
 var Files embed.FS
 
 // Program assembles an example, such as "buy" or "lib/solve_bid".

@@ -1,6 +1,9 @@
+// Package snapshot writes and compares the records of what a user's steps cost.
 package snapshot
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -12,23 +15,51 @@ import (
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
-const (
-	header  = "quintet gas snapshot, version "
-	version = 1
-)
+const header = "quintet gas snapshot, version "
 
-// Cost is what a scenario was charged.
+// ErrSyntax is the kind of a mistake in a snapshot.
+var ErrSyntax = errors.New("syntax error")
+
+// Cost is what a step was charged.
 type Cost struct {
 	Gas    uint64 `json:"gas"`
 	JobGas uint64 `json:"job_gas,omitempty"`
+	// Dev marks a transaction on a dev chain. Only that has CallGas: the part of Gas
+	// that its calls took, whichever coins paid for them.
+	Dev     bool   `json:"dev_chain,omitempty"`
+	CallGas uint64 `json:"call_gas,omitempty"`
+	// Outcome is a policy's decision, or "fails" and the name of a code.
+	Outcome string `json:"outcome,omitempty"`
 }
 
 // String is the form that a snapshot holds.
 func (c Cost) String() string {
-	if c.JobGas == 0 {
-		return fmt.Sprintf("gas %d", c.Gas)
+	text := fmt.Sprintf("gas %d", c.Gas)
+	if c.Dev {
+		text += fmt.Sprintf(", call gas %d", c.CallGas)
 	}
-	return fmt.Sprintf("gas %d, job gas %d", c.Gas, c.JobGas)
+	if c.JobGas > 0 {
+		text += fmt.Sprintf(", job gas %d", c.JobGas)
+	}
+	if c.Outcome != "" {
+		text += ", " + c.Outcome
+	}
+	return text
+}
+
+// Measure is the cost of one run of a named step.
+type Measure struct {
+	Name string `json:"name"`
+	// Step is the name as written, and Point the values of its sweep.
+	Step  string    `json:"step"`
+	Point []Setting `json:"point,omitempty"`
+	Cost
+}
+
+// Setting is the value of one of a sweep's variables.
+type Setting struct {
+	Variable string `json:"variable"`
+	Value    string `json:"value"`
 }
 
 // Snapshot is the cost of each scenario, by name.
@@ -37,42 +68,75 @@ type Snapshot map[string]Cost
 // Names returns the scenarios' names in order.
 func (s Snapshot) Names() []string { return slices.Sorted(maps.Keys(s)) }
 
+// OnDev reports whether any step ran on a dev chain.
+func (s Snapshot) OnDev() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(s)), func(c Cost) bool { return c.Dev })
+}
+
+// Version is the oldest format that holds the snapshot. Version 1 has gas and job
+// gas alone.
+func (s Snapshot) Version() int {
+	for _, c := range s {
+		if c != c.inVersion1() {
+			return 2
+		}
+	}
+	return 1
+}
+
+func (c Cost) inVersion1() Cost { return Cost{Gas: c.Gas, JobGas: c.JobGas} }
+
 // Encode returns the snapshot's file: one line for each scenario, sorted and not
 // aligned, so that a change to one touches no other.
 func (s Snapshot) Encode() []byte {
-	data := fmt.Appendln(nil, header+strconv.Itoa(version))
+	data := fmt.Appendln(nil, header+strconv.Itoa(s.Version()))
 	for _, name := range s.Names() {
 		data = fmt.Appendf(data, "%s: %s\n", name, s[name])
 	}
 	return data
 }
 
-var entryPattern = regexp.MustCompile(`^([^:]+): gas (\d+)(?:, job gas (\d+))?$`)
+var entryPattern = regexp.MustCompile(`^([^:]+): gas (\d+)(?:, call gas (\d+))?(?:, job gas (\d+))?(?:, (allow|deny|fails \w+))?$`)
 
-// Parse reads what [Snapshot.Encode] wrote.
-func Parse(text string) (Snapshot, error) {
-	text = normalize(text)
-	all := slices.Collect(lines(text))
-	if len(all) == 0 || !strings.HasPrefix(all[0].text, header) {
-		return nil, fmt.Errorf("it is not a snapshot, which starts with %q", header+strconv.Itoa(version))
-	}
-	if got := all[0].text[len(header):]; got != strconv.Itoa(version) {
-		return nil, fmt.Errorf("the snapshot has version %.20s and this release reads version %d; upgrade quintet", got, version)
-	}
-	s := Snapshot{}
-	for _, l := range all[1:] {
-		parts := entryPattern.FindStringSubmatch(l.text)
-		if parts == nil {
-			return nil, source.Errorf(ErrSyntax, text, l.offset, "expected NAME: gas NUMBER")
+// Parse reads what [Snapshot.Encode] wrote, with any line ends and comments.
+func Parse(text string) (s Snapshot, err error) {
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	next := 0
+	for raw := range strings.Lines(text) {
+		line := strings.TrimSpace(raw)
+		offset := next + strings.Index(raw, line)
+		if next += len(raw); line == "" || line[0] == '#' {
+			continue
 		}
-		gas, gasErr := strconv.ParseUint(parts[2], 10, 64)
-		jobGas, jobErr := strconv.ParseUint("0"+parts[3], 10, 64)
-		if _, repeated := s[parts[1]]; repeated || gasErr != nil || jobErr != nil {
-			return nil, source.Errorf(ErrSyntax, text, l.offset, "the name is repeated, or the number is too large")
+		if s != nil {
+			if problem := s.add(line); problem != "" {
+				return nil, source.Errorf(ErrSyntax, text, offset, "%s", problem)
+			}
+		} else if version, ok := strings.CutPrefix(line, header); !ok {
+			break
+		} else if s = (Snapshot{}); version != "1" && version != "2" {
+			return nil, fmt.Errorf("the snapshot has version %.20s and this release reads versions 1 and 2; upgrade quintet", version)
 		}
-		s[parts[1]] = Cost{gas, jobGas}
+	}
+	if s == nil {
+		return nil, fmt.Errorf("it is not a snapshot, which starts with %q", header+"2")
 	}
 	return s, nil
+}
+
+func (s Snapshot) add(line string) (problem string) {
+	parts := entryPattern.FindStringSubmatch(line)
+	if parts == nil {
+		return "expected NAME: gas NUMBER"
+	}
+	gas, gasErr := strconv.ParseUint(parts[2], 10, 64)
+	callGas, callErr := strconv.ParseUint("0"+parts[3], 10, 64)
+	jobGas, jobErr := strconv.ParseUint("0"+parts[4], 10, 64)
+	if _, repeated := s[parts[1]]; repeated || errors.Join(gasErr, callErr, jobErr) != nil {
+		return "the name is repeated, or the number is too large"
+	}
+	s[parts[1]] = Cost{Gas: gas, JobGas: jobGas, Dev: parts[3] != "", CallGas: callGas, Outcome: parts[5]}
+	return ""
 }
 
 // Change is a scenario whose cost differs. Old is nil for a new scenario, and
@@ -86,23 +150,28 @@ type Change struct {
 }
 
 // Compare lists the changes by name. The tolerance is a percentage of the old
-// cost, either way, and holds for gas and job gas apart.
+// cost, either way, and holds for gas and job gas apart. Where there is call gas
+// it stands in for gas, and no change of outcome is tolerated.
 func Compare(before, after Snapshot, tolerance float64) []Change {
 	both := Snapshot{}
 	maps.Copy(both, before)
 	maps.Copy(both, after)
 	within := func(a, b uint64) bool { return 100*float64(max(a, b)-min(a, b)) <= tolerance*float64(a) }
-	changes := []Change{}
+	changes, older := []Change{}, before.Version() == 1
 	for _, name := range both.Names() {
 		a, was := before[name]
 		b, is := after[name]
+		if was && older {
+			b = b.inVersion1()
+		}
 		switch {
 		case !was:
 			changes = append(changes, Change{Name: name, New: &b})
 		case !is:
 			changes = append(changes, Change{Name: name, Old: &a})
 		case a != b:
-			changes = append(changes, Change{name, &a, &b, within(a.Gas, b.Gas) && within(a.JobGas, b.JobGas)})
+			tolerated := within(cmp.Or(a.CallGas, a.Gas), cmp.Or(b.CallGas, b.Gas)) && within(a.JobGas, b.JobGas) && a.Outcome == b.Outcome
+			changes = append(changes, Change{name, &a, &b, tolerated})
 		}
 	}
 	return changes
@@ -128,7 +197,11 @@ func (c Change) String() string {
 		parts = append(parts, text)
 	}
 	describe("gas", c.Old.Gas, c.New.Gas)
+	describe("call gas", c.Old.CallGas, c.New.CallGas)
 	describe("job gas", c.Old.JobGas, c.New.JobGas)
+	if c.Old.Outcome != c.New.Outcome {
+		parts = append(parts, cmp.Or(c.Old.Outcome, "success")+" → "+cmp.Or(c.New.Outcome, "success"))
+	}
 	return strings.Join(parts, ", ")
 }
 
