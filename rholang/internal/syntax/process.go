@@ -97,7 +97,7 @@ func (p *parser) name() *Node {
 
 func (p *parser) newNames(at Place) *Node {
 	n := node(term.New, at)
-	for more := true; more; more = p.accept(",") && !(p.extended && p.token.is("in")) {
+	for more := true; more; more = p.accept(",") && (!p.extended || !p.token.is("in")) {
 		declared := p.variable()
 		if p.accept("(") {
 			if p.token.class != uriToken {
