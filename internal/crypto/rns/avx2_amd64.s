@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func unpackAVX2(dst []uint64, data []byte, layout *[4][8]uint64, width int, mask uint64, largest uint64) uint32
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·unpackAVX2(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         data_base+24(FP), CX
@@ -19,36 +19,38 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-84
 	MOVQ         dst_len+8(FP), DI
 
 loop:
-	VMOVUPD   (CX), Y3
-	VMOVUPD   (DX), Y4
-	VPERMD    Y3, Y4, Y4
-	VPSRLVQ   64(DX), Y4, Y4
-	VMOVUPD   128(DX), Y5
-	VPERMD    Y3, Y5, Y3
-	VPSLLVQ   192(DX), Y3, Y3
-	VORPD     Y4, Y3, Y3
-	VANDPD    Y0, Y3, Y3
-	VMOVUPD   Y3, (AX)
-	VPSUBQ    Y3, Y1, Y3
-	VORPD     Y3, Y2, Y2
-	VMOVUPD   (CX)(SI*1), Y3
-	VMOVUPD   32(DX), Y4
-	VPERMD    Y3, Y4, Y4
-	VPSRLVQ   96(DX), Y4, Y4
-	VMOVUPD   160(DX), Y5
-	VPERMD    Y3, Y5, Y3
-	VPSLLVQ   224(DX), Y3, Y3
-	VORPD     Y4, Y3, Y3
-	VANDPD    Y0, Y3, Y3
-	VMOVUPD   Y3, 32(AX)
-	VPSUBQ    Y3, Y1, Y3
-	VORPD     Y3, Y2, Y2
-	ADDQ      BX, CX
-	ADDQ      $0x00000040, AX
-	SUBQ      $0x00000008, DI
-	JG        loop
-	VMOVMSKPD Y2, AX
-	MOVL      AX, ret+80(FP)
+	VMOVUPD    (CX), Y3
+	VMOVUPD    (DX), Y4
+	VPERMD     Y3, Y4, Y4
+	VPSRLVQ    64(DX), Y4, Y4
+	VMOVUPD    128(DX), Y5
+	VPERMD     Y3, Y5, Y3
+	VPSLLVQ    192(DX), Y3, Y3
+	VORPD      Y4, Y3, Y3
+	VANDPD     Y0, Y3, Y3
+	VMOVUPD    Y3, (AX)
+	VPSUBQ     Y3, Y1, Y3
+	VORPD      Y3, Y2, Y2
+	VMOVUPD    (CX)(SI*1), Y3
+	VMOVUPD    32(DX), Y4
+	VPERMD     Y3, Y4, Y4
+	VPSRLVQ    96(DX), Y4, Y4
+	VMOVUPD    160(DX), Y5
+	VPERMD     Y3, Y5, Y3
+	VPSLLVQ    224(DX), Y3, Y3
+	VORPD      Y4, Y3, Y3
+	VANDPD     Y0, Y3, Y3
+	VMOVUPD    Y3, 32(AX)
+	VPSUBQ     Y3, Y1, Y3
+	VORPD      Y3, Y2, Y2
+	PREFETCHT0 2048(CX)
+	PREFETCHT0 1024(AX)
+	ADDQ       BX, CX
+	ADDQ       $0x00000040, AX
+	SUBQ       $0x00000008, DI
+	JG         loop
+	VMOVMSKPD  Y2, AX
+	MOVL       AX, ret+80(FP)
 	VZEROUPPER
 	RET
 
@@ -97,7 +99,7 @@ DATA lowBits<>+0(SB)/8, $0x00000000ffffffff
 GLOBL lowBits<>(SB), RODATA|NOPTR, $8
 
 // func combineAVX2(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, b float64, c float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·combineAVX2(SB), NOSPLIT, $0-104
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -113,6 +115,9 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-104
 	MOVQ         dst_len+16(FP), DI
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y6
 	VPOR         (BX)(CX*8), Y6, Y7
 	VSUBPD       Y6, Y7, Y6
@@ -165,7 +170,7 @@ DATA twoTo52<>+24(SB)/8, $0x4330000000000000
 GLOBL twoTo52<>(SB), RODATA|NOPTR, $32
 
 // func scaleAVX2(q *[3]uint64, dst []uint64, x []uint64, a float64, c float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-72
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -179,6 +184,8 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-72
 	MOVQ         dst_len+16(FP), SI
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (BX)(CX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -207,7 +214,7 @@ loop:
 	RET
 
 // func enterAVX2(q *[3]uint64, dst []uint64, x []uint64, y []uint64, b float64, c float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·enterAVX2(SB), NOSPLIT, $0-96
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -222,6 +229,9 @@ TEXT ·enterAVX2(SB), NOSPLIT, $0-96
 	MOVQ         dst_len+16(FP), SI
 
 loop:
+	PREFETCHT0   1024(CX)(AX*8)
+	PREFETCHT0   1024(DX)(AX*8)
+	PREFETCHT0   1024(BX)(AX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (DX)(AX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -249,7 +259,7 @@ loop:
 	RET
 
 // func leaveAVX2(q *[3]uint64, x []uint64, a float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·leaveAVX2(SB), NOSPLIT, $0-40
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -261,6 +271,7 @@ TEXT ·leaveAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x_len+16(FP), BX
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
 	VMOVUPD      (DX)(CX*8), Y4
 	VMULPD       Y3, Y4, Y5
 	VFMSUB213PD  Y5, Y3, Y4
@@ -286,7 +297,7 @@ loop:
 	RET
 
 // func addProductsNarrowAVX2(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addProductsNarrowAVX2(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -301,6 +312,11 @@ TEXT ·addProductsNarrowAVX2(SB), NOSPLIT, $0-128
 	MOVQ         sum0_len+16(FP), R9
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y3
 	VPOR         (SI)(CX*8), Y3, Y4
 	VSUBPD       Y3, Y4, Y3
@@ -343,7 +359,7 @@ loop:
 	RET
 
 // func setTensorNarrowAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·setTensorNarrowAVX2(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -362,6 +378,13 @@ TEXT ·setTensorNarrowAVX2(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (DI)(CX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -465,7 +488,7 @@ loop:
 	RET
 
 // func addTensorNarrowAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addTensorNarrowAVX2(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -484,6 +507,13 @@ TEXT ·addTensorNarrowAVX2(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (DI)(CX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -1167,6 +1197,8 @@ loop:
 	VFNMADD231PD Y0, Y11, Y14
 	VADDPD       Y10, Y7, Y7
 	VADDPD       Y14, Y9, Y9
+	PREFETCHT0   256(AX)
+	PREFETCHT0   320(AX)
 	ADDQ         $0x00000080, AX
 	VUNPCKLPD    Y3, Y13, Y6
 	VUNPCKHPD    Y3, Y13, Y3
@@ -1216,8 +1248,10 @@ loop:
 	VFNMADD231PD Y0, Y10, Y14
 	VADDPD       Y11, Y5, Y5
 	VADDPD       Y14, Y8, Y8
+	PREFETCHT0   128(DI)
 	ADDQ         $0x00000040, DI
 	PREFETCHT0   448(R8)(CX*8)
+	PREFETCHT0   448(R9)(CX*8)
 	VPERM2F128   $0x20, Y3, Y13, Y9
 	VPERM2F128   $0x31, Y3, Y13, Y3
 	VPERM2F128   $0x20, Y4, Y6, Y10
@@ -1266,8 +1300,10 @@ loop:
 	VFNMADD231PD Y0, Y10, Y14
 	VADDPD       Y11, Y5, Y5
 	VADDPD       Y14, Y7, Y7
+	PREFETCHT0   64(SI)
 	ADDQ         $0x00000020, SI
 	PREFETCHT0   384(R8)(CX*8)
+	PREFETCHT0   384(R9)(CX*8)
 	VBROADCASTSD (BX), Y8
 	VBROADCASTSD (BX), Y10
 	VADDPD       Y9, Y13, Y11
@@ -1308,8 +1344,10 @@ loop:
 	VFNMADD231PD Y0, Y8, Y14
 	VADDPD       Y7, Y6, Y6
 	VADDPD       Y14, Y5, Y5
+	PREFETCHT0   32(BX)
 	ADDQ         $0x00000010, BX
 	PREFETCHT0   320(R8)(CX*8)
+	PREFETCHT0   320(R9)(CX*8)
 	VBROADCASTSD (DX), Y4
 	VBROADCASTSD (DX), Y7
 	VADDPD       Y10, Y11, Y8
@@ -1366,8 +1404,10 @@ loop:
 	VSUBPD       Y2, Y5, Y5
 	VFNMADD231PD Y0, Y4, Y13
 	VFNMADD231PD Y0, Y5, Y9
+	PREFETCHT0   16(DX)
 	ADDQ         $0x00000008, DX
 	PREFETCHT0   256(R8)(CX*8)
+	PREFETCHT0   256(R9)(CX*8)
 	VMOVUPD      Y8, (R8)(CX*8)
 	VMOVUPD      Y11, 32(R8)(CX*8)
 	VMOVUPD      Y13, 64(R8)(CX*8)
@@ -1455,6 +1495,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	VBROADCASTSD (SI), Y10
@@ -1497,6 +1538,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	VBROADCASTSD (DI), Y6
@@ -1539,6 +1581,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	VPERM2F128   $0x20, Y10, Y6, Y4
@@ -1589,6 +1632,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	VUNPCKLPD    Y4, Y9, Y8
@@ -1639,6 +1683,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4
@@ -1818,6 +1864,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	PREFETCHT0   256(R10)(DX*8)
@@ -1863,6 +1910,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	PREFETCHT0   320(R10)(DX*8)
@@ -1908,6 +1956,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	PREFETCHT0   384(R10)(DX*8)
@@ -1961,6 +2010,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	PREFETCHT0   448(R10)(DX*8)
@@ -2014,6 +2064,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4
@@ -2398,6 +2450,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	VBROADCASTSD (SI), Y10
@@ -2440,6 +2493,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	VBROADCASTSD (DI), Y6
@@ -2482,6 +2536,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	VPERM2F128   $0x20, Y10, Y6, Y4
@@ -2532,6 +2587,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	VUNPCKLPD    Y4, Y9, Y8
@@ -2582,6 +2638,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4
@@ -2814,7 +2872,7 @@ loop:
 	RET
 
 // func addProductsWideAVX2(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addProductsWideAVX2(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -2829,6 +2887,11 @@ TEXT ·addProductsWideAVX2(SB), NOSPLIT, $0-128
 	MOVQ         sum0_len+16(FP), R9
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y3
 	VPOR         (SI)(CX*8), Y3, Y4
 	VSUBPD       Y3, Y4, Y3
@@ -2891,7 +2954,7 @@ loop:
 	RET
 
 // func setTensorWideAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·setTensorWideAVX2(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -2910,6 +2973,13 @@ TEXT ·setTensorWideAVX2(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (DI)(CX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -3029,7 +3099,7 @@ loop:
 	RET
 
 // func addTensorWideAVX2(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addTensorWideAVX2(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Y0
@@ -3048,6 +3118,13 @@ TEXT ·addTensorWideAVX2(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VMOVUPD      twoTo52<>+0(SB), Y5
 	VPOR         (DI)(CX*8), Y5, Y6
 	VSUBPD       Y5, Y6, Y5
@@ -3967,6 +4044,8 @@ loop:
 	VSUBPD       Y2, Y10, Y10
 	VFNMADD231PD Y0, Y6, Y12
 	VFNMADD231PD Y0, Y10, Y8
+	PREFETCHT0   256(AX)
+	PREFETCHT0   320(AX)
 	ADDQ         $0x00000080, AX
 	VUNPCKLPD    Y3, Y13, Y6
 	VUNPCKHPD    Y3, Y13, Y3
@@ -4048,8 +4127,10 @@ loop:
 	VSUBPD       Y2, Y10, Y10
 	VFNMADD231PD Y0, Y9, Y12
 	VFNMADD231PD Y0, Y10, Y7
+	PREFETCHT0   128(DI)
 	ADDQ         $0x00000040, DI
 	PREFETCHT0   448(R8)(CX*8)
+	PREFETCHT0   448(R9)(CX*8)
 	VPERM2F128   $0x20, Y3, Y13, Y9
 	VPERM2F128   $0x31, Y3, Y13, Y3
 	VPERM2F128   $0x20, Y4, Y6, Y10
@@ -4130,8 +4211,10 @@ loop:
 	VSUBPD       Y2, Y10, Y10
 	VFNMADD231PD Y0, Y8, Y12
 	VFNMADD231PD Y0, Y10, Y6
+	PREFETCHT0   64(SI)
 	ADDQ         $0x00000020, SI
 	PREFETCHT0   384(R8)(CX*8)
+	PREFETCHT0   384(R9)(CX*8)
 	VBROADCASTSD (BX), Y8
 	VBROADCASTSD (BX), Y10
 	VADDPD       Y9, Y13, Y11
@@ -4204,8 +4287,10 @@ loop:
 	VSUBPD       Y2, Y7, Y7
 	VFNMADD231PD Y0, Y4, Y10
 	VFNMADD231PD Y0, Y7, Y12
+	PREFETCHT0   32(BX)
 	ADDQ         $0x00000010, BX
 	PREFETCHT0   320(R8)(CX*8)
+	PREFETCHT0   320(R9)(CX*8)
 	VBROADCASTSD (DX), Y4
 	VBROADCASTSD (DX), Y7
 	VADDPD       Y10, Y11, Y8
@@ -4278,8 +4363,10 @@ loop:
 	VSUBPD       Y2, Y5, Y5
 	VFNMADD231PD Y0, Y4, Y13
 	VFNMADD231PD Y0, Y5, Y9
+	PREFETCHT0   16(DX)
 	ADDQ         $0x00000008, DX
 	PREFETCHT0   256(R8)(CX*8)
+	PREFETCHT0   256(R9)(CX*8)
 	VMOVUPD      Y8, (R8)(CX*8)
 	VMOVUPD      Y11, 32(R8)(CX*8)
 	VMOVUPD      Y13, 64(R8)(CX*8)
@@ -4399,6 +4486,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	VBROADCASTSD (SI), Y10
@@ -4473,6 +4561,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	VBROADCASTSD (DI), Y6
@@ -4547,6 +4636,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	VPERM2F128   $0x20, Y10, Y6, Y4
@@ -4629,6 +4719,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	VUNPCKLPD    Y4, Y9, Y8
@@ -4711,6 +4802,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4
@@ -4922,6 +5015,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	PREFETCHT0   256(R10)(DX*8)
@@ -4999,6 +5093,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	PREFETCHT0   320(R10)(DX*8)
@@ -5076,6 +5171,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	PREFETCHT0   384(R10)(DX*8)
@@ -5161,6 +5257,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	PREFETCHT0   448(R10)(DX*8)
@@ -5246,6 +5343,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4
@@ -5790,6 +5889,7 @@ loop:
 	VSUBPD       Y9, Y5, Y5
 	VADDPD       Y10, Y6, Y9
 	VSUBPD       Y10, Y6, Y6
+	PREFETCHT0   16(BX)
 	ADDQ         $0x00000008, BX
 	PREFETCHT0   256(R9)(DX*8)
 	VBROADCASTSD (SI), Y10
@@ -5864,6 +5964,7 @@ loop:
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y5
 	VSUBPD       Y6, Y4, Y4
+	PREFETCHT0   32(SI)
 	ADDQ         $0x00000010, SI
 	PREFETCHT0   320(R9)(DX*8)
 	VBROADCASTSD (DI), Y6
@@ -5938,6 +6039,7 @@ loop:
 	VSUBPD       Y5, Y9, Y5
 	VADDPD       Y4, Y3, Y9
 	VSUBPD       Y4, Y3, Y3
+	PREFETCHT0   64(DI)
 	ADDQ         $0x00000020, DI
 	PREFETCHT0   384(R9)(DX*8)
 	VPERM2F128   $0x20, Y10, Y6, Y4
@@ -6020,6 +6122,7 @@ loop:
 	VSUBPD       Y5, Y11, Y5
 	VADDPD       Y3, Y8, Y11
 	VSUBPD       Y3, Y8, Y3
+	PREFETCHT0   128(R8)
 	ADDQ         $0x00000040, R8
 	PREFETCHT0   448(R9)(DX*8)
 	VUNPCKLPD    Y4, Y9, Y8
@@ -6102,6 +6205,8 @@ loop:
 	VSUBPD       Y5, Y7, Y5
 	VADDPD       Y3, Y10, Y7
 	VSUBPD       Y3, Y10, Y3
+	PREFETCHT0   256(CX)
+	PREFETCHT0   320(CX)
 	ADDQ         $0x00000080, CX
 	VUNPCKLPD    Y4, Y11, Y10
 	VUNPCKHPD    Y4, Y11, Y4

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func unpackAVX512(dst []uint64, data []byte, layout *[4][8]uint64, width int, mask uint64, largest uint64) uint32
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·unpackAVX512(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         data_base+24(FP), CX
@@ -19,25 +19,27 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-84
 	MOVQ         dst_len+8(FP), SI
 
 loop:
-	VMOVUPD  (CX), Z3
-	VMOVUPD  (DX), Z4
-	VPERMD   Z3, Z4, Z4
-	VPSRLVQ  64(DX), Z4, Z4
-	VMOVUPD  128(DX), Z5
-	VPERMD   Z3, Z5, Z3
-	VPSLLVQ  192(DX), Z3, Z3
-	VORPD    Z4, Z3, Z3
-	VANDPD   Z0, Z3, Z3
-	VMOVUPD  Z3, (AX)
-	VPSUBQ   Z3, Z1, Z3
-	VORPD    Z3, Z2, Z2
-	ADDQ     BX, CX
-	ADDQ     $0x00000040, AX
-	SUBQ     $0x00000008, SI
-	JG       loop
-	VPMOVQ2M Z2, K1
-	KMOVB    K1, AX
-	MOVL     AX, ret+80(FP)
+	VMOVUPD    (CX), Z3
+	VMOVUPD    (DX), Z4
+	VPERMD     Z3, Z4, Z4
+	VPSRLVQ    64(DX), Z4, Z4
+	VMOVUPD    128(DX), Z5
+	VPERMD     Z3, Z5, Z3
+	VPSLLVQ    192(DX), Z3, Z3
+	VORPD      Z4, Z3, Z3
+	VANDPD     Z0, Z3, Z3
+	VMOVUPD    Z3, (AX)
+	VPSUBQ     Z3, Z1, Z3
+	VORPD      Z3, Z2, Z2
+	PREFETCHT0 2048(CX)
+	PREFETCHT0 1024(AX)
+	ADDQ       BX, CX
+	ADDQ       $0x00000040, AX
+	SUBQ       $0x00000008, SI
+	JG         loop
+	VPMOVQ2M   Z2, K1
+	KMOVB      K1, AX
+	MOVL       AX, ret+80(FP)
 	VZEROUPPER
 	RET
 
@@ -87,7 +89,7 @@ DATA lowBits<>+0(SB)/8, $0x00000000ffffffff
 GLOBL lowBits<>(SB), RODATA|NOPTR, $8
 
 // func combineAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, a float64, b float64, c float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·combineAVX512(SB), NOSPLIT, $0-104
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -103,6 +105,9 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-104
 	MOVQ         dst_len+16(FP), DI
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
 	VCVTQQ2PD    (BX)(CX*8), Z6
 	VMULPD       Z3, Z6, Z7
 	VFMSUB213PD  Z7, Z3, Z6
@@ -144,7 +149,7 @@ DATA rounder<>+0(SB)/8, $0x4338000000000000
 GLOBL rounder<>(SB), RODATA|NOPTR, $8
 
 // func scaleAVX512(q *[3]uint64, dst []uint64, x []uint64, a float64, c float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-72
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -158,6 +163,8 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-72
 	MOVQ         dst_len+16(FP), SI
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
 	VCVTQQ2PD    (BX)(CX*8), Z5
 	VMULPD       Z3, Z5, Z6
 	VFMSUB213PD  Z6, Z3, Z5
@@ -183,7 +190,7 @@ loop:
 	RET
 
 // func enterAVX512(q *[3]uint64, dst []uint64, x []uint64, y []uint64, b float64, c float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·enterAVX512(SB), NOSPLIT, $0-96
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -198,6 +205,9 @@ TEXT ·enterAVX512(SB), NOSPLIT, $0-96
 	MOVQ         dst_len+16(FP), SI
 
 loop:
+	PREFETCHT0   1024(CX)(AX*8)
+	PREFETCHT0   1024(DX)(AX*8)
+	PREFETCHT0   1024(BX)(AX*8)
 	VCVTQQ2PD    (DX)(AX*8), Z5
 	VMOVUPD      Z2, Z6
 	VFMADD231PD  Z1, Z5, Z6
@@ -221,7 +231,7 @@ loop:
 	RET
 
 // func leaveAVX512(q *[3]uint64, x []uint64, a float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·leaveAVX512(SB), NOSPLIT, $0-40
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -233,6 +243,7 @@ TEXT ·leaveAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x_len+16(FP), BX
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
 	VMOVUPD      (DX)(CX*8), Z4
 	VMULPD       Z3, Z4, Z5
 	VFMSUB213PD  Z5, Z3, Z4
@@ -257,7 +268,7 @@ loop:
 	RET
 
 // func addProductsNarrowAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·addProductsNarrowAVX512(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -272,6 +283,11 @@ TEXT ·addProductsNarrowAVX512(SB), NOSPLIT, $0-128
 	MOVQ         sum0_len+16(FP), R9
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
 	VCVTQQ2PD    (SI)(CX*8), Z3
 	VCVTQQ2PD    (DI)(CX*8), Z4
 	VMULPD       Z3, Z4, Z5
@@ -306,7 +322,7 @@ loop:
 	RET
 
 // func setTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·setTensorNarrowAVX512(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -325,6 +341,13 @@ TEXT ·setTensorNarrowAVX512(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VCVTQQ2PD    (DI)(CX*8), Z5
 	VCVTQQ2PD    (R8)(CX*8), Z6
 	VCVTQQ2PD    (R8)(CX*8), Z7
@@ -415,7 +438,7 @@ loop:
 	RET
 
 // func addTensorNarrowAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·addTensorNarrowAVX512(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -434,6 +457,13 @@ TEXT ·addTensorNarrowAVX512(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VCVTQQ2PD    (DI)(CX*8), Z5
 	VCVTQQ2PD    (R8)(CX*8), Z6
 	VCVTQQ2PD    (R8)(CX*8), Z7
@@ -1146,10 +1176,21 @@ loop:
 	VADDPD          Z24, Z11, Z11
 	VADDPD          Z25, Z13, Z13
 	VADDPD          Z26, Z15, Z15
+	PREFETCHT0      1024(AX)
+	PREFETCHT0      1088(AX)
+	PREFETCHT0      1152(AX)
+	PREFETCHT0      1216(AX)
+	PREFETCHT0      1280(AX)
+	PREFETCHT0      1344(AX)
+	PREFETCHT0      1408(AX)
+	PREFETCHT0      1472(AX)
 	ADDQ            $0x00000200, AX
 	PREFETCHT0      1280(R8)(CX*8)
 	PREFETCHT0      1600(R8)(CX*8)
 	PREFETCHT0      1920(R8)(CX*8)
+	PREFETCHT0      1280(R9)(CX*8)
+	PREFETCHT0      1600(R9)(CX*8)
+	PREFETCHT0      1920(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z8
 	VPERMI2PD       Z19, Z23, Z8
 	VMOVUPD         odd<>+0(SB), Z16
@@ -1262,10 +1303,17 @@ loop:
 	VADDPD          Z24, Z9, Z9
 	VADDPD          Z25, Z10, Z10
 	VADDPD          Z26, Z12, Z12
+	PREFETCHT0      512(DI)
+	PREFETCHT0      576(DI)
+	PREFETCHT0      640(DI)
+	PREFETCHT0      704(DI)
 	ADDQ            $0x00000100, DI
 	PREFETCHT0      1216(R8)(CX*8)
 	PREFETCHT0      1536(R8)(CX*8)
 	PREFETCHT0      1856(R8)(CX*8)
+	PREFETCHT0      1216(R9)(CX*8)
+	PREFETCHT0      1536(R9)(CX*8)
+	PREFETCHT0      1856(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z5
 	VPERMI2PD       Z8, Z23, Z5
 	VMOVUPD         odd<>+0(SB), Z13
@@ -1378,10 +1426,15 @@ loop:
 	VADDPD          Z24, Z6, Z6
 	VADDPD          Z25, Z7, Z7
 	VADDPD          Z26, Z10, Z10
+	PREFETCHT0      256(SI)
+	PREFETCHT0      320(SI)
 	ADDQ            $0x00000080, SI
 	PREFETCHT0      1152(R8)(CX*8)
 	PREFETCHT0      1472(R8)(CX*8)
 	PREFETCHT0      1792(R8)(CX*8)
+	PREFETCHT0      1152(R9)(CX*8)
+	PREFETCHT0      1472(R9)(CX*8)
+	PREFETCHT0      1792(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z11
 	VPERMI2PD       Z5, Z23, Z11
 	VMOVUPD         odd<>+0(SB), Z12
@@ -1494,10 +1547,14 @@ loop:
 	VADDPD          Z24, Z4, Z4
 	VADDPD          Z25, Z6, Z6
 	VADDPD          Z26, Z7, Z7
+	PREFETCHT0      128(BX)
 	ADDQ            $0x00000040, BX
 	PREFETCHT0      1088(R8)(CX*8)
 	PREFETCHT0      1408(R8)(CX*8)
 	PREFETCHT0      1728(R8)(CX*8)
+	PREFETCHT0      1088(R9)(CX*8)
+	PREFETCHT0      1408(R9)(CX*8)
+	PREFETCHT0      1728(R9)(CX*8)
 	VBROADCASTSD    (DX), Z9
 	VBROADCASTSD    (DX), Z10
 	VBROADCASTSD    8(DX), Z15
@@ -1610,11 +1667,16 @@ loop:
 	VFNMADD231PD    Z0, Z9, Z22
 	VFNMADD231PD    Z0, Z10, Z4
 	VFNMADD231PD    Z0, Z14, Z20
+	PREFETCHT0      64(DX)
 	ADDQ            $0x00000020, DX
 	PREFETCHT0      1024(R8)(CX*8)
 	PREFETCHT0      1344(R8)(CX*8)
 	PREFETCHT0      1664(R8)(CX*8)
 	PREFETCHT0      1984(R8)(CX*8)
+	PREFETCHT0      1024(R9)(CX*8)
+	PREFETCHT0      1344(R9)(CX*8)
+	PREFETCHT0      1664(R9)(CX*8)
+	PREFETCHT0      1984(R9)(CX*8)
 	VMOVUPD         Z21, (R8)(CX*8)
 	VMOVUPD         Z23, 64(R8)(CX*8)
 	VMOVUPD         Z12, 128(R8)(CX*8)
@@ -1778,6 +1840,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -1863,6 +1926,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -1979,6 +2043,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -2095,6 +2161,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -2211,6 +2281,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)
@@ -2541,6 +2619,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -2638,6 +2717,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -2763,6 +2843,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -2888,6 +2970,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -3013,6 +3099,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)
@@ -3665,6 +3759,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -3750,6 +3845,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -3866,6 +3962,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -3982,6 +4080,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -4098,6 +4200,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)
@@ -4509,7 +4619,7 @@ loop:
 	RET
 
 // func addProductsWideAVX512(q *[3]uint64, sum0 []uint64, sum1 []uint64, x []uint64, y0 []uint64, y1 []uint64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·addProductsWideAVX512(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -4524,6 +4634,11 @@ TEXT ·addProductsWideAVX512(SB), NOSPLIT, $0-128
 	MOVQ         sum0_len+16(FP), R9
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
 	VCVTQQ2PD    (SI)(CX*8), Z3
 	VMOVUPD      Z2, Z4
 	VFMADD231PD  Z1, Z3, Z4
@@ -4574,7 +4689,7 @@ loop:
 	RET
 
 // func setTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·setTensorWideAVX512(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -4593,6 +4708,13 @@ TEXT ·setTensorWideAVX512(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VCVTQQ2PD    (DI)(CX*8), Z5
 	VCVTQQ2PD    (R8)(CX*8), Z6
 	VCVTQQ2PD    (R8)(CX*8), Z7
@@ -4699,7 +4821,7 @@ loop:
 	RET
 
 // func addTensorWideAVX512(q *[3]uint64, d0 []uint64, d1 []uint64, d2 []uint64, a0 []uint64, a1 []uint64, b0 []uint64, b1 []uint64, low float64, top float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·addTensorWideAVX512(SB), NOSPLIT, $0-192
 	MOVQ         q+0(FP), AX
 	VBROADCASTSD 8(AX), Z0
@@ -4718,6 +4840,13 @@ TEXT ·addTensorWideAVX512(SB), NOSPLIT, $0-192
 	MOVQ         d0_len+16(FP), R11
 
 loop:
+	PREFETCHT0   1024(DX)(CX*8)
+	PREFETCHT0   1024(BX)(CX*8)
+	PREFETCHT0   1024(SI)(CX*8)
+	PREFETCHT0   1024(DI)(CX*8)
+	PREFETCHT0   1024(R8)(CX*8)
+	PREFETCHT0   1024(R9)(CX*8)
+	PREFETCHT0   1024(R10)(CX*8)
 	VCVTQQ2PD    (DI)(CX*8), Z5
 	VCVTQQ2PD    (R8)(CX*8), Z6
 	VCVTQQ2PD    (R8)(CX*8), Z7
@@ -5698,10 +5827,21 @@ loop:
 	VFNMADD231PD    Z0, Z16, Z10
 	VFNMADD231PD    Z0, Z17, Z12
 	VFNMADD231PD    Z0, Z18, Z14
+	PREFETCHT0      1024(AX)
+	PREFETCHT0      1088(AX)
+	PREFETCHT0      1152(AX)
+	PREFETCHT0      1216(AX)
+	PREFETCHT0      1280(AX)
+	PREFETCHT0      1344(AX)
+	PREFETCHT0      1408(AX)
+	PREFETCHT0      1472(AX)
 	ADDQ            $0x00000200, AX
 	PREFETCHT0      1280(R8)(CX*8)
 	PREFETCHT0      1600(R8)(CX*8)
 	PREFETCHT0      1920(R8)(CX*8)
+	PREFETCHT0      1280(R9)(CX*8)
+	PREFETCHT0      1600(R9)(CX*8)
+	PREFETCHT0      1920(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z8
 	VPERMI2PD       Z19, Z23, Z8
 	VMOVUPD         odd<>+0(SB), Z16
@@ -5878,10 +6018,17 @@ loop:
 	VFNMADD231PD    Z0, Z13, Z7
 	VFNMADD231PD    Z0, Z14, Z20
 	VFNMADD231PD    Z0, Z15, Z11
+	PREFETCHT0      512(DI)
+	PREFETCHT0      576(DI)
+	PREFETCHT0      640(DI)
+	PREFETCHT0      704(DI)
 	ADDQ            $0x00000100, DI
 	PREFETCHT0      1216(R8)(CX*8)
 	PREFETCHT0      1536(R8)(CX*8)
 	PREFETCHT0      1856(R8)(CX*8)
+	PREFETCHT0      1216(R9)(CX*8)
+	PREFETCHT0      1536(R9)(CX*8)
+	PREFETCHT0      1856(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z5
 	VPERMI2PD       Z8, Z23, Z5
 	VMOVUPD         odd<>+0(SB), Z13
@@ -6058,10 +6205,15 @@ loop:
 	VFNMADD231PD    Z0, Z12, Z18
 	VFNMADD231PD    Z0, Z17, Z19
 	VFNMADD231PD    Z0, Z20, Z9
+	PREFETCHT0      256(SI)
+	PREFETCHT0      320(SI)
 	ADDQ            $0x00000080, SI
 	PREFETCHT0      1152(R8)(CX*8)
 	PREFETCHT0      1472(R8)(CX*8)
 	PREFETCHT0      1792(R8)(CX*8)
+	PREFETCHT0      1152(R9)(CX*8)
+	PREFETCHT0      1472(R9)(CX*8)
+	PREFETCHT0      1792(R9)(CX*8)
 	VMOVUPD         even<>+0(SB), Z11
 	VPERMI2PD       Z5, Z23, Z11
 	VMOVUPD         odd<>+0(SB), Z12
@@ -6238,10 +6390,14 @@ loop:
 	VFNMADD231PD    Z0, Z10, Z16
 	VFNMADD231PD    Z0, Z15, Z20
 	VFNMADD231PD    Z0, Z19, Z18
+	PREFETCHT0      128(BX)
 	ADDQ            $0x00000040, BX
 	PREFETCHT0      1088(R8)(CX*8)
 	PREFETCHT0      1408(R8)(CX*8)
 	PREFETCHT0      1728(R8)(CX*8)
+	PREFETCHT0      1088(R9)(CX*8)
+	PREFETCHT0      1408(R9)(CX*8)
+	PREFETCHT0      1728(R9)(CX*8)
 	VBROADCASTSD    (DX), Z9
 	VBROADCASTSD    (DX), Z10
 	VBROADCASTSD    8(DX), Z15
@@ -6386,11 +6542,16 @@ loop:
 	VFNMADD231PD    Z0, Z9, Z22
 	VFNMADD231PD    Z0, Z10, Z4
 	VFNMADD231PD    Z0, Z14, Z20
+	PREFETCHT0      64(DX)
 	ADDQ            $0x00000020, DX
 	PREFETCHT0      1024(R8)(CX*8)
 	PREFETCHT0      1344(R8)(CX*8)
 	PREFETCHT0      1664(R8)(CX*8)
 	PREFETCHT0      1984(R8)(CX*8)
+	PREFETCHT0      1024(R9)(CX*8)
+	PREFETCHT0      1344(R9)(CX*8)
+	PREFETCHT0      1664(R9)(CX*8)
+	PREFETCHT0      1984(R9)(CX*8)
 	VMOVUPD         Z21, (R8)(CX*8)
 	VMOVUPD         Z23, 64(R8)(CX*8)
 	VMOVUPD         Z12, 128(R8)(CX*8)
@@ -6598,6 +6759,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -6747,6 +6909,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -6927,6 +7090,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -7107,6 +7272,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -7287,6 +7456,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)
@@ -7661,6 +7838,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -7822,6 +8000,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -8011,6 +8190,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -8200,6 +8381,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -8389,6 +8574,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)
@@ -9297,6 +9490,7 @@ loop:
 	VSUBPD          Z17, Z15, Z15
 	VADDPD          Z18, Z16, Z17
 	VSUBPD          Z18, Z16, Z16
+	PREFETCHT0      64(BX)
 	ADDQ            $0x00000020, BX
 	PREFETCHT0      1024(R9)(DX*8)
 	PREFETCHT0      1344(R9)(DX*8)
@@ -9446,6 +9640,7 @@ loop:
 	VSUBPD          Z17, Z14, Z14
 	VADDPD          Z16, Z15, Z17
 	VSUBPD          Z16, Z15, Z15
+	PREFETCHT0      128(SI)
 	ADDQ            $0x00000040, SI
 	PREFETCHT0      1088(R9)(DX*8)
 	PREFETCHT0      1408(R9)(DX*8)
@@ -9626,6 +9821,8 @@ loop:
 	VSUBPD          Z13, Z11, Z11
 	VADDPD          Z14, Z12, Z13
 	VSUBPD          Z14, Z12, Z12
+	PREFETCHT0      256(DI)
+	PREFETCHT0      320(DI)
 	ADDQ            $0x00000080, DI
 	PREFETCHT0      1152(R9)(DX*8)
 	PREFETCHT0      1472(R9)(DX*8)
@@ -9806,6 +10003,10 @@ loop:
 	VSUBPD          Z9, Z8, Z8
 	VADDPD          Z11, Z10, Z9
 	VSUBPD          Z11, Z10, Z10
+	PREFETCHT0      512(R8)
+	PREFETCHT0      576(R8)
+	PREFETCHT0      640(R8)
+	PREFETCHT0      704(R8)
 	ADDQ            $0x00000100, R8
 	PREFETCHT0      1216(R9)(DX*8)
 	PREFETCHT0      1536(R9)(DX*8)
@@ -9986,6 +10187,14 @@ loop:
 	VSUBPD          Z19, Z6, Z6
 	VADDPD          Z8, Z7, Z19
 	VSUBPD          Z8, Z7, Z7
+	PREFETCHT0      1024(CX)
+	PREFETCHT0      1088(CX)
+	PREFETCHT0      1152(CX)
+	PREFETCHT0      1216(CX)
+	PREFETCHT0      1280(CX)
+	PREFETCHT0      1344(CX)
+	PREFETCHT0      1408(CX)
+	PREFETCHT0      1472(CX)
 	ADDQ            $0x00000200, CX
 	PREFETCHT0      1280(R9)(DX*8)
 	PREFETCHT0      1600(R9)(DX*8)

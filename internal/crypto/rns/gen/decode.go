@@ -38,6 +38,8 @@ func unpackKernel(s isa) {
 			VMOVUPD(residues, dst.Offset(32*part))
 			VORPD(apply(s, VPSUBQ, residues, largest), excess, excess)
 		}
+		PREFETCHT0(data.Offset(2 * readAhead))
+		PREFETCHT0(dst.Offset(readAhead))
 		ADDQ(width, data.Base)
 		advance(dst, 64)
 	})

@@ -30,6 +30,9 @@ func main() {
 	Generate()
 }
 
+// readAhead is how many bytes ahead a loop asks for its limbs, which seldom are in cache.
+const readAhead = 1024
+
 func address(name string) Mem {
 	parameter, err := Param(name).Resolve()
 	if err != nil {

@@ -78,6 +78,9 @@ func productKernels(s isa, w width) {
 func (k *kernel) each(slices []string, body func(at []Mem)) {
 	index, at := indexed(slices...)
 	countDown("loop", length(slices[0]), k.lanes(), func() {
+		for _, limb := range at {
+			PREFETCHT0(limb.Offset(readAhead))
+		}
 		body(at)
 		ADDQ(U8(k.lanes()), index)
 	})

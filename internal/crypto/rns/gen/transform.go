@@ -204,9 +204,15 @@ func (t transform) leaves(others []string, use func(point Op, at []Mem)) {
 				}
 				return apply(t, VBROADCASTSD, from)
 			})
+			for line := 0; line < step/(2*span)*8; line += 64 {
+				PREFETCHT0(roots[level].Offset(2*step/(2*span)*8 + line))
+			}
 			advance(roots[level], step/(2*span)*8)
 			// Each level fetches a share of the lines that will be used next.
-			for _, other := range at[:len(others)] {
+			for _, other := range at {
+				if other == x && !t.inverse {
+					continue // the levels above have just written it
+				}
 				for line := level; line < step/8; line += leafLevels {
 					PREFETCHT0(other.Offset(8*step + 64*line))
 				}
