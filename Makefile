@@ -18,7 +18,7 @@ lint: bin/golangci-lint ## Lint all Go code, tests too
 	set -e; for module in . bench/cedar internal/crypto/curve/gen internal/crypto/rns/gen; do \
 		(cd $$module && "$(CURDIR)/bin/golangci-lint" run && go vet ./...); \
 	done
-	bin/golangci-lint run --build-tags purego ./internal/crypto/curve/... ./internal/crypto/transcript
+	bin/golangci-lint run --build-tags purego ./internal/crypto/curve/... ./internal/crypto/transcript ./internal/crypto/rns
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint

@@ -26,6 +26,14 @@ func Active() Path { return active }
 // Available lists the paths that this build and processor can run, slowest first.
 func Available() []Path { return []Path{Portable, AVX2, AVX512}[:fastest()+1] }
 
+// Use makes one of the available paths the active one. It is for tests, and
+// nothing else may be computing meanwhile. A Prime keeps the path it was made for.
+func Use(p Path) (restore func()) {
+	previous := active
+	active = min(p, fastest())
+	return func() { active = previous }
+}
+
 func choose(name string) Path {
 	paths := Available()
 	if i := slices.IndexFunc(paths, func(p Path) bool { return p.String() == name }); i >= 0 {

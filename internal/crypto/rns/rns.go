@@ -168,8 +168,11 @@ func (p *Prime) Divisor() uint64 {
 	return p.montgomery(1)
 }
 
-// AddProducts adds x·y/Divisor to sum, in both halves. The sum is lazy, and has
-// room for 15 products after a start below the prime.
+// MaxProducts is how many a lazy sum has room for, after a start below the prime.
+// Each adds less than twice the prime, and 32 times a narrow prime is below 2^52.
+const MaxProducts = 15
+
+// AddProducts adds x·y/Divisor to sum, in both halves. The sum is lazy.
 func (p *Prime) AddProducts(sum Pair, x []uint64, y Pair) {
 	p.check(sum[0], sum[1], x, y[0], y[1])
 	if v := p.vector; v != nil {

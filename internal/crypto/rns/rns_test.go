@@ -145,7 +145,7 @@ func TestPointwiseLoopsMatchIntegers(t *testing.T) {
 		p.Scale(got, x, a, c)
 		same("Sum and Scale", got, d.model(func(j int) uint64 { return d.mul(a, want[j]) + c }))
 
-		d.checkProducts(p, "AddProducts", want, 15, same, func(sum, y Pair) { p.AddProducts(sum, want, y) })
+		d.checkProducts(p, "AddProducts", want, MaxProducts, same, func(sum, y Pair) { p.AddProducts(sum, want, y) })
 	})
 }
 

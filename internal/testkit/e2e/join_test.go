@@ -42,7 +42,7 @@ func TestNodesJoinARecordedChain(t *testing.T) {
 func (c *cluster) testReplay(t *testing.T) {
 	third := int(c.load.Record.Height) / 3 * 6
 	for i, env := range [][]string{
-		{"GOMAXPROCS=1", "QUINTET_CURVE=portable", "QUINTET_POLICY_TIER=interpreter"},
+		{"GOMAXPROCS=1", "QUINTET_CURVE=portable", "QUINTET_FHE=portable", "QUINTET_POLICY_TIER=interpreter"},
 		{"GOMAXPROCS=7", "QUINTET_POLICY_TIER=native"},
 		{"GOMAXPROCS=3", "QUINTET_CURVE=portable", "QUINTET_POLICY_TIER=baseline"},
 	} {
