@@ -108,7 +108,7 @@ func (c *cli) findKey(nameOrAddress string) (*wallet.Keyring, wallet.KeyInfo, er
 	}
 	infos, err := ring.List()
 	for _, info := range infos {
-		if info.Address == address {
+		if info.Address == address.Plain() {
 			return ring, info, nil
 		}
 	}

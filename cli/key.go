@@ -21,13 +21,17 @@ func (c *cli) keyCommand() *cobra.Command {
 
 type keyReport struct {
 	wallet.KeyInfo
-	Identity contracts.Key `json:"identity"`
-	Phrase   string        `json:"phrase,omitempty"`
+	Identity  contracts.Key `json:"identity"`
+	Reference string        `json:"reference,omitempty"`
+	Phrase    string        `json:"phrase,omitempty"`
 }
 
 func (c *cli) printKey(info wallet.KeyInfo, phrase string) error {
-	return c.print(keyReport{info, info.Address.Identity(), phrase}, func(w io.Writer) {
+	return c.print(keyReport{info, info.Address.Identity(), info.Address.Reference(), phrase}, func(w io.Writer) {
 		fmt.Fprintf(w, "name       %s\naddress    %s\nidentity   %s\nencrypted  %t\n", info.Name, info.Address, info.Address.Identity(), info.Encrypted)
+		if reference := info.Address.Reference(); reference != "" {
+			fmt.Fprintf(w, "reference  %q\n", reference)
+		}
 		if phrase != "" {
 			fmt.Fprintf(w, "phrase     %s\n\nKeep the phrase on paper. It alone recovers the key's funds, for you or for anyone.\n", phrase)
 		}
@@ -113,13 +117,19 @@ func (c *cli) readPhrase(file []string) (string, error) {
 func (c *cli) keyShowCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "show NAME", Short: "Print a key's address, and the identity by which contracts know it", Args: argCount(1, 1),
-		Example: "  quintet key show alice\n  quintet key show alice --phrase",
+		Example: "  quintet key show alice\n  quintet key show alice --phrase\n  quintet key show bob --reference 'order 1042'",
 	}
 	withPhrase := cmd.Flags().Bool("phrase", false, "print the recovery phrase too")
+	reference := cmd.Flags().String("reference", "", "print an address whose payments carry this `TEXT`, for 'quintet history'")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		_, info, err := c.findKey(args[0])
 		if err != nil {
 			return err
+		}
+		if cmd.Flags().Changed("reference") {
+			if info.Address, err = info.Address.WithReference(*reference); err != nil {
+				return err
+			}
 		}
 		if !*withPhrase {
 			return c.printKey(info, "")

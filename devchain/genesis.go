@@ -11,6 +11,7 @@ import (
 
 	"github.com/cometbft/cometbft/crypto"
 	"github.com/cometbft/cometbft/crypto/ed25519"
+	cmtjson "github.com/cometbft/cometbft/libs/json"
 	"github.com/cometbft/cometbft/types"
 	"github.com/cosmos/go-bip39"
 
@@ -65,6 +66,8 @@ type identity struct {
 	// validators is the hash of the set that holds it.
 	validators []byte
 	custodian  worker.Key
+	// document is the genesis as a node serves it.
+	document []byte
 }
 
 func (c Config) genesis() (*identity, api.Genesis, error) {
@@ -95,7 +98,10 @@ func (c Config) genesis() (*identity, api.Genesis, error) {
 	if err == nil && c.Genesis != nil {
 		err = c.Genesis(&genesis)
 	}
-	return id, genesis, err
+	state, stateErr := json.Marshal(genesis)
+	document, documentErr := cmtjson.Marshal(types.GenesisDoc{GenesisTime: id.start, ChainID: id.chainID, InitialHeight: 1, AppState: state})
+	id.document = document
+	return id, genesis, errors.Join(err, stateErr, documentErr)
 }
 
 // seat makes the chain's one member its custodian too.

@@ -1,6 +1,7 @@
 package devchain
 
 import (
+	"encoding/base64"
 	"errors"
 	"net/http"
 	"net/http/httptest"
@@ -45,6 +46,7 @@ func (c *Chain) newRoutes() http.Handler {
 	rpcserver.RegisterRPCFuncs(mux, map[string]*rpcserver.RPCFunc{
 		"health":              route(r.health, ""),
 		"status":              route(r.status, ""),
+		"genesis_chunked":     route(r.genesis, "chunk"),
 		"validators":          route(r.signers, "height,page,per_page"),
 		"abci_info":           route(r.info, ""),
 		"abci_query":          route(r.query, "path,data,height,prove"),
@@ -141,4 +143,13 @@ func (r routes) broadcastCommit(ctx *rpctypes.Context, tx types.Tx) (*coretypes.
 
 func (routes) unconfirmed(*rpctypes.Context, *int) (*coretypes.ResultUnconfirmedTxs, error) {
 	return &coretypes.ResultUnconfirmedTxs{Txs: []types.Tx{}}, nil
+}
+
+func (r routes) genesis(_ *rpctypes.Context, chunk uint) (*coretypes.ResultGenesisChunk, error) {
+	if chunk != 0 {
+		return nil, errors.New("the genesis has one chunk")
+	}
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return &coretypes.ResultGenesisChunk{TotalChunks: 1, Data: base64.StdEncoding.EncodeToString(r.document)}, nil
 }

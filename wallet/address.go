@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"filippo.io/edwards25519/field"
 
@@ -17,21 +19,49 @@ import (
 // AddressPrefix starts every address.
 const AddressPrefix = address.Prefix
 
-// Address is what a payer needs: a key's public view and spend keys. Addresses
-// can be compared with ==. The zero value is not a valid address.
-type Address struct{ view, spend curve.Compressed }
+// Address is what a payer needs: a key's public view and spend keys, and
+// perhaps a reference. Addresses can be compared with ==. The zero value is not
+// a valid address.
+type Address struct {
+	view, spend curve.Compressed
+	reference   string
+}
+
+// WithReference returns an address of the same key whose payments carry a text,
+// such as an order number, that only the payer and the payee can read. A payer
+// can change it, as on a bank transfer.
+func (a Address) WithReference(reference string) (Address, error) {
+	if !isText(reference, MaxReferenceBytes) {
+		return Address{}, fmt.Errorf("%w: a reference is 1 to %d bytes of text without control characters, not %.80q", ErrAddress, MaxReferenceBytes, reference)
+	}
+	a.reference = reference
+	return a, nil
+}
+
+func isText(text string, limit int) bool {
+	return text != "" && len(text) <= limit && utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
+}
+
+// Reference returns the address's reference, or "".
+func (a Address) Reference() string { return a.reference }
+
+// Plain returns the address without a reference.
+func (a Address) Plain() Address { return Address{view: a.view, spend: a.spend} }
 
 // ParseAddress reads the bech32m form that [Address.String] writes.
 func ParseAddress(text string) (Address, error) {
-	view, spend, err := address.Decode(strings.TrimSpace(text))
+	read, err := address.Parse(strings.TrimSpace(text))
 	if _, newer := errors.AsType[address.VersionError](err); newer {
 		return Address{}, fmt.Errorf("%w: %w", ErrVersion, err)
 	} else if err != nil {
 		return Address{}, fmt.Errorf("%w: %w", ErrAddress, err)
 	}
-	parsed := Address{view, spend}
+	parsed := Address{view: read.View, spend: read.Spend}
 	if _, _, err := parsed.points(); err != nil {
 		return Address{}, err
+	}
+	if read.Reference != "" {
+		return parsed.WithReference(read.Reference)
 	}
 	return parsed, nil
 }
@@ -47,7 +77,9 @@ func (a Address) points() (view, spend curve.Point, err error) {
 }
 
 // String returns the address in bech32m.
-func (a Address) String() string { return address.Encode(a.view, a.spend) }
+func (a Address) String() string {
+	return address.Address{View: a.view, Spend: a.spend, Reference: a.reference}.String()
+}
 
 // MarshalText implements [encoding.TextMarshaler].
 func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }

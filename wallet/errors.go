@@ -40,3 +40,6 @@ var (
 	ErrOutcomeUnknown = fault.NewLocal(761, "OutcomeUnknown", "the transaction's outcome is unknown")
 	ErrNoSuchID       = fault.NewLocal(762, "NoSuchID", "nothing was sent under that id")
 )
+
+// ErrCursor means that a cursor is not from this key's history on this chain.
+var ErrCursor = fault.NewLocal(763, "BadCursor", "invalid cursor")

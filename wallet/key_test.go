@@ -98,10 +98,10 @@ func TestBadAddresses(t *testing.T) {
 		"bech32":         {must(bech32.Encode("qnt", groups)), ErrAddress},
 		"other prefix":   {must(bech32.EncodeM("bc", groups)), ErrAddress},
 		"one key":        {must(bech32.EncodeM("qnt", groups[:53])), ErrAddress},
-		"newer version":  {must(bech32.EncodeM("qnt", append([]byte{2}, groups[1:]...))), ErrVersion},
+		"newer version":  {must(bech32.EncodeM("qnt", append([]byte{3}, groups[1:]...))), ErrVersion},
 		"identity view":  {Address{spend: good.spend}.String(), ErrAddress},
 		"identity spend": {Address{view: good.view}.String(), ErrAddress},
-		"not a point":    {Address{good.view, [32]byte{1}}.String(), ErrAddress},
+		"not a point":    {Address{view: good.view, spend: [32]byte{1}}.String(), ErrAddress},
 	} {
 		if _, err := ParseAddress(c.text); !errors.Is(err, c.want) {
 			t.Errorf("%s: %v", name, err)

@@ -7,6 +7,10 @@ const (
 	MaxNameBytes = 63
 	// MaxIDBytes bounds a request's ID.
 	MaxIDBytes = 128
+	// MaxReferenceBytes bounds the reference of an address.
+	MaxReferenceBytes = 64
+	// MaxHistoryPage bounds the entries of one page of history.
+	MaxHistoryPage = 1000
 	// MaxInputs bounds the values that enter one transaction: spent outputs,
 	// issuances and what a script brings.
 	MaxInputs = 48
@@ -32,6 +36,8 @@ const (
 	patience = 2 * time.Minute
 	// indexLag is how long a node may take to index a transaction that it has applied.
 	indexLag = 3 * time.Second
+	// followPause is the time between two looks for new blocks.
+	followPause = 200 * time.Millisecond
 	// retryPause is the least time between two looks at held funds.
 	retryPause = 40 * time.Millisecond
 )

@@ -102,9 +102,15 @@ func (p *plan) distribute(key *Key, out *program) error {
 	for _, change := range p.change {
 		payments = append(payments, Payment{key.address, change.Asset, change.Amount})
 	}
+	referenced := slices.ContainsFunc(p.Payments, func(p Payment) bool { return p.To.reference != "" })
 	invoices := make([]Invoice, len(payments))
 	for i, payment := range payments {
-		invoice, err := payment.To.Invoice(payment.Asset, payment.Amount)
+		var memo []byte
+		// A shorter note would give the change away.
+		if payment.To.reference != "" || referenced && i >= len(p.Payments) {
+			memo = newMemo(payment.To.reference)
+		}
+		invoice, err := payment.To.invoice(payment.Asset, payment.Amount, memo)
 		if err != nil {
 			return err
 		}

@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -68,7 +65,7 @@ type Spending struct {
 
 // CheckID refuses what cannot be a request's ID.
 func CheckID(id string) error {
-	if id == "" || len(id) > MaxIDBytes || !utf8.ValidString(id) || strings.ContainsFunc(id, unicode.IsControl) {
+	if !isText(id, MaxIDBytes) {
 		return fmt.Errorf("%w: an id is 1 to %d bytes of text without control characters, not %.40q", ErrRequest, MaxIDBytes, id)
 	}
 	return nil

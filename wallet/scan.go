@@ -23,10 +23,15 @@ type Output struct {
 	seq      uint64
 	snapshot []byte
 	shared   curve.Compressed
+	memo     []byte // of a version 2 note
 	// A payout has an index in place of the shared secret.
 	payout bool
 	index  uint64
 }
+
+// Reference returns what the payer wrote on the payment, or "". It is a
+// stranger's text, and may hold control characters.
+func (o Output) Reference() string { return referenceIn(o.memo) }
 
 // Scan returns, in order, those of the outputs that hold value for this key. It
 // believes a note only if it opens the output's commitments, and uses all cores.
@@ -46,10 +51,9 @@ func (k *Key) Scan(outputs []ledger.Output) []Output {
 }
 
 func (k *Key) scan(outputs []ledger.Output) (found []Output) {
-	sealed := func(note []byte) bool { return len(note) == noteBytes && note[0] == noteVersion }
 	ephemeral := make([]curve.Compressed, 0, len(outputs))
 	for i := range outputs {
-		if note := outputs[i].Note; sealed(note) {
+		if note := outputs[i].Note; isSealedNote(note) {
 			ephemeral = append(ephemeral, curve.Compressed(note[1:]))
 		}
 	}
@@ -57,9 +61,9 @@ func (k *Key) scan(outputs []ledger.Output) (found []Output) {
 	for i := range outputs {
 		output := &outputs[i]
 		own, ok := k.claimPayout(output)
-		if sealed(output.Note) {
-			if value, tagged := readNote(output.Note, shared[0]); valid[0] && tagged && value.Amount > 0 {
-				own, ok = k.claim(output, value, shared[0])
+		if isSealedNote(output.Note) {
+			if value, memo, tagged := readNote(output.Note, shared[0]); valid[0] && tagged && value.Amount > 0 {
+				own, ok = k.claim(output, value, memo, shared[0])
 			}
 			shared, valid = shared[1:], valid[1:]
 		}
@@ -71,8 +75,8 @@ func (k *Key) scan(outputs []ledger.Output) (found []Output) {
 }
 
 // claim checks a note against its output, since a payer can write any note.
-func (k *Key) claim(output *ledger.Output, value Amount, shared curve.Compressed) (Output, bool) {
-	own := Output{Asset: value.Asset, Amount: value.Amount, seq: output.Seq, snapshot: output.Snapshot(), shared: shared}
+func (k *Key) claim(output *ledger.Output, value Amount, memo []byte, shared curve.Compressed) (Output, bool) {
+	own := Output{Asset: value.Asset, Amount: value.Amount, seq: output.Seq, snapshot: output.Snapshot(), shared: shared, memo: memo}
 	coin, _, err := k.Unlock(own)
 	if err != nil {
 		return Output{}, false
@@ -93,7 +97,7 @@ func (k *Key) Unlock(output Output) (zkvm.Coin, zkvm.SecretKey, error) {
 	if output.payout {
 		return k.unlockPayout(output, parsed.TxID)
 	}
-	amount, lockBlinding, offset := newOutputSecrets(output.shared).openings(Amount{output.Asset, output.Amount})
+	amount, lockBlinding, offset := newOutputSecrets(output.shared, output.memo != nil).openings(Amount{output.Asset, output.Amount}, output.memo)
 	secret := zkvm.SecretKey(k.spend.Add(offset).Bytes())
 	return zkvm.Coin{Output: parsed, Lock: zkvm.Lock{Predicate: secret.Predicate(), Blinding: lockBlinding}, Amount: amount}, secret, nil
 }

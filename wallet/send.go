@@ -169,5 +169,6 @@ func (w *Wallet) build(p *plan) (raw []byte, txid ledger.ID, err error) {
 	if err != nil {
 		return nil, txid, err
 	}
+	p.keepSlip(w.key, result.TxID)
 	return tx.Bytes(), result.TxID, nil
 }

@@ -50,11 +50,16 @@ type sealedFile struct {
 }
 
 func writeSealed[T any](s storage, name string, content T) error {
-	plain, err := json.Marshal(content)
+	data, err := seal(s, content)
 	if err != nil {
 		return err
 	}
-	return privatefile.Replace(filepath.Join(s.dir, name), encodeJSON(sealedFile{fileVersion, encrypt(s.key, plain)}))
+	return privatefile.Replace(filepath.Join(s.dir, name), data)
+}
+
+func seal[T any](s storage, content T) ([]byte, error) {
+	plain, err := json.Marshal(content)
+	return encodeJSON(sealedFile{fileVersion, encrypt(s.key, plain)}), err
 }
 
 // openSealed fails with [os.ErrNotExist], [ErrDamaged] or [ErrVersion].
@@ -91,8 +96,9 @@ type storedState struct {
 	Block   client.Hash    `json:"block,omitzero"` // without it, outputs may lack Seq
 	Cursor  uint64         `json:"cursor"`
 	Outputs []storedOutput `json:"outputs"`
-	// Payouts stand apart, where a release that cannot spend them does not look.
-	Payouts []storedOutput `json:"payouts,omitempty"`
+	// These stand apart, where a release that cannot spend them does not look.
+	Payouts    []storedOutput `json:"payouts,omitempty"`
+	Referenced []storedOutput `json:"referenced,omitempty"`
 }
 
 type storedOutput struct {
@@ -103,6 +109,7 @@ type storedOutput struct {
 	Snapshot []byte    `json:"snapshot"`
 	Shared   []byte    `json:"shared"`
 	Index    uint64    `json:"index,omitempty"`
+	Memo     []byte    `json:"memo,omitempty"`
 }
 
 func (s storage) load(chainID string) (state, error) {
@@ -110,10 +117,10 @@ func (s storage) load(chainID string) (state, error) {
 		return state{chainID: chainID}, nil
 	}
 	stored, err := readSealed[storedState](s, stateFile)
-	all := slices.Concat(stored.Outputs, stored.Payouts)
+	all := slices.Concat(stored.Outputs, stored.Referenced, stored.Payouts)
 	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(all))}
 	for i, o := range all {
-		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot, payout: i >= len(stored.Outputs), index: o.Index}
+		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot, memo: o.Memo, payout: i >= len(all)-len(stored.Payouts), index: o.Index}
 		copy(loaded.outputs[i].shared[:], o.Shared)
 	}
 	slices.SortStableFunc(loaded.outputs, func(a, b Output) int { return cmp.Compare(a.seq, b.seq) })
@@ -131,8 +138,10 @@ func (s storage) save(current state) error {
 		list := &stored.Outputs
 		if o.payout {
 			list = &stored.Payouts
+		} else if o.memo != nil {
+			list = &stored.Referenced
 		}
-		*list = append(*list, storedOutput{o.ID, o.Asset, o.Amount, o.seq, o.snapshot, o.shared[:], o.index})
+		*list = append(*list, storedOutput{o.ID, o.Asset, o.Amount, o.seq, o.snapshot, o.shared[:], o.index, o.memo})
 	}
 	return writeSealed(s, stateFile, stored)
 }

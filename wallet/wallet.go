@@ -23,6 +23,8 @@ type Wallet struct {
 	scans    atomic.Uint64 // counts the scans begun
 	scanning sync.Mutex
 	latest   *view
+	indexing sync.Mutex
+	index    *index
 }
 
 // New returns a wallet that keeps what it learns in memory.

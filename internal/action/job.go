@@ -1,0 +1,100 @@
+package action
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
+)
+
+// Question is a job on a dataset, with the settings of the job commands.
+type Question struct {
+	Dataset  string   `json:"dataset"`
+	Op       string   `json:"op" doc:"Such as count, sum or avg."`
+	Where    string   `json:"where,omitempty"`
+	Field    string   `json:"field,omitempty"`
+	Weights  []string `json:"weights,omitempty"`
+	Divisor  uint64   `json:"divisor,omitempty,string"`
+	ClampMin string   `json:"clamp_min,omitempty"`
+	ClampMax string   `json:"clamp_max,omitempty"`
+	Round    string   `json:"round,omitempty"`
+}
+
+func (q Question) request(ctx context.Context, s Signer) (*dataset.Dataset, dataset.Request, error) {
+	d, err := cmp.Or(s.Witness, s.Wallet.Client()).Dataset(ctx, q.Dataset)
+	if err != nil {
+		return nil, dataset.Request{}, err
+	}
+	flags := jobspec.Flags{
+		Op: q.Op, Where: q.Where, Field: q.Field, Weights: q.Weights, Divisor: q.Divisor,
+		ClampMin: q.ClampMin, ClampMax: q.ClampMax, Round: q.Round,
+	}
+	job, err := flags.Job(d.Schema)
+	return d, dataset.Request{Dataset: d.ID, SealingKey: s.Wallet.Key().Address().SealingKey(), Job: job}, err
+}
+
+// JobOpen opens a job on the key's own dataset.
+type JobOpen struct {
+	Question
+	Buyer string `json:"buyer" doc:"The address or key that gets the answer."`
+}
+
+func (a *JobOpen) encode(ctx context.Context, s Signer) (contracts.Call, error) {
+	buyer, err := s.Address(a.Buyer)
+	if err != nil {
+		return contracts.Call{}, fmt.Errorf("buyer: %w", err)
+	}
+	d, request, err := a.request(ctx, s)
+	if err != nil {
+		return contracts.Call{}, err
+	}
+	return dataset.Open{Dataset: d.ID, Buyer: buyer.Identity(), SealingKey: buyer.SealingKey(), Job: request.Job}.Call()
+}
+
+// JobRequest asks for a job as its buyer, and puts its price in escrow.
+type JobRequest struct {
+	Question
+	MaxPrice string `json:"max_price,omitempty" doc:"The most coin to pay. Without it, only a free job is requested."`
+}
+
+func (a *JobRequest) encode(ctx context.Context, s Signer) (call contracts.Call, err error) {
+	var most uint64
+	if a.MaxPrice != "" && a.MaxPrice != "0" {
+		if most, err = ParseAmount(a.MaxPrice); err != nil {
+			return call, fmt.Errorf("max_price: %w", err)
+		}
+	}
+	d, request, err := a.request(ctx, s)
+	if err != nil {
+		return call, err
+	}
+	if d.Price > most {
+		return call, fmt.Errorf("%w: a job on %q costs %d coin, and max_price is %d", dataset.ErrUnderpaid, d.Name, d.Price, most)
+	}
+	if call, err = request.Call(); d.Price > 0 {
+		call.Funds = []contracts.Amount{{Asset: contracts.Coin, Amount: d.Price}}
+	}
+	return call, err
+}
+
+// JobDecide ends the review of a pending job.
+type JobDecide struct {
+	Job      uint64 `json:"job"`
+	Decision string `json:"decision" enum:"accept,reject,cancel" doc:"The owner accepts or rejects, and the buyer cancels."`
+	Reason   string `json:"reason,omitempty" doc:"For a rejection. It is public."`
+}
+
+func (a *JobDecide) encode(context.Context, Signer) (contracts.Call, error) {
+	switch {
+	case a.Decision == "reject":
+		return dataset.Reject{Job: a.Job, Reason: a.Reason}.Call(), nil
+	case a.Decision == "accept" && a.Reason == "":
+		return dataset.Accept{Job: a.Job}.Call(), nil
+	case a.Decision == "cancel" && a.Reason == "":
+		return dataset.Cancel{Job: a.Job}.Call(), nil
+	}
+	return contracts.Call{}, fmt.Errorf("the decision is accept, cancel, or reject with any reason, not %.40q", a.Decision)
+}
