@@ -134,6 +134,7 @@ func (r *blockRun) execute(tx *transaction, profile *gasProfile) api.Result {
 	if env.Probe != nil {
 		env.Probe.Gas, env.Probe.CallGas = result.GasUsed, env.Meter.Used()
 	}
+	result.CallGas = env.Meter.Used()
 	result.Events = append(ledgerEvents(tx), events...)
 	if failed, ok := errors.AsType[*contracts.CallError](err); ok {
 		result.FailedCall = &failed.Index

@@ -100,7 +100,7 @@ func (c *cli) rootCommand() *cobra.Command {
 		}
 	}
 	section("Networks", c.demoCommand(), c.testnetCommand(), c.devCommand(), c.nodeCommand(), c.govCommand(), c.faucetCommand())
-	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.historyCommand(), c.assetCommand(), c.txCommand())
+	section("Money", c.keyCommand(), c.balanceCommand(), c.sendCommand(), c.historyCommand(), c.assetCommand(), c.txCommand(), c.serveCommand(), c.tokenCommand())
 	section("Virtual machines and contracts", c.zkvmCommand(), c.vilCommand(), c.vaultCommand(), c.filterCommand(),
 		c.datasetCommand(), c.jobCommand(), c.policyCommand(), c.rhoCommand(), c.contractCommand())
 	section("Testing and measuring", c.initCommand(), c.testCommand(), c.gasCommand(), c.loadCommand())

@@ -82,6 +82,7 @@ func (c *cli) printTestnet(info testnet.Info) error {
 			}
 		}
 		fmt.Fprintf(w, "  explorer     %s\n", info.Explorer)
+		fmt.Fprintf(w, "  wallet API   %s/v1, with the token in %s\n", info.WalletAPI, info.WalletToken)
 		fmt.Fprint(w, "Keys alice, bob and carol are funded. In another terminal, try:\n  quintet send alice bob 250\nCtrl-C stops the network.\n")
 	})
 }

@@ -55,6 +55,8 @@ type Receipt struct {
 	Events    []contracts.Event
 	// Gas breaks GasUsed down by operation, in a simulation or a trace.
 	Gas []api.GasLine
+	// CallGas is the calls' part of GasUsed, in a simulation.
+	CallGas uint64 `json:",omitempty"`
 	// Err is nil or an [*Error]. If Applied is set too, a call failed: the
 	// payments and the fee stand, all calls were rolled back, and their
 	// funds are among the Payouts.
@@ -97,7 +99,7 @@ func committedReceipt(tx []byte, height int64, index int, result *abci.ExecTxRes
 func simulatedReceipt(tx []byte, result *api.Result) *Receipt {
 	return &Receipt{
 		Receipt: result.Receipt, Tx: tx, GasWanted: result.GasWanted, GasUsed: result.GasUsed,
-		Events: result.Events, Gas: result.Gas, Err: resultError(result.Code, result.Log),
+		Events: result.Events, Gas: result.Gas, CallGas: result.CallGas, Err: resultError(result.Code, result.Log),
 	}
 }
 

@@ -20,6 +20,10 @@ type Info struct {
 	// DevToken is the file with the token for a dev chain's controls. Only a dev
 	// chain has one.
 	DevToken string `json:"dev_token,omitempty"`
+	// WalletAPI is a URL without /v1, and WalletToken the path of a file that holds
+	// a token for all the home's keys.
+	WalletAPI   string `json:"wallet_api"`
+	WalletToken string `json:"wallet_token"`
 }
 
 func infoFile(home string) string { return filepath.Join(home, "testnet.json") }
@@ -46,6 +50,7 @@ func (n *Network) Info() Info {
 	if n.dev != nil {
 		info.PIDs, info.DevToken = []int{os.Getpid()}, n.dev.tokenFile
 	}
+	info.WalletAPI, info.WalletToken = n.walletAPI.URL, n.walletToken
 	for i, v := range n.nodes {
 		if v.running() {
 			info.PIDs[i] = v.pid

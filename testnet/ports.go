@@ -11,7 +11,7 @@ import (
 )
 
 // A validator takes three ports in a row: RPC, P2P and metrics. The last of the
-// hundred is the explorer's.
+// hundred is the explorer's, and the one before it the wallet API's.
 const (
 	portsPerNode = 3
 	portSpan     = 100

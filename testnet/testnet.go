@@ -21,6 +21,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/internal/node"
+	"github.com/quintet-chain/quintet/internal/walletapi"
 )
 
 // DefaultValidators is the smallest network that survives one failure.
@@ -70,6 +71,9 @@ type Network struct {
 	site   *http.Server
 	pages  atomic.Pointer[http.Handler]
 	dev    *devNode // nil if there are validators
+
+	walletAPI   *walletapi.Server
+	walletToken string // the path of its file
 }
 
 // Start generates the network if its home is new, starts it, and returns once
@@ -99,7 +103,7 @@ func (n *Network) start(ctx context.Context) error {
 	if err := errors.Join(n.removeInfo(), prepare()); err != nil {
 		return err
 	}
-	if err := n.serveExplorer(); err != nil {
+	if err := errors.Join(n.serveExplorer(), n.serveWalletAPI()); err != nil {
 		return err
 	}
 	for i := range n.nodes {
@@ -165,7 +169,7 @@ func (n *Network) Stop() error {
 	if !n.lock.Locked() {
 		return nil
 	}
-	siteErr := n.closeExplorer()
+	siteErr := errors.Join(n.walletAPI.Close(), n.closeExplorer())
 	n.mu.Lock()
 	running := n.nodes
 	n.nodes = make([]*validator, len(running))

@@ -48,6 +48,8 @@ type Result struct {
 	GasUsed   uint64            `json:"gas_used"`
 	Events    []contracts.Event `json:"events,omitempty"`
 	Gas       []GasLine         `json:"gas,omitempty"` // in simulations and traces
+	// CallGas is the calls' part of GasUsed, in simulations and traces.
+	CallGas uint64 `json:"call_gas,omitempty"`
 }
 
 // GasLine sums a transaction's charges for one priced operation.

@@ -17,7 +17,9 @@ type Question struct {
 	Where    string   `json:"where,omitempty"`
 	Field    string   `json:"field,omitempty"`
 	Weights  []string `json:"weights,omitempty"`
-	Divisor  uint64   `json:"divisor,omitempty,string"`
+	Divisor  string   `json:"divisor,omitempty"`
+	Quantile string   `json:"quantile,omitempty"`
+	GroupBy  string   `json:"group_by,omitempty"`
 	ClampMin string   `json:"clamp_min,omitempty"`
 	ClampMax string   `json:"clamp_max,omitempty"`
 	Round    string   `json:"round,omitempty"`
@@ -29,10 +31,15 @@ func (q Question) request(ctx context.Context, s Signer) (*dataset.Dataset, data
 		return nil, dataset.Request{}, err
 	}
 	flags := jobspec.Flags{
-		Op: q.Op, Where: q.Where, Field: q.Field, Weights: q.Weights, Divisor: q.Divisor,
+		Op: q.Op, Where: q.Where, Field: q.Field, Weights: q.Weights, Quantile: q.Quantile, GroupBy: q.GroupBy,
 		ClampMin: q.ClampMin, ClampMax: q.ClampMax, Round: q.Round,
 	}
-	job, err := flags.Job(d.Schema)
+	if q.Divisor != "" {
+		if flags.Divisor, err = jobspec.Whole(q.Divisor); err != nil {
+			return nil, dataset.Request{}, fmt.Errorf("divisor: %w", err)
+		}
+	}
+	job, err := flags.Job(d.Schema, d.Format())
 	return d, dataset.Request{Dataset: d.ID, SealingKey: s.Wallet.Key().Address().SealingKey(), Job: job}, err
 }
 

@@ -110,7 +110,7 @@ func protect(site http.Handler) http.Handler {
 		header.Set("Referrer-Policy", "same-origin")
 		header.Set("Cross-Origin-Resource-Policy", "same-origin")
 		header.Set("Cache-Control", "no-cache")
-		if !isLoopback(r.Host) {
+		if !IsLoopback(r.Host) {
 			http.Error(w, "the explorer answers only as localhost or 127.0.0.1", http.StatusMisdirectedRequest)
 			return
 		}
@@ -118,7 +118,8 @@ func protect(site http.Handler) http.Handler {
 	})
 }
 
-func isLoopback(host string) bool {
+// IsLoopback reports whether a request's Host, with or without a port, is this machine.
+func IsLoopback(host string) bool {
 	if name, _, err := net.SplitHostPort(host); err == nil {
 		host = name
 	}

@@ -131,6 +131,7 @@ func testnetAddresses(info testnet.Info) map[string]string {
 	}
 	return map[string]string{
 		"127.0.0.1:26650": strings.TrimPrefix(rpc, "http://"),
+		"127.0.0.1:26748": strings.TrimPrefix(info.WalletAPI, "http://"),
 		"127.0.0.1:26749": strings.TrimPrefix(info.Explorer, "http://"),
 	}
 }
