@@ -2,8 +2,11 @@ package filtervm
 
 import (
 	"fmt"
+	"iter"
 	"math/bits"
 	"math/rand/v2"
+	"runtime/metrics"
+	"slices"
 	"testing"
 
 	"github.com/tuneinsight/lattigo/v5/core/rlwe"
@@ -11,6 +14,50 @@ import (
 
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
+
+// BenchmarkGroups times a count under three conditions, with and without eight
+// groups, as a custodian runs it: on ciphertexts that exist already.
+func BenchmarkGroups(b *testing.B) {
+	profile := fhe.Standard2
+	key := profile.NewSecretKey()
+	evaluator, ciphertext := must(profile.NewEvaluator(key.EvaluationKey())), key.Encrypt(nil, 0, 0, 0)
+	source := func(_, _, _ int) ([]byte, error) { return ciphertext, nil }
+	for _, grouped := range []bool{false, true} {
+		circuit := must(fhe.StepsOf(newestPlan(groupedCount(grouped))).Circuit(nil))
+		b.Run(fmt.Sprint("groups=", circuit.Outputs()), func(b *testing.B) {
+			for b.Loop() {
+				must(evaluator.Evaluate(b.Context(), circuit, profile.MaxRows(), source, fhe.Options{Workers: 1}))
+			}
+		})
+	}
+}
+
+// BenchmarkRows encrypts and counts by groups, and reports the largest live heap.
+func BenchmarkRows(b *testing.B) {
+	job, schema := groupedCount(true)
+	for _, rows := range []int{50_000, 150_000, 500_000} {
+		b.Run(fmt.Sprint(rows), func(b *testing.B) {
+			table := Table{schema, rows, func(size int) iter.Seq2[[][]uint64, error] {
+				return func(yield func([][]uint64, error) bool) {
+					for left := rows; left > 0 && yield(slices.Repeat([][]uint64{make([]uint64, min(left, size))}, len(schema)), nil); {
+						left -= size
+					}
+				}
+			}}
+			var peak uint64
+			live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+			watch := func(_, _ int) {
+				metrics.Read(live)
+				peak = max(peak, live[0].Value.Uint64())
+			}
+			for b.Loop() {
+				must(Run(b.Context(), job, table, Options{Profile: "large", Workers: 1, Progress: watch}))
+			}
+			b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*fhe.Large2.Batches(rows)), "ms/batch")
+			b.ReportMetric(float64(peak)/(1<<20), "live-MiB")
+		})
+	}
+}
 
 // BenchmarkGreater times one comparison of a full batch on one core. The
 // "quintet" figure includes decoding the ciphertexts and extracting the count;

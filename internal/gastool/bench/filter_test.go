@@ -38,14 +38,47 @@ func BenchmarkFilterJobs(b *testing.B) {
 					b.Fatal(err)
 				}
 			}
-			m, err := Measure(Case{Op: gas.Named("filter.load"), Prepare: func() (Workload, error) {
-				return FilterJob(job, slices.Repeat(filtervm.Schema{{Width: c.width}}, 32), c.profile, c.rows)
-			}}, 0)
+			reportJob(b, job, slices.Repeat(filtervm.Schema{{Width: c.width}}, 32), c.profile, c.rows)
+		})
+	}
+}
+
+// BenchmarkTableJobs does the same for the jobs that format 2 adds.
+func BenchmarkTableJobs(b *testing.B) {
+	schema := filtervm.Schema{
+		{Name: "low", Kind: filtervm.SignedDecimal, Width: 9, Decimals: 1, Nullable: true},
+		{Name: "high", Kind: filtervm.SignedDecimal, Width: 10, Decimals: 1},
+		{Name: "wind", Width: 5}, {Name: "sky", Width: 3}, {Name: "at", Kind: filtervm.Timestamp, Width: 32},
+	}
+	for _, c := range []struct {
+		op      filtervm.Aggregate
+		grouped bool
+		where   string
+	}{
+		{filtervm.Count, true, "low < -1.3 and high > 4.1 and wind != 7"},
+		{filtervm.Average, true, "low is not null"},
+		{filtervm.Median, false, "sky == 2"},
+		{filtervm.Median, true, ""},
+		{filtervm.Count, false, "high > low"},
+		{filtervm.Count, false, "high > wind"},
+		{filtervm.Sum, false, "at >= '2024-05-01 12:00:01'"},
+	} {
+		b.Run(fmt.Sprintf("%s/grouped=%t/%s", c.op, c.grouped, c.where), func(b *testing.B) {
+			filter, err := filtervm.Compile(c.where, schema)
 			if err != nil {
 				b.Fatal(err)
 			}
-			b.ReportMetric(float64(m.NS), "ns/op")
-			b.ReportMetric(m.NSPerGas(), "ns/gas")
+			reportJob(b, filtervm.Job{Op: c.op, Grouped: c.grouped, GroupBy: 3, Filter: filter}, schema, "", 32768)
 		})
 	}
+}
+
+func reportJob(b *testing.B, job filtervm.Job, schema filtervm.Schema, profile string, rows int) {
+	b.Helper()
+	m, err := Measure(Case{Op: gas.Named("filter.load"), Prepare: func() (Workload, error) { return FilterJob(job, schema, profile, rows) }}, 0)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(float64(m.NS), "ns/op")
+	b.ReportMetric(m.NSPerGas(), "ns/gas")
 }

@@ -77,7 +77,10 @@ func (c *census) withoutPlaceholders() *census {
 
 // isPlaceholder recognises what people and programs write for a value that they lack.
 func isPlaceholder(cell string) bool {
-	if isMissing(cell) || strings.Trim(cell, "*.-–—?:/_…") == "" && len(cell) <= maxCategoryBytes {
+	if isMissing(cell) {
+		return !strings.Contains(strings.ToLower(cell), "inf") // an infinity left out would falsify a maximum
+	}
+	if strings.Trim(cell, "*.-–—?:/_…") == "" && len(cell) <= maxCategoryBytes {
 		return true
 	}
 	return slices.ContainsFunc([]string{"unknown", "missing", "n/d", "tbd", "<na>", "(null)"}, func(word string) bool { return strings.EqualFold(word, cell) })

@@ -39,6 +39,7 @@ func TestColumnsOfFormat2(t *testing.T) {
 		{cells: "1969-12-31|1/13/1970 5:30 pm|1970-01-01T00:00:01.9+01", declared: "timestamp",
 			want: "timestamp/22: 1969-12-31 00:00:00 1970-01-13 17:30:00 1969-12-31 23:00:01", note: "UTC"},
 		{cells: "4|Life|2", want: "the column's type is unsigned, which --type a=category changes"},
+		{cells: "4|Inf|2", want: `"Inf" is not a number`},
 		{cells: "1|-1", declared: "uint", want: "is negative"},
 		{cells: "1|", options: Options{Strict: true}, want: "the cell is empty"},
 		{cells: "9223372036854775808|", want: "does not fit 63 bits"},

@@ -83,7 +83,7 @@ func (f *Flags) aggregate(schema filtervm.Schema, format int) (job filtervm.Job,
 	}
 	if job.Grouped = f.GroupBy != ""; job.Grouped {
 		if format < 2 {
-			return job, errors.New("--group-by is not available")
+			return job, errors.New("format 1 has no --group-by")
 		}
 		if job.GroupBy, err = findColumn(schema, f.GroupBy); err != nil {
 			return job, fmt.Errorf("--group-by: %w", err)
