@@ -22,6 +22,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/testnet"
 )
@@ -78,7 +79,7 @@ func datasetTestLies(t *testing.T, home, file string, job uint64) {
 		t.Error("the commands verified unasked, and kept no header in the home")
 	}
 	buyer := datasetMust(node.Job(t.Context(), job)).SealingKey
-	forged := datasetMust(threshold.SealAnswer(buyer, info.ChainID, job, 0, big.NewInt(99)))
+	forged := datasetMust(threshold.SealOutcomes(buyer, info.ChainID, job, 0, []fhe.Outcome{{Value: big.NewInt(99)}}))
 	for _, lie := range []struct {
 		name, prefix string
 		change       func(record []byte) []byte

@@ -127,18 +127,18 @@ func (f *answerFlags) overwrites(c *cli, path string) bool {
 	return f.csvPath != "" && inputErr == nil && outputErr == nil && os.SameFile(input, output)
 }
 
-// print shows an answer, of which result is the JSON form.
-func (f *answerFlags) print(c *cli, result any, a jobAnswer) error {
+// deliver writes any CSV file, and returns what prints the answer for people.
+func (f *answerFlags) deliver(c *cli, a jobAnswer) (human func(io.Writer), err error) {
 	if a.Empty {
 		c.notef("no row was kept that has a value, so the answer is empty")
 	}
 	switch {
 	case f.csvPath == "-":
-		return c.print(result, func(w io.Writer) { fmt.Fprint(w, a.csv()) })
+		return func(w io.Writer) { fmt.Fprint(w, a.csv()) }, nil
 	case f.csvPath != "":
 		if err := os.WriteFile(c.path(f.csvPath), []byte(a.csv()), 0o600); err != nil {
-			return fmt.Errorf("--csv: %w", err)
+			return nil, fmt.Errorf("--csv: %w", err)
 		}
 	}
-	return c.print(result, a.write)
+	return a.write, nil
 }

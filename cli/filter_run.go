@@ -60,7 +60,11 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			if !c.json {
 				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
 			}
-			return output.print(c, result, shown)
+			human, err := output.deliver(c, shown)
+			if err != nil {
+				return err
+			}
+			return c.print(result, human)
 		},
 	}
 	flags.register(cmd)

@@ -207,7 +207,11 @@ func (c *cli) jobResultCommand() *cobra.Command {
 			}
 			c.filterWarnOfSpelling(result.Job.Spec, result.Schema)
 			shown := newAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups)
-			return output.print(c, jobResultJSON{job.ID, shown.answerJSON, result.Suppressed}, shown)
+			human, err := output.deliver(c, shown)
+			if err != nil {
+				return err
+			}
+			return c.print(jobResultJSON{job.ID, shown.answerJSON, result.Suppressed}, human)
 		},
 	}
 	output.bind(cmd)

@@ -38,11 +38,11 @@ func TestFourValidators(t *testing.T) {
 		{"the history gives no count away", n.testObserver},
 		{"a copied dataset opens nothing", n.testCopy},
 		{"malformed content expires the job", n.testMalformed},
+		{"k holds for each group", n.testGroups},
 		{"one validator is down", n.testOneDown},
 		{"one custodian lies and another restarts", n.testLiar},
 		{"the dataset is deleted in mid-job", n.testDelete},
 		{"no disk holds a row", n.testDisks},
-		{"k holds for each group", n.testGroups},
 	} {
 		if !t.Run(part.name, part.run) {
 			return

@@ -64,6 +64,12 @@ func TestColumnsOfFormat2(t *testing.T) {
 	}
 }
 
+func TestARowOfUnitsIsPointedOut(t *testing.T) {
+	if _, notes, err := describe("a,b\n,-\nx,1\n", Options{Format: 2}, Selection{}); !strings.Contains(notes, "row 2 has no values") {
+		t.Errorf("notes %q, error %v", notes, err)
+	}
+}
+
 func TestCategoriesTakeTheirOwnOrder(t *testing.T) {
 	sheet, err := Open(Bytes([]byte("a,b,c\nSat,10,b\nTues,9,a\n")), Options{})
 	if err != nil {

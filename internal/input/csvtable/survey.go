@@ -92,6 +92,9 @@ func (s *Sheet) eachCell(columns []int, visit func(i, row int, cell string)) err
 		} else if err != nil {
 			return err
 		}
+		if rows == 1 && s.options.Format != 1 && !slices.ContainsFunc(record.Cells, func(cell string) bool { return !isPlaceholder(cell) }) {
+			s.notef("row %d has no values, and still counts as a row; remove it if it gives units", record.Row)
+		}
 		for i, column := range columns {
 			visit(i, record.Row, record.Cells[column])
 		}
