@@ -92,6 +92,10 @@ func (c *cli) rootCommand() *cobra.Command {
 	flags.BoolVar(&c.verify, "verify", false, "check what is read against headers that the validators signed; trusts the home's genesis")
 	flags.Int64Var(&c.trustHeight, "trust-height", 0, "with --verify, trust this block instead of the genesis")
 	flags.StringVar(&c.trustHash, "trust-hash", "", "the hash of the block at --trust-height")
+	if c.sandbox != nil {
+		c.confine(root)
+		return root
+	}
 	section := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 		for _, command := range commands {
@@ -107,7 +111,6 @@ func (c *cli) rootCommand() *cobra.Command {
 	root.AddCommand(c.versionCommand())
 	c.addCompletion(root)
 	c.readIntegersAsTyped(root)
-	c.confine(root)
 	return root
 }
 

@@ -9,8 +9,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/quintet-chain/quintet/internal/testkit/apptest"
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/devchain"
 	"github.com/quintet-chain/quintet/internal/testkit/cputime"
+	"github.com/quintet-chain/quintet/vil"
+	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
@@ -32,22 +36,48 @@ func timeScript(b *testing.B, steps string) (wall, cpu time.Duration) {
 	return time.Since(start), cputime.Used() - used
 }
 
+// timeProofs proves and verifies the transaction of benchStep. A wallet asks for
+// the chain's status first, so the time of asking alone is taken off.
+func timeProofs(b *testing.B) (wall, cpu time.Duration) {
+	check := func(err error) {
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
+	chain, err := devchain.Start(devchain.Config{ChainID: "bench"})
+	check(err)
+	defer func() { check(chain.Close()) }()
+	bob := chain.Wallet("bob")
+	request := wallet.Request{Calls: []contracts.Call{vault.Call("v", "e", vil.ScalarValue(vil.NewAmount(4)))}, Gas: 1_000_000}
+	repeat := func(work func()) (wall, cpu time.Duration) {
+		work()
+		start, used := time.Now(), cputime.Used()
+		for range b.N {
+			work()
+		}
+		return time.Since(start), cputime.Used() - used
+	}
+	wall, cpu = repeat(func() {
+		raw, err := bob.Build(b.Context(), request)
+		check(err)
+		tx, err := zkvm.ParseTx(raw)
+		check(err)
+		_, checks, err := zkvm.Run(tx, zkvm.Options{ChainID: "bench"})
+		check(err)
+		check(zkvm.VerifyBatch([]*zkvm.Checks{checks})[0])
+	})
+	askingWall, askingCPU := repeat(func() {
+		_, err := bob.Outputs(b.Context())
+		check(err)
+	})
+	return wall - askingWall, cpu - askingCPU
+}
+
 // A call has the smallest proof of any step, and so the most overhead.
 func BenchmarkTestStep(b *testing.B) {
 	setupWall, setupCPU := timeScript(b, benchStep)
 	wall, cpu := timeScript(b, strings.Repeat(benchStep, b.N+1))
-	purse, options := apptest.NewPurse(b, 1), zkvm.Options{ChainID: apptest.ChainID}
-	start, used := time.Now(), cputime.Used()
-	for range b.N {
-		tx, err := zkvm.ParseTx(purse.Build(purse.Pay(0, apptest.Fee(1_000_000, 0)).Data(purse.Call("vault", "call", "v e 4"))))
-		if err != nil {
-			b.Fatal(err)
-		}
-		if _, checks, err := zkvm.Run(tx, options); err != nil || zkvm.VerifyBatch([]*zkvm.Checks{checks})[0] != nil {
-			b.Fatal("the transaction is invalid", err)
-		}
-	}
-	proofWall, proofCPU := time.Since(start), cputime.Used()-used
+	proofWall, proofCPU := timeProofs(b)
 	b.ReportMetric(float64(wall-setupWall)/float64(b.N), "ns/op")
 	b.ReportMetric(float64(cpu-setupCPU)/1e6/float64(b.N), "cpu-ms/op")
 	b.ReportMetric(float64(proofCPU)/1e6/float64(b.N), "proof-cpu-ms/op")

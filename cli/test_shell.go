@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -13,11 +14,14 @@ import (
 	"github.com/quintet-chain/quintet/internal/scenario"
 )
 
-// scriptCommands are the first words of the commands that a script may run. The
-// others start servers, or need one.
-var scriptCommands = []string{
-	"key", "balance", "send", "history", "asset", "tx", "gov", "gas",
-	"zkvm", "vil", "vault", "filter", "dataset", "job", "policy", "rho", "contract",
+// scriptCommands has, by their first words, the commands that a script may run.
+// The others start servers, or need one.
+func (c *cli) scriptCommands() map[string]func() *cobra.Command {
+	return map[string]func() *cobra.Command{
+		"key": c.keyCommand, "balance": c.balanceCommand, "send": c.sendCommand, "asset": c.assetCommand, "tx": c.txCommand,
+		"zkvm": c.zkvmCommand, "vil": c.vilCommand, "vault": c.vaultCommand, "filter": c.filterCommand, "dataset": c.datasetCommand, "job": c.jobCommand,
+		"policy": c.policyCommand, "rho": c.rhoCommand, "contract": c.contractCommand, "gov": c.govCommand, "gas": c.gasCommand,
+	}
 }
 
 var (
@@ -31,25 +35,29 @@ func (c *cli) readScript(path string) (*scenario.Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scenario.Parse(c.path(path), text, scriptCommands)
+	return scenario.Parse(c.path(path), text, slices.Sorted(maps.Keys(c.scriptCommands())))
 }
 
 func (c *cli) newRunner(title string) *scenario.Runner {
-	shell := func(ctx context.Context, sandbox *scenario.Sandbox, args []string) []byte {
+	shell := func(ctx context.Context, sandbox *scenario.Sandbox) []byte {
 		var out bytes.Buffer
 		p := process{stdin: strings.NewReader(""), stdout: &out, stderr: io.Discard, extra: c.extra, probe: sandbox.Probe, sandbox: sandbox}
-		run(ctx, p, append([]string{"--json"}, args...)) // a failure is in the output
+		run(ctx, p, append([]string{"--json"}, sandbox.Args()...)) // a failure is in the output
 		return out.Bytes()
 	}
 	return &scenario.Runner{Shell: shell, Contracts: c.extra, Progress: c.progress(title)}
 }
 
-// confine keeps a command tree in its sandbox, if it has one.
+// confine gives a root the commands of a script, and keeps them in the sandbox.
+// It builds only those that the step names: all would take a tenth of its time.
 func (c *cli) confine(root *cobra.Command) {
-	if c.sandbox == nil {
-		return
+	for name, build := range c.scriptCommands() {
+		if slices.Contains(c.sandbox.Args(), name) {
+			root.AddCommand(build())
+		}
 	}
-	c.home, c.node = c.sandbox.Home(), ""
+	c.readIntegersAsTyped(root)
+	c.home, c.node, root.CompletionOptions.DisableDefaultCmd = c.sandbox.Home(), "", true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		name := strings.TrimPrefix(cmd.CommandPath(), "quintet ")
 		if cmd.Name() == "examples" || strings.HasPrefix(name, "gas ") && name != "gas estimate" {

@@ -17,9 +17,11 @@ import (
 	"github.com/quintet-chain/quintet/internal/gastool/snapshot"
 )
 
-// Shell runs a command line in a sandbox, and returns the JSON object that it
+const ballastBytes = 64 << 20
+
+// Shell runs a sandbox's [Sandbox.Args], and returns the JSON object that it
 // prints, whether or not it fails.
-type Shell func(ctx context.Context, sandbox *Sandbox, args []string) []byte
+type Shell func(ctx context.Context, sandbox *Sandbox) []byte
 
 // Runner runs scripts, on all cores.
 type Runner struct {
@@ -61,6 +63,8 @@ func (r *Runner) Run(ctx context.Context, scripts []*Script) (outcomes []Outcome
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, ctx.Err(), os.RemoveAll(scratch)) }()
+	// With so small a heap, the collector would otherwise run at every step.
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	r.cores, outcomes = make(chan struct{}, runtime.GOMAXPROCS(0)), make([]Outcome, len(scripts))
 	chosen := make([][]test, len(scripts))
 	for i, script := range scripts {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
@@ -31,7 +32,8 @@ type Sandbox struct {
 
 	variables map[string]string
 	deploys   map[uint64]string // the Rholang program of each deploy on the chain
-	last      value             // what the last command printed
+	args      []string          // of the last command
+	last      value             // what it printed
 }
 
 // newSandbox returns the sandbox for a set-up.
@@ -81,6 +83,9 @@ func (s *Sandbox) closeChain() (err error) {
 	s.chain = nil
 	return err
 }
+
+// Args returns the command line to run.
+func (s *Sandbox) Args() []string { return s.args }
 
 // Home returns the home, which has the chain's funded keys.
 func (s *Sandbox) Home() string { return filepath.Join(s.root, "home") }
@@ -135,10 +140,23 @@ func (s *Sandbox) Client() (*client.Client, error) {
 }
 
 // Wallet opens a key's wallet once, so that a step pays for no key derivation.
-func (s *Sandbox) Wallet(address wallet.Address, open func() (*wallet.Wallet, error)) (w *wallet.Wallet, err error) {
-	if w = s.wallets[address]; w == nil {
-		w, err = open()
-		s.wallets[address] = w
+func (s *Sandbox) Wallet(address wallet.Address, open func() (*wallet.Wallet, error)) (*wallet.Wallet, error) {
+	if w := s.wallets[address]; w != nil {
+		return w, nil
 	}
-	return w, err
+	w, err := open()
+	if err != nil {
+		return nil, err
+	}
+	if !s.script.needsWalletFiles() {
+		w = wallet.New(w.Key(), w.Client()) // which waits for no disk
+	}
+	s.wallets[address] = w
+	return w, nil
+}
+
+// needsWalletFiles reports whether a wallet may learn something that the chain
+// cannot tell the next one: what it has written to a file, or sent under an id.
+func (s *Script) needsWalletFiles() bool {
+	return strings.Contains(s.text, "--out") || strings.Contains(s.text, "--id") || strings.Contains(s.text, "tx ")
 }

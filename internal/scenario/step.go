@@ -109,7 +109,8 @@ func (s *Sandbox) carryOut(v verb, args []string) error {
 }
 
 func (r *Runner) runCommand(ctx context.Context, s *Sandbox, st step, point []binding, result *Result) error {
-	s.last = r.Shell(ctx, s, expandAll(st.words, s.variables))
+	s.args = expandAll(st.words, s.variables)
+	s.last = r.Shell(ctx, s)
 	found := s.Probe.Take()
 	found.Runs = withoutRehearsals(found.Runs)
 	r.Coverage.add(s, found)
