@@ -140,6 +140,17 @@ func (c *cli) key(nameOrAddress string) (*wallet.Key, error) {
 
 // wallet connects a key to the node.
 func (c *cli) wallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet, error) {
+	if c.sandbox == nil {
+		return c.openWallet(ctx, nameOrAddress)
+	}
+	w, err := c.sandbox.Wallet(nameOrAddress, func() (*wallet.Wallet, error) { return c.openWallet(ctx, nameOrAddress) })
+	if err == nil {
+		w.SetMaxFee(c.maxFee)
+	}
+	return w, err
+}
+
+func (c *cli) openWallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet, error) {
 	node, err := c.client(ctx)
 	if err != nil {
 		return nil, err
@@ -152,13 +163,8 @@ func (c *cli) wallet(ctx context.Context, nameOrAddress string) (*wallet.Wallet,
 	if err != nil {
 		return nil, err
 	}
-	var w *wallet.Wallet
-	if open := func() (*wallet.Wallet, error) { return ring.Wallet(info.Name, passphrase, node) }; c.sandbox != nil {
-		w, err = c.sandbox.Wallet(info.Address, open)
-	} else {
-		c.warnOfOldChain(ctx, node)
-		w, err = open()
-	}
+	c.warnOfOldChain(ctx, node)
+	w, err := ring.Wallet(info.Name, passphrase, node)
 	if err == nil {
 		w.SetMaxFee(c.maxFee)
 	}

@@ -18,7 +18,7 @@ import (
 // The others start servers, or need one.
 func (c *cli) scriptCommands() map[string]func() *cobra.Command {
 	return map[string]func() *cobra.Command{
-		"key": c.keyCommand, "balance": c.balanceCommand, "send": c.sendCommand, "asset": c.assetCommand, "tx": c.txCommand,
+		"key": c.keyCommand, "balance": c.balanceCommand, "send": c.sendCommand, "asset": c.assetCommand, "tx": c.txCommand, "history": c.historyCommand,
 		"zkvm": c.zkvmCommand, "vil": c.vilCommand, "vault": c.vaultCommand, "filter": c.filterCommand, "dataset": c.datasetCommand, "job": c.jobCommand,
 		"policy": c.policyCommand, "rho": c.rhoCommand, "contract": c.contractCommand, "gov": c.govCommand, "gas": c.gasCommand,
 	}

@@ -1,10 +1,10 @@
 package devchain
 
 import (
+	"context"
 	"encoding/base64"
 	"errors"
 	"net/http"
-	"net/http/httptest"
 
 	abcitypes "github.com/cometbft/cometbft/abci/types"
 	"github.com/cometbft/cometbft/libs/bytes"
@@ -23,19 +23,6 @@ const moniker = "devchain"
 func (c *Chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, maxRequestBytes)
 	c.routes.ServeHTTP(w, r)
-}
-
-type inProcess struct{ http.Handler }
-
-func (t inProcess) RoundTrip(request *http.Request) (*http.Response, error) {
-	defer request.Body.Close()
-	if err := request.Context().Err(); err != nil {
-		return nil, err
-	}
-	received, answer := request.Clone(request.Context()), httptest.NewRecorder()
-	received.URL.Path = "/"
-	t.ServeHTTP(answer, received)
-	return answer.Result(), nil
 }
 
 // routes has a method for each route. None is cacheable, as a revert changes the past.
@@ -99,16 +86,20 @@ func (r routes) info(ctx *rpctypes.Context) (*coretypes.ResultABCIInfo, error) {
 }
 
 func (r routes) query(ctx *rpctypes.Context, path string, data bytes.HexBytes, height int64, prove bool) (*coretypes.ResultABCIQuery, error) {
-	r.mu.RLock()
-	defer r.mu.RUnlock()
-	if r.closed {
-		return nil, errClosed
-	}
-	answer, err := r.adapter.Query(ctx.Context(), &abcitypes.RequestQuery{Path: path, Data: data, Height: height, Prove: prove})
+	answer, err := r.ask(ctx.Context(), &abcitypes.RequestQuery{Path: path, Data: data, Height: height, Prove: prove})
 	if err != nil {
 		return nil, err
 	}
 	return &coretypes.ResultABCIQuery{Response: *answer}, nil
+}
+
+func (c *Chain) ask(ctx context.Context, question *abcitypes.RequestQuery) (*abcitypes.ResponseQuery, error) {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	if c.closed {
+		return nil, errClosed
+	}
+	return c.adapter.Query(ctx, question)
 }
 
 func (r routes) check(ctx *rpctypes.Context, tx types.Tx) (*coretypes.ResultCheckTx, error) {

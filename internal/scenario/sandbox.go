@@ -24,7 +24,7 @@ type Sandbox struct {
 	script  *Script
 	root    string
 	outputs map[string]bool
-	wallets map[wallet.Address]*wallet.Wallet
+	wallets map[string]*wallet.Wallet
 
 	contracts []contracts.Contract
 	origin    *devchain.Snapshot // nil if the set-up needed no chain
@@ -55,7 +55,7 @@ func (r *Runner) newSandbox(script *Script, scratch string) (*Sandbox, error) {
 }
 
 func (s *Sandbox) open(scratch string, cover bool) (err error) {
-	s.Probe, s.outputs, s.wallets = &probe.Probe{Cover: cover}, map[string]bool{}, map[wallet.Address]*wallet.Wallet{}
+	s.Probe, s.outputs, s.wallets = &probe.Probe{Cover: cover}, map[string]bool{}, map[string]*wallet.Wallet{}
 	s.root, err = os.MkdirTemp(scratch, "")
 	return err
 }
@@ -140,8 +140,8 @@ func (s *Sandbox) Client() (*client.Client, error) {
 }
 
 // Wallet opens a key's wallet once, so that a step pays for no key derivation.
-func (s *Sandbox) Wallet(address wallet.Address, open func() (*wallet.Wallet, error)) (*wallet.Wallet, error) {
-	if w := s.wallets[address]; w != nil {
+func (s *Sandbox) Wallet(key string, open func() (*wallet.Wallet, error)) (*wallet.Wallet, error) {
+	if w := s.wallets[key]; w != nil {
 		return w, nil
 	}
 	w, err := open()
@@ -151,7 +151,7 @@ func (s *Sandbox) Wallet(address wallet.Address, open func() (*wallet.Wallet, er
 	if !s.script.needsWalletFiles() {
 		w = wallet.New(w.Key(), w.Client()) // which waits for no disk
 	}
-	s.wallets[address] = w
+	s.wallets[key] = w
 	return w, nil
 }
 
