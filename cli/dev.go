@@ -65,7 +65,7 @@ func (c *cli) devAsk(ctx context.Context, control string, request devcontrol.Req
 		return fmt.Errorf("%w in %s; start one with 'quintet testnet --dev'", connect.ErrNoTestnet, c.home)
 	case err != nil:
 		return err
-	case info.DevToken == "":
+	case !info.Dev:
 		return fmt.Errorf("the testnet in %s runs consensus, which can neither move its clock nor undo a block; use 'quintet testnet --dev', or start anew with --reset", c.home)
 	case c.node != "" && c.node != info.RPC[0]:
 		return usageError(fmt.Errorf("this controls only the home's dev chain, at %s, and --node or QUINTET_NODE names another; use --home", info.RPC[0]))
@@ -73,7 +73,7 @@ func (c *cli) devAsk(ctx context.Context, control string, request devcontrol.Req
 	if _, err := c.client(ctx); err != nil { // so that the token goes to no other server
 		return err
 	}
-	token, err := os.ReadFile(info.DevToken)
+	token, err := os.ReadFile(info.WalletToken)
 	if err != nil {
 		return err
 	}

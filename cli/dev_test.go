@@ -9,6 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/internal/devcontrol"
 	"github.com/quintet-chain/quintet/internal/node"
 	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
+	"github.com/quintet-chain/quintet/internal/walletapi"
 	"github.com/quintet-chain/quintet/testnet"
 )
 
@@ -56,7 +57,11 @@ func TestDevChainWarpsAndReverts(t *testing.T) {
 	quintetFails(t, "no validators to sign", in("balance bob --verify")...)
 	quintetFails(t, "no validators to sign", in("testnet --dev --verify")...)
 	quintetFails(t, "testnet --dev", "dev", "snapshot", "--home", t.TempDir())
-	for _, token := range []string{"", "guess"} {
+	narrow, err := walletapi.Tokens{Home: net.Home}.Create(walletapi.Token{Name: "reader", Keys: []string{walletapi.AllKeys}, Scopes: []walletapi.Scope{walletapi.Read}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, token := range []string{"", "guess", narrow} {
 		if _, err := devcontrol.Ask(t.Context(), net.RPC[0], token, "mine", devcontrol.Request{Blocks: 1}); err == nil || !strings.Contains(err.Error(), "need the token") {
 			t.Errorf("the token %q gave %v", token, err)
 		}

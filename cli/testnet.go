@@ -73,7 +73,7 @@ func (c *cli) testnetCommand() *cobra.Command {
 
 func (c *cli) printTestnet(info testnet.Info) error {
 	return c.print(info, func(w io.Writer) {
-		if info.DevToken != "" {
+		if info.Dev {
 			fmt.Fprintf(w, "Chain %s is ready in %s. Its clock stands still until 'quintet dev warp'.\n  RPC          %s\n", info.ChainID, c.home, info.RPC[0])
 		} else {
 			fmt.Fprintf(w, "Chain %s is making blocks in %s\n", info.ChainID, c.home)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -16,15 +15,14 @@ import (
 	"github.com/quintet-chain/quintet/internal/devcontrol"
 	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/node"
-	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/internal/solo"
+	"github.com/quintet-chain/quintet/internal/walletapi"
 )
 
 // devNode is a dev chain on a port.
 type devNode struct {
-	chain     *devchain.Chain
-	server    *http.Server
-	tokenFile string
+	chain  *devchain.Chain
+	server *http.Server
 }
 
 var errDevValidators = errors.New("a dev chain has no validators")
@@ -47,13 +45,8 @@ func (n *Network) startDev() (err error) {
 	if n.dev.chain, err = n.newDevChain(); err != nil {
 		return err
 	}
-	controls := &devcontrol.Controls{Chain: n.dev.chain, Token: rand.Text(), Reverted: n.renewExplorer}
-	if n.dev.tokenFile, err = filepath.Abs(filepath.Join(n.config.Home, "dev.token")); err != nil {
-		return err
-	}
-	if err := privatefile.Replace(n.dev.tokenFile, []byte(controls.Token+"\n")); err != nil {
-		return err
-	}
+	admits := func(token string) bool { return walletapi.Tokens{Home: n.config.Home}.Unlimited(token, n.ChainID) }
+	controls := &devcontrol.Controls{Chain: n.dev.chain, Admits: admits, Reverted: n.renewExplorer}
 	listener, err := node.Listen(loopback(base))
 	if err != nil {
 		return err

@@ -17,9 +17,8 @@ type Info struct {
 	RPC      []string `json:"rpc"`
 	PIDs     []int    `json:"pids"` // in the order of RPC; zero for a stopped validator
 	Explorer string   `json:"explorer"`
-	// DevToken is the file with the token for a dev chain's controls. Only a dev
-	// chain has one.
-	DevToken string `json:"dev_token,omitempty"`
+	// Dev marks a dev chain, whose controls take the wallet API's token.
+	Dev bool `json:"dev,omitempty"`
 	// WalletAPI is a URL without /v1, and WalletToken the path of a file that holds
 	// a token for all the home's keys.
 	WalletAPI   string `json:"wallet_api"`
@@ -48,7 +47,7 @@ func (n *Network) Info() Info {
 	defer n.mu.Unlock()
 	info := Info{ChainID: n.ChainID, RPC: n.RPC, PIDs: make([]int, len(n.nodes)), Explorer: "http://" + n.web.Addr().String()}
 	if n.dev != nil {
-		info.PIDs, info.DevToken = []int{os.Getpid()}, n.dev.tokenFile
+		info.PIDs, info.Dev = []int{os.Getpid()}, true
 	}
 	info.WalletAPI, info.WalletToken = n.walletAPI.URL, n.walletToken
 	for i, v := range n.nodes {

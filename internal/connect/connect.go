@@ -103,7 +103,7 @@ func Dial(ctx context.Context, url, chainID string, options ...client.Option) (*
 func (c Config) options() ([]client.Option, error) {
 	trust := client.Trust{Height: c.TrustHeight, Hash: c.TrustHash, Dir: filepath.Join(c.Home, "trust"), Warn: c.Warn}
 	if c.Verify || c.TrustHeight != 0 {
-		if info, err := testnet.ReadInfo(c.Home); err == nil && info.DevToken != "" && (c.Node == "" || c.Node == info.RPC[0]) {
+		if info, err := testnet.ReadInfo(c.Home); err == nil && info.Dev && (c.Node == "" || c.Node == info.RPC[0]) {
 			return nil, ErrDevUnverifiable
 		}
 	}

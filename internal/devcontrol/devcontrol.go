@@ -5,7 +5,6 @@ package devcontrol
 import (
 	"bytes"
 	"context"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -44,7 +43,8 @@ type Answer struct {
 // Controls serves the controls of one chain.
 type Controls struct {
 	Chain *devchain.Chain
-	Token string
+	// Admits checks a bearer token.
+	Admits func(token string) bool
 	// Reverted is called after each revert.
 	Reverted func() error
 
@@ -52,14 +52,10 @@ type Controls struct {
 	snapshots []*devchain.Snapshot
 }
 
-func (c *Controls) authorized(r *http.Request) bool {
-	return subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+c.Token)) == 1
-}
-
 func (c *Controls) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if !c.authorized(r) {
+	if token, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); !ok || !c.Admits(token) {
 		w.Header().Set("WWW-Authenticate", "Bearer")
-		http.Error(w, "the controls need the token in the file that testnet.json names as dev_token", http.StatusUnauthorized)
+		http.Error(w, "the controls need the token in the file that testnet.json names as wallet_token", http.StatusUnauthorized)
 		return
 	}
 	if r.Method != http.MethodPost {

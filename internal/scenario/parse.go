@@ -5,6 +5,7 @@ import (
 	"maps"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,8 +60,12 @@ func (p *parser) mistake(offset int, format string, args ...any) error {
 	return p.errorAt(ErrSyntax, offset, format, args...)
 }
 
+// paddedMarker has spaces at its end, with which txtar would take it for text.
+var paddedMarker = regexp.MustCompile(`(?m)^(-- .+ --)[\t\p{Zs}]+$`)
+
 // unpack parts the script from its files.
 func (p *parser) unpack(text string) error {
+	text = paddedMarker.ReplaceAllString(text, "$1")
 	archive := txtar.Parse([]byte(text))
 	p.text = string(archive.Comment)
 	offset, lines := len(p.text), strings.Count(p.text, "\n")

@@ -84,7 +84,7 @@ var mistakes = map[string]string{
 	strings.Repeat("rho x\n", maxSteps+1): "10001:1 at most 10000",
 	"rho x\n--a.rho--":                    "2:1 a file starts with",
 	"rho x\n-- a --\n1\n-- ../b --":       "4:1 stays in the folder",
-	"rho x\n-- a --\n-- a/b --":           "3:1 has this name",
+	"rho x\n-- a -- \t\n-- a/b --":        "3:1 has this name",
 }
 
 func TestMistakesHaveALineAndAColumn(t *testing.T) {

@@ -172,6 +172,13 @@ func (t Tokens) find(secret string) (Token, error) {
 	return Token{}, fmt.Errorf("%w; send 'Authorization: Bearer TOKEN', with one from 'quintet token new'", ErrUnauthorized)
 }
 
+// Unlimited reports whether a secret may do anything on a chain: with every key,
+// in every scope, and with no cap.
+func (t Tokens) Unlimited(secret, chainID string) bool {
+	token, err := t.find(secret)
+	return err == nil && token.allows(AllKeys, Read, Pay, Call) == nil && len(token.Caps) == 0 && (token.Chain == "" || token.Chain == chainID)
+}
+
 // Ensure keeps the secret of such a token in a file, and makes both anew unless
 // they exist for that chain.
 func (t Tokens) Ensure(token Token, file string) error {
