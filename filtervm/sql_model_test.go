@@ -51,9 +51,10 @@ func newQuestion(seed uint64, widths ...int) *question {
 	for i := range 4 {
 		c := Column{Name: fmt.Sprint("c", i), Width: widths[q.IntN(len(widths))]}
 		c.Kind = []Kind{Unsigned, Signed, Decimal, SignedDecimal, Timestamp}[q.IntN(4+i/3)]
-		if c.Kind == Decimal || c.Kind == SignedDecimal {
+		switch c.Kind {
+		case Decimal, SignedDecimal:
 			c.Decimals = 1 + q.IntN(2)
-		} else if c.Kind == Timestamp {
+		case Timestamp:
 			c.Width = min(c.Width, 33)
 		}
 		c.Nullable = c.Width < 64 && q.IntN(2) == 0

@@ -24,7 +24,7 @@ func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
 	if err != nil {
 		return unreadableWorkbook(err)
 	}
-	defer book.Close()
+	defer func() { err = errors.Join(err, book.Close()) }()
 	if err := showFullValues(book); err != nil {
 		return unreadableWorkbook(err)
 	}
@@ -63,7 +63,7 @@ func sheetAsCSV(book *excelize.File, name string, limit int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer rows.Close()
+	defer func() { _ = rows.Close() }() // it repeats rows.Error
 	var table [][]string
 	width, size := 1, 0
 	for rows.Next() {
