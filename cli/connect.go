@@ -8,6 +8,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/internal/connect"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -64,32 +65,25 @@ func connectAdvice(err error) error {
 
 func (c *cli) keyring() (*wallet.Keyring, error) { return wallet.OpenKeyring(c.home) }
 
-// isAddress tells an address, even a mistyped one, from a key's name.
-func isAddress(text string) bool {
-	return len(text) > wallet.MaxNameBytes || strings.HasPrefix(strings.ToLower(text), wallet.AddressPrefix) && len(text) > 24
-}
-
 // address resolves a key's name or an address. It needs no passphrase.
 func (c *cli) address(nameOrAddress string) (wallet.Address, error) {
-	if isAddress(nameOrAddress) {
-		return wallet.ParseAddress(nameOrAddress)
-	}
 	ring, err := c.keyring()
 	if err != nil {
 		return wallet.Address{}, err
 	}
-	address, err := ring.Address(nameOrAddress)
+	address, err := action.Names{Ring: ring}.Address(nameOrAddress)
 	return address, keyAdvice(err)
 }
 
 // identity resolves a key's name, an address or an identity in hex to the key
 // that contracts know as the caller.
 func (c *cli) identity(text string) (contracts.Key, error) {
-	if key, err := contracts.ParseKey(text); err == nil {
-		return key, nil
+	ring, err := c.keyring()
+	if err != nil {
+		return contracts.Key{}, err
 	}
-	address, err := c.address(text)
-	return address.Identity(), err
+	key, err := action.Names{Ring: ring}.Identity(text)
+	return key, keyAdvice(err)
 }
 
 // findKey resolves a name or an address to a key of this home.
@@ -98,7 +92,7 @@ func (c *cli) findKey(nameOrAddress string) (*wallet.Keyring, wallet.KeyInfo, er
 	if err != nil {
 		return nil, wallet.KeyInfo{}, err
 	}
-	if !isAddress(nameOrAddress) {
+	if !action.IsAddress(nameOrAddress) {
 		info, err := ring.Info(nameOrAddress)
 		return ring, info, keyAdvice(err)
 	}

@@ -56,6 +56,7 @@ func (c *cli) datasetPublishCommand() *cobra.Command {
 	flags.StringVar(&f.options.Name, "name", "", "the dataset's name on the chain (required)")
 	_ = cmd.MarkFlagRequired("name") // fails only for an unknown flag
 	addFromFlag(cmd, &f.from)
+	addIDFlag(cmd, &f.options.ID)
 	flags.StringSliceVar(&f.columns, "columns", nil, "the columns to publish (default: all)")
 	flags.Uint64Var(&f.options.K, "k", 0, "suppress the answer when a filter keeps fewer rows than this")
 	flags.DurationVar(&f.cooldown, "cooldown", 0, "the time between one buyer's jobs, such as 10m")
@@ -96,7 +97,15 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	if f.options.Witness, err = c.datasetWitness(ctx, w.Client(), "the list of custodians, who together can read every row,"); err != nil {
 		return err
 	}
-	upload, err := publish.Prepare(ctx, w, filtervm.Table{Schema: table.Schema, Rows: table.Rows, Batches: table.Batches}, f.options)
+	rows := filtervm.Table{Schema: table.Schema, Rows: table.Rows, Batches: table.Batches}
+	if !f.dryRun {
+		if seal, err := publish.Finish(ctx, w, rows, f.options); err != nil {
+			return c.submitFailure(seal, err)
+		} else if seal != nil {
+			return c.datasetPublishedBefore(ctx, node, f.options.Name, table.Skipped, seal)
+		}
+	}
+	upload, err := publish.Prepare(ctx, w, rows, f.options)
 	if err != nil {
 		return err
 	}
@@ -128,6 +137,22 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 		}
 		fmt.Fprintf(w, "published %s in %d transactions; the last, with the gas and fee of all:\n", d.Name, upload.Transactions)
 	}})
+}
+
+// datasetPublishedBefore answers a repeated --id.
+func (c *cli) datasetPublishedBefore(ctx context.Context, node *client.Client, name string, skipped int, seal *client.Receipt) error {
+	d, err := node.Dataset(ctx, name)
+	if err != nil {
+		return unreported(seal, err)
+	}
+	committee, err := node.Committee(ctx, d.ID)
+	if err != nil {
+		return unreported(seal, err)
+	}
+	result := datasetPublishJSON{
+		ID: d.ID, Name: d.Name, Rows: d.Rows, Skipped: skipped, Schema: d.Schema, Profile: d.Profile, K: d.K, Bytes: d.Bytes, Committee: committee, Terms: d.Terms,
+	}
+	return c.printReceipt(seal, report{fields: result, human: func(w io.Writer) { fmt.Fprintf(w, "published %s before; its last transaction:\n", d.Name) }})
 }
 
 // datasetColumns names the columns of a published dataset.

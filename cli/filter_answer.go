@@ -13,18 +13,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/action"
 )
-
-// answerJSON is a job's answer, offline or from the chain.
-type answerJSON struct {
-	Result string             `json:"result,omitempty"`
-	Empty  bool               `json:"empty,omitempty"`
-	Groups map[string]*string `json:"groups,omitzero"` // null for a suppressed group
-}
 
 // jobAnswer adds what printing a table needs.
 type jobAnswer struct {
-	answerJSON
+	action.Answer
 	header     []string
 	names      []string // of the groups, in order
 	suppressed bool
@@ -32,24 +26,15 @@ type jobAnswer struct {
 
 // newAnswer takes a nil value for a job that has groups, or is suppressed as a whole.
 func newAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group) jobAnswer {
-	a := jobAnswer{answerJSON: answerJSON{Empty: empty}, header: []string{job.Op.String()}}
+	a := jobAnswer{Answer: action.NewAnswer(job, schema, value, empty, groups), header: []string{job.Op.String()}, suppressed: value == nil && !job.Grouped}
 	if job.Op.HasField() {
 		a.header[0] += " of " + schema[job.Field].Name
 	}
-	switch {
-	case job.Grouped:
-		a.header, a.Groups = []string{schema[job.GroupBy].Name, a.header[0]}, map[string]*string{}
-	case value == nil:
-		a.suppressed = true
-	case empty && value.Sign() == 0:
-		a.Result = "0" // rather than the first date or category
-	default:
-		a.Result = job.Format(schema, value)
+	if job.Grouped {
+		a.header = []string{schema[job.GroupBy].Name, a.header[0]}
 	}
 	for _, group := range groups {
-		if a.names, a.Groups[group.Name] = append(a.names, group.Name), nil; group.Value != nil {
-			a.Groups[group.Name] = new(job.Format(schema, group.Value))
-		}
+		a.names = append(a.names, group.Name)
 	}
 	return a
 }

@@ -11,12 +11,13 @@ import (
 
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/internal/input/csvtable"
 	"github.com/quintet-chain/quintet/internal/input/jobspec"
 )
 
 type filterRunJSON struct {
-	answerJSON
+	action.Answer
 	Matched int             `json:"matched"`
 	Rows    int             `json:"rows"`
 	Skipped int             `json:"skipped"`
@@ -56,7 +57,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 				return jobspec.Named(err)
 			}
 			shown := newAnswer(job, input.Schema, answer.Value, answer.Empty, answer.Groups)
-			result := filterRunJSON{shown.answerJSON, answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
+			result := filterRunJSON{shown.Answer, answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
 			if !c.json {
 				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
 			}

@@ -15,6 +15,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/internal/input/jobspec"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -169,7 +170,7 @@ func jobQuestion(spec filtervm.Job, schema filtervm.Schema) string {
 
 type jobResultJSON struct {
 	Job uint64 `json:"job"`
-	answerJSON
+	action.Answer
 	Suppressed bool `json:"suppressed,omitempty"`
 }
 
@@ -211,7 +212,7 @@ func (c *cli) jobResultCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.print(jobResultJSON{job.ID, shown.answerJSON, result.Suppressed}, human)
+			return c.print(jobResultJSON{job.ID, shown.Answer, result.Suppressed}, human)
 		},
 	}
 	output.bind(cmd)

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -40,7 +41,7 @@ func (c *cli) printKey(info wallet.KeyInfo, phrase string) error {
 
 // addKey runs one of the keyring's ways to add a key.
 func (c *cli) addKey(name string, encrypt bool, add func(ring *wallet.Keyring, passphrase string) (*wallet.Key, error)) (wallet.KeyInfo, string, error) {
-	if isAddress(name) && len(name) <= wallet.MaxNameBytes {
+	if action.IsAddress(name) && len(name) <= wallet.MaxNameBytes {
 		return wallet.KeyInfo{}, "", fmt.Errorf("%w: %q would be taken for an address", wallet.ErrName, name)
 	}
 	ring, err := c.keyring()

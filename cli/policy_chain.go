@@ -15,6 +15,7 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/policy"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -48,7 +49,7 @@ func (c *cli) policyStoreCommand(newCall func(name string, code []byte) contract
 		if err := contracts.CheckName(name); err != nil {
 			return fmt.Errorf("%w; give the set another with --name", err)
 		}
-		set, wasBinary, err := c.readPolicies(args[0], flags, policy.CompileOptions{Rewrite: c.resolvePolicyKey})
+		set, wasBinary, err := c.readPolicies(args[0], flags, policy.CompileOptions{Rewrite: action.PolicyKeys(c.identity)})
 		if err != nil {
 			return err
 		}
@@ -77,15 +78,6 @@ func (c *cli) submitPolicyCall(cmd *cobra.Command, flags *submitFlags, call cont
 		own.human = func(w io.Writer) { fmt.Fprintln(w, done) }
 	}
 	return c.submit(cmd.Context(), flags, wallet.Request{Calls: []contracts.Call{call}}, func(*client.Receipt) (report, error) { return own, nil })
-}
-
-// resolvePolicyKey writes a key's name or an address as the chain knows a caller.
-func (c *cli) resolvePolicyKey(field, text string) (string, error) {
-	if !guard.HoldsKey(field) {
-		return text, nil
-	}
-	key, err := c.identity(text)
-	return key.String(), err
 }
 
 // policyTarget is what a set guards: a dataset, or a vault's entry point.

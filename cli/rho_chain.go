@@ -11,6 +11,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/rho"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/rholang"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -79,7 +80,7 @@ func (c *cli) rhoReadCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			name := rhoName(args[0])
+			name := action.ChannelName(args[0])
 			channel, err := node.RhoChannel(cmd.Context(), name)
 			if err != nil {
 				return err
@@ -98,16 +99,4 @@ func (c *cli) rhoReadCommand() *cobra.Command {
 			})
 		},
 	}
-}
-
-// rhoName puts back the quotes that a shell strips from @"word" or `rho:id:...`.
-func rhoName(text string) string {
-	word := strings.TrimPrefix(text, "@")
-	if strings.HasPrefix(word, "rho:id:") {
-		return "`" + word + "`"
-	}
-	if _, err := rholang.NewMemorySpace().Read(text, nil); err != nil && word != "" && !strings.ContainsAny(word, "\"`\\()[]{}") {
-		return `"` + word + `"`
-	}
-	return text
 }

@@ -5,15 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"math/big"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -97,11 +96,10 @@ func (c *cli) resolvePayment(to string, amount uint64, asset string) (payment wa
 	return payment, err
 }
 
-// parseAmount takes no commas or points, whose meaning differs by country.
 func parseAmount(text string) (uint64, error) {
-	amount, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), "_", ""), 10, 64)
-	if err != nil || amount == 0 {
-		return 0, usageError(fmt.Errorf("the amount %.80q is not a whole number of base units from 1 to %d", text, uint64(math.MaxUint64)))
+	amount, err := action.ParseAmount(text)
+	if err != nil {
+		return 0, usageError(err)
 	}
 	return amount, nil
 }

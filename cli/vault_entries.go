@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/internal/action"
 )
 
 func (c *cli) vaultExposeCommand() *cobra.Command {
@@ -44,30 +44,27 @@ asset is spelt VAULT.NAME.`,
 	returns := cmd.Flags().StringSlice("returns", nil, "what becomes of each result, bottom first")
 	ownerOnly := cmd.Flags().Bool("owner-only", false, "let only you call it, which still works after a freeze")
 	policySet := cmd.Flags().String("policy", "", "guard the entry point from the start, with this policy set of yours")
-	return c.vaultSubmits(cmd, func(ctx context.Context, args []string) (action vaultAction, err error) {
+	return c.vaultSubmits(cmd, func(ctx context.Context, args []string) (none vaultAction, err error) {
 		name, entry, signature := args[0], args[1], vault.Signature{OwnerOnly: *ownerOnly}
-		if signature.Args, err = c.vaultParams("args", *takes); err != nil {
-			return action, err
+		if signature.Args, err = action.VaultParams("--args", *takes, c.asset); err != nil {
+			return none, err
 		}
-		if signature.Returns, err = c.vaultParams("returns", *returns); err != nil {
-			return action, err
+		if signature.Returns, err = action.VaultParams("--returns", *returns, c.asset); err != nil {
+			return none, err
 		}
 		if err := signature.Check(name); err != nil {
-			return action, err
+			return none, err
 		}
 		program, err := c.readVILProgram(args[2], &in)
 		if err != nil {
-			return action, err
+			return none, err
 		}
-		calls := []contracts.Call{vault.ExposeWith(name, entry, program, signature)}
-		if kinds := signature.Given(); len(kinds) == len(signature.Args) && len(signature.Returns) == 0 && !*ownerOnly {
-			calls[0] = vault.Expose(name, entry, program, kinds...) // which protocol 1 has too
-		}
+		calls := []contracts.Call{action.Expose(name, entry, program, signature)}
 		if cmd.Flags().Changed("policy") {
 			calls = append(calls, vault.Attach(name, entry, *policySet))
 			warner := policyWarner{cli: c}
 			if err := warner.warnOfAttaching(ctx, &policyTarget{Vault: name, Entry: entry, Name: *policySet}); err != nil {
-				return action, err
+				return none, err
 			}
 		}
 		if !cmd.Flags().Changed("owner-only") {
@@ -75,26 +72,6 @@ asset is spelt VAULT.NAME.`,
 		}
 		return vaultChange{Vault: name, Entry: entry}.by(calls...), nil
 	})
-}
-
-// vaultParams replaces this home's names for assets, which the chain does not know.
-func (c *cli) vaultParams(flag string, texts []string) ([]vault.Param, error) {
-	params := vault.ParseParams(texts...)
-	for i, p := range params {
-		params[i].Role = vault.Role(strings.TrimSpace(string(p.Role)))
-		if p.Asset = strings.TrimSpace(p.Asset); p.Asset == "" {
-			continue
-		}
-		asset, err := c.asset(p.Asset)
-		if err != nil {
-			return nil, fmt.Errorf("--%s %s: %w", flag, texts[i], err)
-		}
-		if spelt, err := vault.ParseAsset(p.Asset); err != nil || spelt != asset {
-			p.Asset = asset.String()
-		}
-		params[i].Asset = p.Asset
-	}
-	return params, nil
 }
 
 func (c *cli) warnIfOpened(ctx context.Context, name, entry string) {

@@ -1,17 +1,14 @@
 package cli
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/quintet-chain/quintet/contracts/vault"
+	"github.com/quintet-chain/quintet/internal/action"
 	"github.com/quintet-chain/quintet/internal/input/vilinput"
 	"github.com/quintet-chain/quintet/vil"
 )
@@ -167,33 +164,11 @@ func (c *cli) readVILArgs(args []string, kinds []vil.Kind, in *vilInput) ([]vil.
 		if len(values) < len(kinds) {
 			kind = kinds[len(values)]
 		}
-		if strings.HasPrefix(arg, "key=") && kind != vil.KindLabels {
-			kind = vil.KindLabel
-		}
-		arg, err := c.labelKeys(arg, in.vault)
-		if err != nil {
-			return nil, fmt.Errorf("argument %d: %w", len(values)+1, err)
-		}
-		value, err := vilinput.ParseArg(arg, kind)
+		value, err := action.VaultArg(in.vault, arg, kind, c.identity)
 		if err != nil {
 			return nil, fmt.Errorf("argument %d: %w; --help shows how to write arguments", len(values)+1, err)
 		}
 		values = append(values, value)
 	}
 	return values, nil
-}
-
-var keyArgument = regexp.MustCompile(`\bkey=[^\s,\]"]*`)
-
-// labelKeys replaces each key=NAME by the label that a vault knows the key by.
-func (c *cli) labelKeys(arg, vaultName string) (_ string, err error) {
-	if vaultName == "" && keyArgument.MatchString(arg) {
-		return "", errors.New("a key has a label only in a vault; give a label such as label:bob")
-	}
-	arg = keyArgument.ReplaceAllStringFunc(arg, func(text string) string {
-		key, unknown := c.identity(strings.TrimPrefix(text, "key="))
-		err = cmp.Or(err, unknown)
-		return vault.CallerLabel(vaultName, key).Decimal()
-	})
-	return arg, err
 }

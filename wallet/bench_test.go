@@ -1,6 +1,10 @@
 package wallet_test
 
 import (
+	"cmp"
+	"fmt"
+	"os"
+	"strconv"
 	"testing"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -28,4 +32,40 @@ func BenchmarkFirstBalance(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.N*outputs)/b.Elapsed().Seconds(), "outputs/s")
+}
+
+// BenchmarkHistory times the history of ten new payments, as the
+// chain grows tenfold twice up to QUINTET_HISTORY_TXS. All pay the key that reads.
+func BenchmarkHistory(b *testing.B) {
+	total := must(strconv.Atoi(cmp.Or(os.Getenv("QUINTET_HISTORY_TXS"), "1000")))
+	net := testnettest.Start(b, 1)
+	ring, node := must(wallet.OpenKeyring(net.Home)), must(client.New(net.RPC[0]))
+	payer, shop := must(ring.Wallet("alice", "", node)), must(ring.Wallet("bob", "", node))
+	var sent int
+	var cursor wallet.Cursor
+	pay := func(b *testing.B, count int) {
+		sent += count
+		err := payer.SendAll(b.Context(), func(yield func(wallet.Request, error) bool) {
+			for i := 0; i < count && yield(payTo(shop, 1), nil); i++ {
+			}
+		}, nil)
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
+	for _, size := range []int{total / 100, total / 10, total} {
+		pay(b, max(size-sent, 0))
+		cursor = readHistory(b, shop, cursor, 0).Next
+		b.Run(fmt.Sprint("after=", size), func(b *testing.B) {
+			for b.Loop() {
+				b.StopTimer()
+				pay(b, 10)
+				b.StartTimer()
+				page := readHistory(b, shop, cursor, 0)
+				if cursor = page.Next; len(page.Movements) != 10 {
+					b.Fatalf("%d entries", len(page.Movements))
+				}
+			}
+		})
+	}
 }

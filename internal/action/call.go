@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
@@ -82,12 +83,32 @@ func (s Signer) call(ctx context.Context, c Call) (call contracts.Call, err erro
 
 // RhoDeploy runs a Rholang program.
 type RhoDeploy struct {
-	Source string `json:"source"`
+	Source  string            `json:"source"`
+	Params  map[string]string `json:"params,omitempty" doc:"A literal for each $NAME, such as 5, true or [1, 2]."`
+	Strings map[string]string `json:"strings,omitempty" doc:"Like params, for text that must stay a string whatever it holds."`
 }
 
-func (a *RhoDeploy) encode(_ context.Context, s Signer) (contracts.Call, error) {
-	_, err := rholang.Compile(a.Source, nil)
-	return rho.Deploy(a.Source, s.Wallet.Key().Address().SealingKey()), err
+func (a *RhoDeploy) encode(_ context.Context, s Signer) (call contracts.Call, err error) {
+	values := map[string]rholang.Value{}
+	for name, text := range a.Strings {
+		values[name] = rholang.String(text)
+	}
+	for name, literal := range a.Params {
+		if values[name], err = rholang.ParseValue(literal); err != nil {
+			return call, fmt.Errorf("params.%.80s: %w", name, err)
+		}
+	}
+	text, used, err := rholang.Fill(a.Source, values)
+	if err != nil {
+		return call, err
+	}
+	for name := range values {
+		if _, literal := a.Params[name]; !slices.Contains(used, name) || literal && a.Strings[name] != "" {
+			return call, fmt.Errorf("$%.80s is given twice, or the program lacks it", name)
+		}
+	}
+	_, err = rholang.Compile(text, nil)
+	return rho.Deploy(text, s.Wallet.Key().Address().SealingKey()), err
 }
 
 // ChannelName puts back the quotes that @"word" or `rho:id:...` was written without.
@@ -111,7 +132,7 @@ type PolicyDeploy struct {
 }
 
 func (a *PolicyDeploy) encode(_ context.Context, s Signer) (contracts.Call, error) {
-	set, err := policy.Compile(a.Source, policy.CompileOptions{Params: a.Params, Rewrite: s.PolicyKey})
+	set, err := policy.Compile(a.Source, policy.CompileOptions{Params: a.Params, Rewrite: PolicyKeys(s.Identity)})
 	if err != nil {
 		return contracts.Call{}, err
 	}
@@ -121,13 +142,15 @@ func (a *PolicyDeploy) encode(_ context.Context, s Signer) (contracts.Call, erro
 	return guard.Deploy(a.Name, set.Bytes()), nil
 }
 
-// PolicyKey writes a key's name or an address in a policy as the chain knows a caller.
-func (n Names) PolicyKey(field, text string) (string, error) {
-	if !guard.HoldsKey(field) {
-		return text, nil
+// PolicyKeys writes the names and addresses in a policy as the chain knows callers.
+func PolicyKeys(identity func(string) (contracts.Key, error)) func(field, text string) (string, error) {
+	return func(field, text string) (string, error) {
+		if !guard.HoldsKey(field) {
+			return text, nil
+		}
+		key, err := identity(text)
+		return key.String(), err
 	}
-	key, err := n.Identity(text)
-	return key.String(), err
 }
 
 // PolicyAttach lets a set guard a dataset, or else a vault's entry point.

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math/big"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/input/jobspec"
 )
 
@@ -104,4 +106,31 @@ func (a *JobDecide) encode(context.Context, Signer) (contracts.Call, error) {
 		return dataset.Cancel{Job: a.Job}.Call(), nil
 	}
 	return contracts.Call{}, fmt.Errorf("the decision is accept, cancel, or reject with any reason, not %.40q", a.Decision)
+}
+
+// Answer is a job's answer, in the units of its columns.
+type Answer struct {
+	Result string             `json:"result,omitempty"`
+	Empty  bool               `json:"empty,omitempty" doc:"No row counted."`
+	Groups map[string]*string `json:"groups,omitzero" doc:"In place of result, for a job with groups. A suppressed one is null."`
+}
+
+// NewAnswer takes a nil value for a job that has groups, or is suppressed as a whole.
+func NewAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group) Answer {
+	a := Answer{Empty: empty}
+	switch {
+	case job.Grouped:
+		a.Groups = map[string]*string{}
+	case value == nil:
+	case empty && value.Sign() == 0:
+		a.Result = "0" // rather than the first date or category
+	default:
+		a.Result = job.Format(schema, value)
+	}
+	for _, group := range groups {
+		if a.Groups[group.Name] = nil; group.Value != nil {
+			a.Groups[group.Name] = new(job.Format(schema, group.Value))
+		}
+	}
+	return a
 }

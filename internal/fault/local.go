@@ -10,7 +10,8 @@ type local struct{ described *Fault }
 func (l *local) Error() string { return l.described.Message }
 
 // NewLocal declares a sentinel error of the client (700-709), the wallet
-// (710-739) or the command line (740-749). Its code is for scripts alone.
+// (710-739, 760-769), the command line (740-749) or the wallet API (770-799).
+// Its code is for scripts alone.
 func NewLocal(code uint32, name, message string) error {
 	return &local{register(code, name, message)}
 }

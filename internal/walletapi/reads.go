@@ -236,10 +236,10 @@ func (s *Server) job(ctx context.Context, in *JobPath) (*reply[Job], error) {
 	})
 }
 
-// Answer is a job as its buyer sees it.
+// Answer is a job as its buyer sees it, with a result once it is answered.
 type Answer struct {
 	Job
-	Result string `json:"result,omitempty" doc:"Set once the state is answered."`
+	action.Answer
 }
 
 type answerInput struct {
@@ -266,6 +266,6 @@ func (s *Server) answer(ctx context.Context, in *answerInput) (*reply[Answer], e
 		if err != nil {
 			return Answer{}, err
 		}
-		return Answer{newJob(result.Job), result.Text}, nil
+		return Answer{newJob(result.Job), action.NewAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups)}, nil
 	})
 }

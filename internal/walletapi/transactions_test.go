@@ -138,7 +138,7 @@ const openVault = `{"calls": [
 	{"vault_exec": {"vault": "till", "program": "LDV SLOT", "params": {"SLOT": "prices"}}},
 	{"policy_deploy": {"name": "friends", "source": "requires request.caller == $who", "params": {"who": "bob"}}},
 	{"policy_attach": {"name": "friends", "vault": "till", "entry": "twice"}},
-	{"rho_deploy": {"source": "new out(` + "`rho:io:stdout`" + `) in { out!(6 * 7) | @\"board\"!(1) }"}}
+	{"rho_deploy": {"source": "new out(` + "`rho:io:stdout`" + `) in { out!(6 * $n) | @$name!(1) }", "params": {"n": "7"}, "strings": {"name": "board"}}}
 ]}`
 
 func TestTypedCallsHaveDecodedResults(t *testing.T) {

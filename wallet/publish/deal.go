@@ -71,6 +71,7 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 		if u.id != 0 { // a resumed upload may have begun on other terms
 			last = u.withTerms(call)
 		}
+		last.ID, last.Intent = u.options.ID, u.intent
 		if result.Seal, err = u.wallet.Send(ctx, last); result.Seal != nil {
 			result.add(result.Seal)
 		}

@@ -27,6 +27,8 @@ import (
 
 // Options describe the dataset; see [dataset.Description].
 type Options struct {
+	// ID is the [wallet.Request.ID] of the last transaction; see [Finish].
+	ID              string
 	Name            string
 	K               uint64
 	CooldownSeconds uint64
@@ -64,6 +66,7 @@ type Upload struct {
 	layout  dataset.Layout
 	chainID string
 	options Options
+	intent  string // empty without an ID
 	id      uint64 // 0 until the dataset is created
 	missing []int
 	cells   []byte // the table's hash
@@ -117,6 +120,9 @@ func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, option
 		return nil, err
 	}
 	if err := prepare(ctx); err != nil {
+		return nil, err
+	}
+	if u.intent, err = intentOf(ctx, table, options); err != nil {
 		return nil, err
 	}
 	return u, u.estimate(ctx, status.Params)
