@@ -26,7 +26,7 @@ func newMemory(files *vfs.MemFS) *Memory {
 }
 
 // Open opens or creates the database. The place must outlive the store.
-func (m *Memory) Open(options Options) (*Store, error) { return open(m.files, m.dir, options) }
+func (m *Memory) Open(options Options) (*Store, error) { return openIn(m.files, m.dir, options) }
 
 // Checkpoint copies the store that is open in this place, past heights included.
 func (m *Memory) Checkpoint(s *Store) (*Memory, error) {

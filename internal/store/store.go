@@ -99,10 +99,10 @@ type Store struct {
 }
 
 // Open opens or creates the database in dir.
-func Open(dir string, options Options) (*Store, error) { return open(nil, dir, options) }
+func Open(dir string, options Options) (*Store, error) { return openIn(nil, dir, options) }
 
-// open takes nil for the files of the operating system.
-func open(files vfs.FS, dir string, options Options) (*Store, error) {
+// openIn takes nil for the files of the operating system.
+func openIn(files vfs.FS, dir string, options Options) (*Store, error) {
 	db, err := openEngine(files, dir)
 	if errors.Is(err, syscall.EAGAIN) {
 		return nil, fmt.Errorf("the database in %s is in use; stop the node that has it open", dir)
