@@ -3,7 +3,6 @@ package cloak
 import (
 	"fmt"
 
-	"github.com/quintet-chain/quintet/internal/crypto/curve"
 	"github.com/quintet-chain/quintet/zkvm/r1cs"
 )
 
@@ -28,22 +27,10 @@ func Range(cs *r1cs.System, v r1cs.Sum, bits int) error {
 
 func inRange(cs *r1cs.System, v r1cs.Sum, bits int) {
 	value, _ := cs.Value(v).Uint64()
-	// The sums are built once and only their variables change, as this loop is
-	// most of a payment's circuit.
-	var zero r1cs.Scalar
 	var buffer [quantityBits + 1]r1cs.Term
 	remainder := append(append(buffer[:0], v...), minusPowers[:bits]...)
-	unit := r1cs.One()
-	product, total := r1cs.Sum{unit.Plus()}, r1cs.Sum{unit.Plus(), unit.Plus(), unit.Minus()}
 	for i := range bits {
-		// Two wires with product 0 and total 1 are a bit and its complement.
-		set := value >> i & 1
-		complement, bit, both := cs.Gate(curve.Select(set, zero, one), curve.Select(set, one, zero))
-		product[0].Variable = both
-		total[0].Variable, total[1].Variable = complement, bit
-		remainder[len(v)+i].Variable = bit
-		cs.Constrain(product)
-		cs.Constrain(total)
+		remainder[len(v)+i].Variable = cs.Bit(value >> i)
 	}
 	cs.Constrain(remainder)
 }

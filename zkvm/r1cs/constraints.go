@@ -51,6 +51,13 @@ func (c *constraints) add(sum Sum) {
 	c.count++
 }
 
+// addBit adds both = 0 and complement + bit - 1 = 0.
+func (c *constraints) addBit(complement, bit, both Variable) {
+	product, total := uint32(c.count), uint32(c.count+1)
+	c.entries = append(c.entries, entry{both, product, 1}, entry{complement, total, 1}, entry{bit, total, 1}, entry{One(), total, -1})
+	c.count += 2
+}
+
 // flatten folds all constraints into one, constraint q weighted by z^(q+1), and
 // returns each wire's coefficient in it. The result lasts until release.
 func (c *constraints) flatten(z Scalar, commitments, gates int) (weights wires) {

@@ -9,11 +9,17 @@ import "github.com/quintet-chain/quintet/internal/crypto/curve"
 // would be zero-knowledge even if it sent them in the clear.
 type innerProduct struct {
 	l, r []Scalar // halved every round
-	// Folding generators costs a scalar multiplication each, so only their
-	// factors are folded: base j is the sum of g[i]·G[i] over i = j mod len(l).
-	g, h []Scalar
-	w    Scalar // the inner product's base is w·B
+	// Most rounds fold only the generators' factors: base j is the sum of
+	// g[i]·G[i] over i = j mod len(l).
+	g, h       []Scalar
+	generators curve.Generators
+	w          Scalar // the inner product's base is w·B
 }
+
+// Folding the generators themselves costs about as much as two rounds, and makes
+// later rounds cheaper. It pays once they shrink by foldRatio, if foldSize or more
+// are left.
+const foldRatio, foldSize = 8, 16
 
 func (a *innerProduct) prove(t *Transcript, out *proof) {
 	for half := len(a.l) / 2; half > 0; half /= 2 {
@@ -27,6 +33,10 @@ func (a *innerProduct) prove(t *Transcript, out *proof) {
 		a.l, a.r = fold(lLow, c, lHigh, inverse[0]), fold(rLow, inverse[0], rHigh, c)
 		scaleHalves(a.g, half, inverse[0], c)
 		scaleHalves(a.h, half, c, inverse[0])
+		if len(a.g) == foldRatio*half && half >= foldSize {
+			a.generators = a.generators.VarTimeFold(a.g, a.h, half)
+			a.g, a.h = a.g[:half], a.h[:half]
+		}
 	}
 	out.a, out.b = a.l[0], a.r[0]
 }
@@ -34,6 +44,7 @@ func (a *innerProduct) prove(t *Transcript, out *proof) {
 // cross commits to half of l and of r, on the bases from the given offsets.
 func (a *innerProduct) cross(l []Scalar, gOffset int, r []Scalar, hOffset int) Point {
 	c := curve.Combination{
+		Over: a.generators,
 		Base: a.w.Mul(curve.InnerProduct(l, r)),
 		G:    spread(l, a.g, gOffset),
 		H:    spread(r, a.h, hOffset),

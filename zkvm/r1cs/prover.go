@@ -101,16 +101,23 @@ func (p *Prover) commitWires(start int) (commitments wireCommitments, blindings 
 	for range p.gates - start {
 		p.leftMask, p.rightMask = append(p.leftMask, p.nonce()), append(p.rightMask, p.nonce())
 	}
-	run := func(scalars []Scalar) []curve.Run { return []curve.Run{{Start: start, Scalars: scalars[start:]}} }
-	var points [3]Point
-	for i, c := range [...]curve.Combination{
-		{G: run(p.witness[left]), H: run(p.witness[right])},
-		{G: run(p.witness[output])},
-		{G: run(p.leftMask), H: run(p.rightMask)},
-	} {
-		c.Blinding = p.nonce()
-		points[i], blindings[i] = c.Sum(), c.Blinding
+	// A bit's gate has the wires 1, 0, 0 or 0, 1, 0, so it only chooses between two
+	// generators. Which gates those are is no secret.
+	var inputs, outputs curve.Combination
+	bits := slices.DeleteFunc(slices.Clone(p.bits), func(c curve.Choice) bool { return c.Index < start })
+	from := start
+	for _, next := range append(bits, curve.Choice{Index: p.gates}) {
+		if to := next.Index; from < to {
+			inputs.G = append(inputs.G, curve.Run{Start: from, Scalars: p.witness[left][from:to]})
+			inputs.H = append(inputs.H, curve.Run{Start: from, Scalars: p.witness[right][from:to]})
+			outputs.G = append(outputs.G, curve.Run{Start: from, Scalars: p.witness[output][from:to]})
+		}
+		from = next.Index + 1
 	}
+	masks := curve.Combination{G: []curve.Run{{Start: start, Scalars: p.leftMask[start:]}}, H: []curve.Run{{Start: start, Scalars: p.rightMask[start:]}}}
+	blindings = [3]Scalar{p.nonce(), p.nonce(), p.nonce()}
+	inputs.Blinding, outputs.Blinding, masks.Blinding = blindings[0], blindings[1], blindings[2]
+	points := [3]Point{inputs.Sum(bits...), outputs.Sum(), masks.Sum()}
 	return wireCommitments(curve.CompressAll(points[:])), blindings
 }
 

@@ -1,6 +1,10 @@
 package r1cs
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/quintet-chain/quintet/internal/crypto/curve"
+)
 
 // System collects gates and constraints, alike for prover and verifier. Their
 // order is part of the proof. Get one from [NewProver] or [NewVerifier].
@@ -10,7 +14,8 @@ import "fmt"
 type System struct {
 	transcript  *Transcript
 	constraints *constraints
-	witness     *wires // nil on the verifier
+	witness     *wires         // nil on the verifier
+	bits        []curve.Choice // the prover's gates that Bit added
 	commitments int
 	gates       int
 	halfGate    Variable // the left wire of a gate whose right is still free, or One
@@ -107,6 +112,22 @@ func (s *System) Gate(leftValue, rightValue Scalar) (l, r, o Variable) {
 	}
 	s.gates++
 	return wire(left, s.gates-1), wire(right, s.gates-1), wire(output, s.gates-1)
+}
+
+// Bit adds a variable that can only be 0 or 1, at one multiplier and two
+// constraints. The prover gives its value in the lowest bit; the verifier ignores
+// it. Proving is faster than with the same made from Gate.
+func (s *System) Bit(value uint64) Variable {
+	value &= 1
+	complement, bit, both := s.Gate(curve.Select(value, Scalar{}, one), curve.Select(value, one, Scalar{}))
+	if s.Proving() && s.err == nil {
+		s.bits = append(s.bits, curve.Choice{Index: s.gates - 1, Bit: value})
+	}
+	// Two wires with product 0 and total 1 are a bit and its complement.
+	if s.err == nil && s.fits(len(s.constraints.entries)+4, MaxTerms, "terms") {
+		s.constraints.addBit(complement, bit, both)
+	}
+	return bit
 }
 
 // Multiply adds a multiplier with l = a, r = b and o = a·b.

@@ -57,7 +57,7 @@ func newBatch(statements []*Statement) *batch {
 		}
 	}
 
-	b.terms = terms(scalars, make([]simd.Affine, n))
+	b.terms = simd.Terms{Multipliers: integers(make([]simd.Integer, 0, n), scalars), Points: make([]simd.Affine, n)}
 	valid := make([]bool, n)
 	var decoded simd.Points
 	for start, end := range batches(n) {
@@ -98,10 +98,8 @@ func (b *batch) cost(lo, hi int) int {
 	}
 	g, h := b.generators(lo, hi)
 	own := b.equations[hi-1].to - b.equations[lo].from
-	if max(g, h) > tabled {
-		return simd.VarTimeCost(own+g+h, 0)
-	}
-	return simd.VarTimeCost(own, g+h)
+	shifted := min(g, tabled) + min(h, tabled)
+	return simd.VarTimeCost(own+g+h-shifted, shifted)
 }
 
 func (b *batch) residue(lo, hi int) (sum Point) {
@@ -124,7 +122,8 @@ func (b *batch) residue(lo, hi int) (sum Point) {
 	}
 	from, to := b.equations[lo].from, b.equations[hi-1].to
 	own := simd.Terms{Multipliers: b.terms.Multipliers[from:to], Points: b.terms.Points[from:to]}
-	simd.VarTimeSum(sum.write(), append(fixed.terms(), own)...)
+	terms, reach := fixed.terms()
+	standard.atLeast(reach, false).VarTimeSum(sum.write(), terms, own)
 	return sum
 }
 

@@ -25,7 +25,7 @@ func (s *sampler) addEquation(st *Statement, cause error, points, generators int
 	fixed := Combination{Base: scalars[points], Blinding: scalars[points+1], G: []Run{{0, g}}, H: []Run{{0, h}}}
 	encodings, _ := s.points(points)
 	decoded, _ := DecompressAll(encodings)
-	total := fixed.VarTimeSum().Add(VarTimeMultiScalarMul(scalars[:points], decoded))
+	total := fixed.VarTimeSum().Add(plainSum(scalars[:points], decoded))
 
 	eq := NewEquation(st, cause)
 	for i, c := range encodings {

@@ -24,14 +24,15 @@ func BenchmarkPoint(b *testing.B) {
 	run(b, "decompress", 1, func() { encodings[0].Decompress() })
 	run(b, "decompress-all", len(encodings), func() { DecompressAll(encodings) })
 	run(b, "mul-each", len(encodings), func() { MulEach(k, encodings) })
-	run(b, "derive-generator", 256, func() { new(chain).atLeast(256) })
+	run(b, "derive-generator", 256, func() { new(chains).atLeast(128, false) })
+	run(b, "derive-and-tabulate", 256, func() { new(chains).atLeast(128, true) })
 }
 
 func BenchmarkMultiScalarMul(b *testing.B) {
 	for _, n := range []int{4, 512, 8192} {
 		c := Combination{G: []Run{{0, make([]Scalar, n)}}}
 		Powers(c.G[0].Scalars, RandomScalar(), RandomScalar())
-		chainG.atLeast(n)
+		standard.atLeast(n, true)
 		run(b, fmt.Sprint("vartime-", n), n, func() { c.VarTimeSum() })
 		if n <= 512 {
 			run(b, fmt.Sprint("constant-", n), n, func() { c.Sum() })

@@ -2,117 +2,109 @@ package curve
 
 import (
 	"crypto/sha3"
+	"slices"
 	"sync"
 
 	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
 )
 
-// tabled is how many generators of a row get shifted copies, which save a fixed
-// amount of work and so matter only to small sums.
-const tabled = 1024
+const (
+	// tabled is how many generators of each row get shifted copies and a table.
+	// The copies save a fixed amount of work, and so matter only to small sums.
+	tabled = 1024
+	// How many odd multiples a table has of a standard and of a folded generator.
+	tableEntries, foldedEntries = 8, 16
+	// Longer folded rows get no table, as Pippenger's method is as fast.
+	foldedTabled = 256
+)
 
-// row is a list of fixed points.
-type row struct{ points, shifted []simd.Affine }
+// indexG returns the place of G[i] in a basis: after B and B2, with H[i] next.
+func indexG(i int) int { return 2 + 2*i }
 
-// extend appends the first n points of batch, and spoils them.
-func (r *row) extend(batch *simd.Points, n int) {
-	var buffer [simd.Shifts * simd.Batch]simd.Affine
-	batch.Normalize(n)
-	batch.Affine(buffer[:n])
-	if r.points = append(r.points, buffer[:n]...); len(r.points) <= tabled {
-		batch.Shifted(buffer[:simd.Shifts*n])
-		r.shifted = append(r.shifted, buffer[:simd.Shifts*n]...)
-	}
-}
-
-var pedersenRow = sync.OnceValue(func() (r row) {
-	var batch simd.Points
-	load(&batch, []Point{Base(), Blinding()})
-	r.extend(&batch, 2)
-	return r
-})
-
-// chain is one of the two endless rows of Bulletproofs generators, derived as
-// far as anyone has asked.
-type chain struct {
-	name    byte
+// chains are the two endless rows of Bulletproofs generators, derived as far as
+// anyone has asked.
+type chains struct {
 	mu      sync.Mutex
-	stream  *sha3.SHAKE
-	derived row // only ever appended to, so copies of it stay good
+	streams [2]*sha3.SHAKE
+	derived simd.Basis
 }
 
-var chainG, chainH = &chain{name: 'G'}, &chain{name: 'H'}
+var standard = new(chains)
 
-func (c *chain) atLeast(n int) row {
+// atLeast returns a basis with n of each row. Only a prover needs its table.
+func (c *chains) atLeast(n int, table bool) *simd.Basis {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.stream == nil {
-		c.stream = sha3.NewSHAKE256()
-		_, _ = c.stream.Write(append([]byte("GeneratorsChain"), c.name, 0, 0, 0, 0)) // never fails
-	}
-	for len(c.derived.points) < n {
-		var uniform [64 * simd.Batch]byte
-		var batch simd.Points
-		_, _ = c.stream.Read(uniform[:]) // never fails
-		simd.Derive(&batch, uniform[:])
-		c.derived.extend(&batch, simd.Batch)
-	}
-	return c.derived
-}
-
-// Run is the sum of Scalars[i] times generator Start+i of one row.
-type Run struct {
-	Start   int
-	Scalars []Scalar
-}
-
-func (r Run) end() int { return r.Start + len(r.Scalars) }
-
-// Combination is a sum of multiples of the fixed generators: B, B2 and the
-// Bulletproofs rows G and H.
-type Combination struct {
-	Base, Blinding Scalar
-	G, H           []Run
-}
-
-func (c *Combination) terms() []simd.Terms {
-	parts := make([]simd.Terms, 0, 2+len(c.G)+len(c.H))
-	parts = pedersenRow().appendTerms(parts, []Run{{0, []Scalar{c.Base, c.Blinding}}})
-	parts = chainG.atLeast(reach(c.G)).appendTerms(parts, c.G)
-	return chainH.atLeast(reach(c.H)).appendTerms(parts, c.H)
-}
-
-func reach(runs []Run) (n int) {
-	for _, run := range runs {
-		n = max(n, run.end())
-	}
-	return n
-}
-
-func (r row) appendTerms(parts []simd.Terms, runs []Run) []simd.Terms {
-	n := 0
-	for _, run := range runs {
-		n += len(run.Scalars)
-	}
-	free := make([]simd.Integer, n)
-	for _, run := range runs {
-		part := simd.Terms{Multipliers: integers(free[:0], run.Scalars), Points: r.points[run.Start:run.end()]}
-		if run.end() <= tabled {
-			part.Shifted = r.shifted[simd.Shifts*run.Start : simd.Shifts*run.end()]
+	if c.derived.Points == nil {
+		c.derived = simd.NewBasis(affine([]Point{Base(), Blinding()}), tableEntries)
+		for i, name := range "GH" {
+			c.streams[i] = sha3.NewSHAKE256()
+			_, _ = c.streams[i].Write(append([]byte("GeneratorsChain"), byte(name), 0, 0, 0, 0)) // never fails
 		}
-		parts, free = append(parts, part), free[len(run.Scalars):]
 	}
-	return parts
+	for len(c.derived.Points) < indexG(n) {
+		c.derive()
+	}
+	prepared := min(len(c.derived.Points), indexG(tabled))
+	c.derived.Shift(prepared)
+	if table {
+		c.derived.Tabulate(prepared)
+	}
+	snapshot := c.derived
+	return &snapshot
 }
 
-// Sum returns the value of c.
-func (c *Combination) Sum() (sum Point) {
-	simd.Sum(sum.write(), c.terms()...)
-	return sum
+func (c *chains) derive() {
+	var uniform [64 * simd.Batch]byte
+	for i := range simd.Batch {
+		_, _ = c.streams[i%2].Read(uniform[64*i:][:64]) // never fails
+	}
+	var batch simd.Points
+	var points [simd.Batch]simd.Affine
+	simd.Derive(&batch, uniform[:])
+	batch.Normalize(simd.Batch)
+	batch.Affine(points[:])
+	c.derived.Points = append(c.derived.Points, points[:]...)
 }
 
-// VarTimeSum is a faster Sum for public scalars.
-func (c *Combination) VarTimeSum() (sum Point) {
-	simd.VarTimeSum(sum.write(), c.terms()...)
-	return sum
+// Generators are B, B2 and two rows, G and H. The zero value has the standard
+// rows of Bulletproofs.
+type Generators struct{ folded *simd.Basis }
+
+func (gens Generators) basis(n int) *simd.Basis {
+	if gens.folded != nil {
+		return gens.folded
+	}
+	return standard.atLeast(n, true)
+}
+
+// VarTimeFold returns rows of the given size, which divides the length of g and h.
+// With the new rows, g[j]·G[j] is what the sum of g[i]·G[i] over i = j mod size
+// was with the old, and likewise for H. No factor may be zero.
+func (gens Generators) VarTimeFold(g, h []Scalar, size int) Generators {
+	old, each := gens.basis(len(g)), len(g)/size
+	terms := make([]simd.Term, 0, 2*len(g))
+	inverses, ratios := make([]Scalar, size), make([]Scalar, len(g))
+	for row, factors := range [...][]Scalar{g, h} {
+		// In a proof the ratios hardly depend on j, which keeps the lanes in step.
+		VarTimeInvertAll(inverses, factors)
+		for start := 0; start < len(factors); start += size {
+			MulVec(ratios[start:start+size], factors[start:], inverses)
+		}
+		multipliers := integers(nil, ratios)
+		for j := range size {
+			for i := j; i < len(factors); i += size {
+				terms = append(terms, simd.Term{Multiplier: multipliers[i], Point: indexG(i) + row})
+			}
+		}
+	}
+	sums, points := old.VarTimeSums(terms, each), slices.Clone(old.Points[:indexG(0)])
+	for j := range size {
+		points = append(points, sums[j], sums[size+j])
+	}
+	folded := simd.NewBasis(points, foldedEntries)
+	if size <= foldedTabled {
+		folded.Tabulate(len(points))
+	}
+	return Generators{&folded}
 }

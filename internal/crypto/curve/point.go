@@ -155,23 +155,3 @@ func affine(points []Point) []simd.Affine {
 	}
 	return out
 }
-
-// terms pairs each scalar with the point at the same index.
-func terms(scalars []Scalar, points []simd.Affine) simd.Terms {
-	return simd.Terms{
-		Multipliers: integers(make([]simd.Integer, 0, len(scalars)), scalars),
-		Points:      points[:len(scalars)],
-	}
-}
-
-// MultiScalarMul returns the sum of scalars[i]·points[i].
-func MultiScalarMul(scalars []Scalar, points []Point) (sum Point) {
-	simd.Sum(sum.write(), terms(scalars, affine(points)))
-	return sum
-}
-
-// VarTimeMultiScalarMul is a faster MultiScalarMul for public scalars.
-func VarTimeMultiScalarMul(scalars []Scalar, points []Point) (sum Point) {
-	simd.VarTimeSum(sum.write(), terms(scalars, affine(points)))
-	return sum
-}

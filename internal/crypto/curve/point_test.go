@@ -215,23 +215,42 @@ func TestMulEachMatchesOracle(t *testing.T) {
 	})
 }
 
+// plainSum is Pippenger's method alone.
+func plainSum(scalars []Scalar, points []Point) (sum Point) {
+	none := simd.NewBasis(nil, tableEntries)
+	none.VarTimeSum(sum.write(), nil, simd.Terms{Multipliers: integers(nil, scalars), Points: affine(points)})
+	return sum
+}
+
 func TestMultiScalarMulMatchesOracle(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, s *sampler) {
 		// The sizes reach every window width.
-		for _, n := range []int{0, 1, 2, 5, 8, 9, 30, 70, 150, 400, 1100} {
+		for round, n := range []int{0, 1, 2, 5, 8, 9, 13, 30, 70, 150, 400, 1100} {
 			encodings, oracles := s.points(n)
 			points, _ := DecompressAll(encodings)
 			scalars := s.scalars(n)
 			var oracleScalars []*ristretto255.Scalar
-			for _, k := range scalars {
-				oracleScalars = append(oracleScalars, oracleScalar(k))
+			var terms []simd.Term
+			for i, k := range scalars {
+				oracleScalars, terms = append(oracleScalars, oracleScalar(k)), append(terms, simd.Term{Multiplier: k.integer(), Point: i})
 			}
 			want := encoded(ristretto255.NewElement().VarTimeMultiScalarMult(oracleScalars, oracles))
-			if got := MultiScalarMul(scalars, points).Compress(); got != want {
-				t.Errorf("%d terms in constant time: got %x, want %x", n, got, want)
+			if got := plainSum(scalars, points).Compress(); got != want {
+				t.Errorf("%d terms by Pippenger's method: got %x, want %x", n, got, want)
 			}
-			if got := VarTimeMultiScalarMul(scalars, points).Compress(); got != want {
-				t.Errorf("%d terms in variable time: got %x, want %x", n, got, want)
+			if n > 150 {
+				continue
+			}
+			basis := simd.NewBasis(affine(points), 8<<(round%5))
+			for _, prepared := range [][2]int{{n / 3, 0}, {n, 0}, {n, n / 3}, {n, n}} {
+				var secret, public Point
+				basis.Tabulate(prepared[0])
+				basis.Shift(prepared[1])
+				basis.Sum(secret.write(), terms, nil)
+				basis.VarTimeSum(public.write(), terms, simd.Terms{})
+				if secret.Compress() != want || public.Compress() != want {
+					t.Errorf("%d terms, %v tabled and shifted: got %x and %x, want %x", n, prepared, secret.Compress(), public.Compress(), want)
+				}
 			}
 		}
 	})

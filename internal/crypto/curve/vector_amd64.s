@@ -54,7 +54,7 @@ TEXT ·mulVecIFMA(SB), NOSPLIT, $0-72
 	MOVQ         dst_len+8(FP), BX
 	SHRQ         $0x03, BX
 
-loop:
+loop1:
 	VMOVDQU64    (DX), Z1
 	VMOVDQU64    64(DX), Z2
 	VMOVDQU64    128(DX), Z3
@@ -338,7 +338,7 @@ loop:
 	ADDQ         $0x00000100, CX
 	ADDQ         $0x00000100, DX
 	DECQ         BX
-	JNZ          loop
+	JNZ          loop1
 	VZEROUPPER
 	RET
 
@@ -388,7 +388,7 @@ TEXT ·scaleIFMA(SB), NOSPLIT, $0-56
 	MOVQ         dst_len+8(FP), DX
 	SHRQ         $0x03, DX
 
-loop:
+loop2:
 	VMOVDQU64    (CX), Z6
 	VMOVDQU64    64(CX), Z7
 	VMOVDQU64    128(CX), Z8
@@ -640,7 +640,7 @@ loop:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JNZ          loop
+	JNZ          loop2
 	VZEROUPPER
 	RET
 
@@ -669,7 +669,7 @@ TEXT ·addScaledIFMA(SB), NOSPLIT, $0-56
 	MOVQ         dst_len+8(FP), DX
 	SHRQ         $0x03, DX
 
-loop:
+loop3:
 	VMOVDQU64    (CX), Z6
 	VMOVDQU64    64(CX), Z7
 	VMOVDQU64    128(CX), Z8
@@ -990,6 +990,6 @@ loop:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JNZ          loop
+	JNZ          loop3
 	VZEROUPPER
 	RET

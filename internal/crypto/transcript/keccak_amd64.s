@@ -36,7 +36,7 @@ TEXT ·permuteAVX512(SB), NOSPLIT, $0-16
 	VMOVQ 192(AX), X24
 	MOVQ  $0x00000018, DX
 
-loop:
+loop1:
 	// theta
 	VMOVDQA64  X0, X25
 	VPTERNLOGQ $0x96, X5, X10, X25
@@ -150,7 +150,7 @@ loop:
 	VPXORQ.BCST (CX), X0, X0
 	ADDQ        $0x00000008, CX
 	DECQ        DX
-	JNZ         loop
+	JNZ         loop1
 	VMOVQ       X0, (AX)
 	VMOVQ       X1, 8(AX)
 	VMOVQ       X2, 16(AX)

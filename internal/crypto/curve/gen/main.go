@@ -23,6 +23,8 @@ func main() {
 	switch *part {
 	case "avx2":
 		fieldKernels(avx2)
+		addPreparedKernel()
+		moveKernels()
 	case "ifma":
 		fieldKernels(ifma)
 		pointKernels()
@@ -113,12 +115,16 @@ func slice(name string) Mem { return Mem{Base: Load(Param(name).Base(), GP64())}
 
 func advance(m Mem, bytes int) { ADDQ(U32(bytes), m.Base) }
 
+var loops int
+
 // repeat runs body count times; count must be at least 1.
 func repeat(count reg.Register, body func()) {
-	Label("loop")
+	loops++
+	label := fmt.Sprint("loop", loops)
+	Label(label)
 	body()
 	DECQ(count)
-	JNZ(LabelRef("loop"))
+	JNZ(LabelRef(label))
 }
 
 func finish() {

@@ -40,6 +40,71 @@ func narrowKernels() {
 	finish()
 }
 
+// addPreparedKernel adds points with no carrying between the products. Each of
+// its two rounds of products is a loop, so that it fits a micro-op cache.
+func addPreparedKernel() {
+	TEXT("addPreparedAVX2", 0, "func(p, a, q, zz *byte)")
+	memory, f := scratch(2*pointSize+20*avx2.size), newField(avx2)
+	left, right, cuts := point{memory}, point{memory.Offset(pointSize)}, memory.Offset(2*pointSize)
+	products := func(n int, v, a, b Mem) {
+		count, offset := GP64(), GP64()
+		MOVQ(U32(2*n), count)
+		bases := []Mem{v, a, b}
+		for i, m := range bases {
+			bases[i] = Mem{Base: GP64()}
+			LEAQ(m, bases[i].Base)
+		}
+		// The step is to the other half of the lanes, then to the next field.
+		MOVQ(U32(avx2.size), offset)
+		repeat(count, func() {
+			f.store(f.narrowMul(at(bases[1]), at(bases[2]), cuts, false), bases[0])
+			for _, m := range bases {
+				ADDQ(offset, m.Base)
+			}
+			XORQ(U32(avx2.size^(fieldSize-avx2.size)), offset)
+		})
+	}
+	// eachLimb gives body the limb of 2p that keeps a difference positive.
+	eachLimb := func(body func(offset int, twoP Op)) {
+		twoP := f.constant(2 * (limbMask - 18))
+		for offset := 0; offset < fieldSize; offset += avx2.size {
+			if offset == limbSize {
+				twoP = f.constant(2 * limbMask)
+			}
+			body(offset, twoP)
+		}
+	}
+	sumAndDifference := func(a, b, twoP Op) (sum, difference Op) {
+		return f.apply(VPADDQ, b, a), f.apply(VPSUBQ, b, f.apply(VPADDQ, twoP, a))
+	}
+	put := func(value Op, offset int, to ...Mem) {
+		for _, m := range to {
+			VMOVDQU(value, m.Offset(offset))
+		}
+	}
+
+	a := point{pointer("a")}
+	eachLimb(func(o int, twoP Op) {
+		sum, difference := sumAndDifference(f.copy(a.slot(1).Offset(o)), f.copy(a.slot(0).Offset(o)), twoP)
+		put(sum, o, left.slot(0))
+		put(difference, o, left.slot(1))
+		put(f.copy(a.slot(3).Offset(o)), o, left.slot(2))
+	})
+	products(3, left.Mem, left.Mem, pointer("q"))
+	zz := pointer("zz")
+	eachLimb(func(o int, twoP Op) { // the result is (EF, GH, FG, EH)
+		h, e := sumAndDifference(f.copy(left.slot(0).Offset(o)), f.copy(left.slot(1).Offset(o)), twoP)
+		z := f.copy(zz.Offset(o))
+		g, ff := sumAndDifference(f.apply(VPADDQ, z, z), f.copy(left.slot(2).Offset(o)), twoP)
+		put(e, o, left.slot(0), left.slot(3))
+		put(ff, o, right.slot(0), left.slot(2))
+		put(g, o, left.slot(1), right.slot(2))
+		put(h, o, right.slot(1), right.slot(3))
+	})
+	products(4, pointer("p"), left.Mem, right.Mem)
+	finish()
+}
+
 // piece loads the i-th of a's ten pieces.
 func piece(a element, i int, low26, to Op) {
 	if i%2 == 0 {
@@ -50,7 +115,9 @@ func piece(a element, i int, low26, to Op) {
 	VPSRLQ(U8(26), to, to)
 }
 
-// narrowMul returns the tight product of tight elements in memory.
+// narrowMul returns the tight product of elements in memory. Limbs may reach
+// 2^53 + 2^19 if it is no square: a piece is then at most 2^27, and 19 times it
+// fits 32 bits.
 func (f field) narrowMul(a, b element, cuts Mem, square bool) (product element) {
 	plain := func(j int) Mem { return cuts.Offset(j * f.size) }
 	times19 := func(j int) Mem { return plain(10 + j) }
@@ -65,7 +132,7 @@ func (f field) narrowMul(a, b element, cuts Mem, square bool) (product element) 
 	}
 	for i := range sums {
 		// Two 25-bit pieces together sit one bit above their column, and a square
-		// has every cross product twice. The sums stay below 2^61.
+		// has every cross product twice. The sums stay below 2^62.
 		piece(a, i, low26, factor)
 		if i%2 == 1 || square {
 			VPADDQ(factor, factor, twice)

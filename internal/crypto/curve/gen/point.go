@@ -10,7 +10,7 @@ const (
 	pointLimbs = 20
 	pointSize  = pointLimbs * limbSize
 	bucketSize = 192
-	affineSize = 120
+	affineSize = 128
 )
 
 // point is the address of four elements.
@@ -79,6 +79,7 @@ func pointKernels() {
 	doubleKernel()
 	lookupKernel()
 	bucketKernels()
+	picksKernel()
 }
 
 func addKernel() {
@@ -255,4 +256,42 @@ func rowOf(rows, digit Mem) reg.Register {
 	IMUL3Q(U32(8*bucketSize), row, row)
 	ADDQ(rows.Base, row)
 	return row
+}
+
+func picksKernel() {
+	TEXT("addPicksIFMA", 0, "func(p, table *byte, list []byte)")
+	p, table, list, memory := point{pointer("p")}, pointer("table"), slice("list"), scratch(2*pointSize)
+	f, q := formulas{newField(ifma), point{memory}}, point{memory.Offset(pointSize)}
+	count := Load(Param("list").Len(), GP64())
+	repeat(count, func() {
+		var entries [8]Mem
+		for lane := range entries {
+			entries[lane] = picked(table, list, lane)
+		}
+		var words []Op
+		for first := 0; first < affineSize; first += ifma.size {
+			var rows [8]Op
+			for lane := range rows {
+				rows[lane] = ifma.copy(entries[lane].Offset(first))
+			}
+			columns := transpose(rows)
+			words = append(words, columns[:]...)
+		}
+		signs, negative := ZMM(), K()
+		VPMOVZXDQ(list, signs)
+		VPMOVQ2M(f.shiftLeft(signs, 63), negative)
+		for i := range 5 {
+			f.move(blend(negative, words[5+i], words[i]), q.x()[i])
+			f.move(blend(negative, words[i], words[5+i]), q.y()[i])
+			f.move(words[10+i], q.t()[i])
+		}
+		// The last picks prefetch themselves, as nothing may follow them.
+		next := GP64()
+		LEAQ(list.Offset(picksSize), next)
+		CMPQ(count, U8(1))
+		CMOVQNE(next, list.Base)
+		prefetch(table, list)
+		f.addPoints(p, p, addend{q.x, q.y, q.t, p.z, negative})
+	})
+	finish()
 }

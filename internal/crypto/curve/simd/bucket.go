@@ -2,14 +2,8 @@ package simd
 
 import "slices"
 
-// bucket is one point, padded to three cache lines.
-type bucket struct {
-	x, y, z, t element
-	_          [4]uint64
-}
-
 // bucketRow has every lane's bucket for one digit size.
-type bucketRow [Lanes]bucket
+type bucketRow [Lanes]single
 
 var emptyRow = func() (row bucketRow) {
 	for lane := range row {
@@ -29,36 +23,24 @@ func fillBuckets(rows []bucketRow, points []Affine, d []digits) {
 		return
 	}
 	var p Point
-	var yPlusX, yMinusX, twoDT Field
+	var q addend
 	for i := range points {
-		var chosen [Lanes]*bucket
-		var negative Mask
-		sides := [2]*element{&points[i].yPlusX, &points[i].yMinusX}
+		var chosen [Lanes]*single
+		var signs picks
 		for lane, digit := range d[i] {
 			sign := int(digit) >> 8
-			negative[lane] = uint64(sign)
-			chosen[lane] = &rows[int(digit)^sign-sign][lane]
-			p.setBucket(lane, chosen[lane])
-			yPlusX.setLane(lane, sides[sign&1])
-			yMinusX.setLane(lane, sides[^sign&1])
-			twoDT.setLane(lane, &points[i].twoDT)
+			chosen[lane], signs[lane] = &rows[int(digit)^sign-sign][lane], uint32(sign&1)
+			if active == Portable && digit != 0 {
+				chosen[lane].addAffine(&points[i], uint64(sign))
+			}
 		}
-		twoDT.negate(&negative)
-		p.addPrepared(&p, &yPlusX, &yMinusX, &twoDT, &p.z)
-		for lane, b := range &chosen {
-			p.x.getLane(lane, &b.x)
-			p.y.getLane(lane, &b.y)
-			p.z.getLane(lane, &b.z)
-			p.t.getLane(lane, &b.t)
+		if active == AVX2 {
+			p.gather(&chosen)
+			pickAVX2(&q, &points[i], &signs, &signs)
+			addPreparedAVX2(&p, &p, &q, &p.z)
+			p.scatter(&chosen)
 		}
 	}
-}
-
-func (p *Point) setBucket(lane int, b *bucket) {
-	p.x.setLane(lane, &b.x)
-	p.y.setLane(lane, &b.y)
-	p.z.setLane(lane, &b.z)
-	p.t.setLane(lane, &b.t)
 }
 
 func (p *Point) loadBuckets(row *bucketRow) {
@@ -66,7 +48,5 @@ func (p *Point) loadBuckets(row *bucketRow) {
 		loadBucketsIFMA(p, row)
 		return
 	}
-	for lane := range row {
-		p.setBucket(lane, &row[lane])
-	}
+	p.gather(&[Lanes]*single{&row[0], &row[1], &row[2], &row[3], &row[4], &row[5], &row[6], &row[7]})
 }

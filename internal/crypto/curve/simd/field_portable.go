@@ -17,14 +17,16 @@ func addPortable(v, a, b *Field) {
 	}
 }
 
+// The limbs of 2p, which keep those of a difference positive.
+const low, high = 2 * (limbMask - 18), 2 * limbMask
+
 func subPortable(v, a, b *Field) {
-	const low, high = 2 * (limbMask - 18), 2 * limbMask // 2p keeps the limbs positive
 	for i := range Lanes {
 		v.setCarried(i, a[0][i]+low-b[0][i], a[1][i]+high-b[1][i], a[2][i]+high-b[2][i], a[3][i]+high-b[3][i], a[4][i]+high-b[4][i])
 	}
 }
 
-// column is a sum of limb products, below 2^110.
+// column is a sum of limb products, below 2^115.
 type column struct{ lo, hi uint64 }
 
 func product(a, b uint64) column {
@@ -42,29 +44,49 @@ func (c column) plus(a, b uint64) column {
 func (c column) split() (limb, carry uint64) { return c.lo & limbMask, c.hi<<13 | c.lo>>51 }
 
 func mulPortable(v, a, b *Field) {
+	var x, y element
 	for i := range Lanes {
-		// 2^255 = 19, so the columns past the fifth wrap around, times 19.
-		b1, b2, b3, b4 := 19*b[1][i], 19*b[2][i], 19*b[3][i], 19*b[4][i]
-		l0, c0 := product(a[0][i], b[0][i]).plus(a[1][i], b4).plus(a[2][i], b3).plus(a[3][i], b2).plus(a[4][i], b1).split()
-		l1, c1 := product(a[0][i], b[1][i]).plus(a[1][i], b[0][i]).plus(a[2][i], b4).plus(a[3][i], b3).plus(a[4][i], b2).split()
-		l2, c2 := product(a[0][i], b[2][i]).plus(a[1][i], b[1][i]).plus(a[2][i], b[0][i]).plus(a[3][i], b4).plus(a[4][i], b3).split()
-		l3, c3 := product(a[0][i], b[3][i]).plus(a[1][i], b[2][i]).plus(a[2][i], b[1][i]).plus(a[3][i], b[0][i]).plus(a[4][i], b4).split()
-		l4, c4 := product(a[0][i], b[4][i]).plus(a[1][i], b[3][i]).plus(a[2][i], b[2][i]).plus(a[3][i], b[1][i]).plus(a[4][i], b[0][i]).split()
-		v.setCarried(i, l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+		a.getLane(i, &x)
+		b.getLane(i, &y)
+		x.mul(&x, &y)
+		v.setLane(i, &x)
 	}
+}
+
+// mul takes limbs below 2^54, so sums and differences need no carrying first.
+func (v *element) mul(a, b *element) {
+	// 2^255 = 19, so the columns past the fifth wrap around, times 19.
+	b1, b2, b3, b4 := 19*b[1], 19*b[2], 19*b[3], 19*b[4]
+	l0, c0 := product(a[0], b[0]).plus(a[1], b4).plus(a[2], b3).plus(a[3], b2).plus(a[4], b1).split()
+	l1, c1 := product(a[0], b[1]).plus(a[1], b[0]).plus(a[2], b4).plus(a[3], b3).plus(a[4], b2).split()
+	l2, c2 := product(a[0], b[2]).plus(a[1], b[1]).plus(a[2], b[0]).plus(a[3], b4).plus(a[4], b3).split()
+	l3, c3 := product(a[0], b[3]).plus(a[1], b[2]).plus(a[2], b[1]).plus(a[3], b[0]).plus(a[4], b4).split()
+	l4, c4 := product(a[0], b[4]).plus(a[1], b[3]).plus(a[2], b[2]).plus(a[3], b[1]).plus(a[4], b[0]).split()
+	v.setCarried(l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
 }
 
 // squarePortable squares only the first lanes, as each costs time here.
 func squarePortable(v, a *Field, lanes int) {
+	var x element
 	for i := range min(lanes, Lanes) {
-		a0, a1, a2, a3, a4 := a[0][i], a[1][i], a[2][i], a[3][i], a[4][i]
-		l0, c0 := product(a0, a0).plus(2*a1, 19*a4).plus(2*a2, 19*a3).split()
-		l1, c1 := product(2*a0, a1).plus(2*a2, 19*a4).plus(a3, 19*a3).split()
-		l2, c2 := product(2*a0, a2).plus(a1, a1).plus(2*a3, 19*a4).split()
-		l3, c3 := product(2*a0, a3).plus(2*a1, a2).plus(a4, 19*a4).split()
-		l4, c4 := product(2*a0, a4).plus(2*a1, a3).plus(a2, a2).split()
-		v.setCarried(i, l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+		a.getLane(i, &x)
+		x.square(&x)
+		v.setLane(i, &x)
 	}
+}
+
+func (v *element) square(a *element) {
+	a0, a1, a2, a3, a4 := a[0], a[1], a[2], a[3], a[4]
+	l0, c0 := product(a0, a0).plus(2*a1, 19*a4).plus(2*a2, 19*a3).split()
+	l1, c1 := product(2*a0, a1).plus(2*a2, 19*a4).plus(a3, 19*a3).split()
+	l2, c2 := product(2*a0, a2).plus(a1, a1).plus(2*a3, 19*a4).split()
+	l3, c3 := product(2*a0, a3).plus(2*a1, a2).plus(a4, 19*a4).split()
+	l4, c4 := product(2*a0, a4).plus(2*a1, a3).plus(a2, a2).split()
+	v.setCarried(l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+}
+
+func (v *element) setCarried(l0, l1, l2, l3, l4 uint64) {
+	v[0], v[1], v[2], v[3], v[4] = l0&limbMask+l4>>51*19, l1&limbMask+l0>>51, l2&limbMask+l1>>51, l3&limbMask+l2>>51, l4&limbMask+l3>>51
 }
 
 func reducePortable(v, a *Field) {

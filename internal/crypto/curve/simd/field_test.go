@@ -106,14 +106,22 @@ func TestPointKernelsMatchPortable(t *testing.T) {
 	for range 1000 {
 		var entries table
 		var d digits
-		var addend Affine
+		var flat [1 + Lanes]Affine
+		var list [3]picks
+		var idle Mask
 		for i := range entries {
 			entries[i], d[i] = point(), int8(random.IntN(17)-8)
 		}
-		entries[2].x.getLane(0, &addend.yPlusX)
-		entries[2].y.getLane(0, &addend.yMinusX)
-		entries[2].t.getLane(0, &addend.twoDT)
-		run := func(path Path) (results [4]Point) {
+		for lane := range Lanes {
+			entries[2].x.getLane(lane, &flat[1+lane].yPlusX)
+			entries[2].y.getLane(lane, &flat[1+lane].yMinusX)
+			entries[2].t.getLane(lane, &flat[1+lane].twoDT)
+			idle[lane] = allOnesIfZero(uint64(uint8(d[lane])))
+			for i := range list {
+				list[i][lane] = 2 + random.Uint32N(2*Lanes)
+			}
+		}
+		run := func(path Path) (results [5]Point) {
 			defer Use(path)()
 			results[0].add(&entries[0], &entries[1])
 			results[1] = entries[0]
@@ -122,17 +130,17 @@ func TestPointKernelsMatchPortable(t *testing.T) {
 			rows := make([]bucketRow, 9)
 			var chosen bucketRow
 			for lane, digit := range d {
-				b, p := &rows[max(digit, -digit)][lane], &entries[0]
-				p.x.getLane(lane, &b.x)
-				p.y.getLane(lane, &b.y)
-				p.z.getLane(lane, &b.z)
-				p.t.getLane(lane, &b.t)
+				entries[0].getLane(lane, &rows[max(digit, -digit)][lane])
 			}
-			fillBuckets(rows, []Affine{addend}, []digits{d})
+			fillBuckets(rows, flat[1:2], []digits{d})
 			for lane, digit := range d {
 				chosen[lane] = rows[max(digit, -digit)][lane]
 			}
 			results[3].loadBuckets(&chosen)
+			results[4] = entries[0]
+			results[4].addPicks(flat[:], list[:])
+			// Only vector kernels add where there is nothing to add.
+			results[3].assign(&identity, &idle)
 			for i := range results {
 				for _, v := range []*Field{&results[i].x, &results[i].y, &results[i].z, &results[i].t} {
 					v.big(t, i) // checks the bounds
@@ -145,10 +153,33 @@ func TestPointKernelsMatchPortable(t *testing.T) {
 		for _, path := range Available()[1:] {
 			for i, got := range run(path) {
 				if got != want[i] {
-					t.Fatalf("%v differs in %s", path, [...]string{"add", "double", "lookup", "buckets"}[i])
+					t.Fatalf("%v differs in %s", path, [...]string{"add", "double", "lookup", "buckets", "picks"}[i])
 				}
 			}
 		}
+	}
+}
+
+func TestSelectionMatchesIndexing(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	for _, path := range Available() {
+		restore := Use(path)
+		for range 50 {
+			var entries, got [Lanes]Affine
+			var indexes [Lanes]uint32
+			p := Point{sample(random), sample(random), sample(random), sample(random)}
+			p.affine(entries[:], 1)
+			for lane := range indexes {
+				indexes[lane] = random.Uint32()
+			}
+			selectEntries(&got, &entries, &indexes)
+			for lane, index := range indexes {
+				if got[lane] != entries[index%secretEntries] {
+					t.Fatalf("%v: index %#x selected another entry", path, index)
+				}
+			}
+		}
+		restore()
 	}
 }
 

@@ -67,3 +67,24 @@ func loadBucketsIFMA(p *Point, row *bucketRow)
 
 //go:noescape
 func fillBucketsIFMA(rows *bucketRow, points []Affine, d []digits)
+
+//go:noescape
+func addPicksIFMA(p *Point, table *Affine, list []picks)
+
+//go:noescape
+func addPreparedAVX2(p, a *Point, q *addend, zz *Field)
+
+//go:noescape
+func gatherAVX2(p *Point, buckets *[Lanes]*single)
+
+//go:noescape
+func scatterAVX2(p *Point, buckets *[Lanes]*single)
+
+// pickAVX2 also prefetches the entries of next. A negated twoDT has limbs up to
+// 2^52, which addPreparedAVX2 can take.
+//
+//go:noescape
+func pickAVX2(q *addend, table *Affine, now, next *picks)
+
+//go:noescape
+func selectAVX2(out *[Lanes]Affine, entries *[secretEntries]Affine, indexes *[Lanes]uint32)

@@ -25,3 +25,10 @@ func doubleIFMA(_ *Point, _ int)                           { panic(noKernel) }
 func lookupIFMA(_ *Point, _ *table, _ *digits)             { panic(noKernel) }
 func loadBucketsIFMA(_ *Point, _ *bucketRow)               { panic(noKernel) }
 func fillBucketsIFMA(_ *bucketRow, _ []Affine, _ []digits) { panic(noKernel) }
+func addPicksIFMA(_ *Point, _ *Affine, _ []picks)          { panic(noKernel) }
+func addPreparedAVX2(_, _ *Point, _ *addend, _ *Field)     { panic(noKernel) }
+func gatherAVX2(_ *Point, _ *[Lanes]*single)               { panic(noKernel) }
+func scatterAVX2(_ *Point, _ *[Lanes]*single)              { panic(noKernel) }
+func pickAVX2(_ *addend, _ *Affine, _, _ *picks)           { panic(noKernel) }
+
+func selectAVX2(_ *[Lanes]Affine, _ *[secretEntries]Affine, _ *[Lanes]uint32) { panic(noKernel) }

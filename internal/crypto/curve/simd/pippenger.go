@@ -3,38 +3,20 @@ package simd
 import (
 	"math"
 	"slices"
-	"sync"
-
-	"filippo.io/edwards25519"
 )
 
 const (
 	// maxWidth is the widest window, in bits. Its buckets fill 198 kB; the next
 	// width that would save a pass no longer fits a second-level cache.
 	maxWidth = 8
-	// laneBits is the least that each lane takes of a multiplier.
-	laneBits = 256 / Lanes
-	// Shifts is how many entries a point has in Terms.Shifted.
-	Shifts = laneBits / maxWidth
+	// shifts is how many shifted copies a point has.
+	shifts = laneBits / maxWidth
 )
 
-// Shifted fills out with the multiples 1, 2^8, 2^16 and 2^24 of each of the
-// first points of p in turn. They must have Z = 1, and are spoiled.
-func (p *Points) Shifted(out []Affine) {
-	n := len(out) / Shifts
-	for shift := range Shifts {
-		if shift > 0 {
-			for g := range Groups(n) {
-				p[g].double(maxWidth)
-			}
-			p.Normalize(n)
-		}
-		var points [Batch]Affine
-		p.Affine(points[:n])
-		for i := range n {
-			out[i*Shifts+shift] = points[i]
-		}
-	}
+// Terms is the sum of Multipliers[i]·Points[i]; the two have equal lengths.
+type Terms struct {
+	Multipliers []Integer
+	Points      []Affine
 }
 
 // shape is a way to run Pippenger's method, and its cost in multiplications.
@@ -54,7 +36,7 @@ func plan(plain, shifted int) shape {
 			best = shape{width, passes, cost, false}
 		}
 		// Both kinds of term must agree on the bits that a lane stands for.
-		cost := min(plain, 1)*passes*passCost(plain, width) + passCost(Shifts*shifted, maxWidth)
+		cost := min(plain, 1)*passes*passCost(plain, width) + passCost(shifts*shifted, maxWidth)
 		if width*passes == laneBits && cost < best.cost {
 			best = shape{width, passes, cost, true}
 		}
@@ -88,71 +70,52 @@ func (b *buckets) pass(width int, fill func([]bucketRow)) {
 	}
 }
 
-type workspace struct {
-	*buckets
-	digits []digits
+// pippenger sums the terms and others.
+//
+// Each lane takes an eighth of every multiplier's bits and has buckets of its
+// own, so one point is added to eight buckets at once and lanes never collide.
+func (w *workspace) pippenger(b *Basis, terms []Term, others Terms) spaced {
+	reach, shifted := len(b.shifted)/shifts, 0
+	for i := range terms {
+		if terms[i].Point < reach {
+			shifted++
+		}
+	}
+	s := plan(len(terms)-shifted+len(others.Points), shifted)
+	if !s.shifted {
+		reach = 0
+	}
+	w.plain = Terms{w.plain.Multipliers[:0], w.plain.Points[:0]}
+	for i := range terms {
+		if t := &terms[i]; t.Point >= reach {
+			w.plain.Multipliers, w.plain.Points = append(w.plain.Multipliers, t.Multiplier), append(w.plain.Points, b.Points[t.Point])
+		}
+	}
+	w.total = identity
+	w.sumPlain(s, w.plain, others)
+	if s.shifted {
+		w.addShifted(b, terms)
+	}
+	return spaced{&w.total, s.width * s.passes}
 }
-
-var workspaces = sync.Pool{New: func() any { return &workspace{buckets: new(buckets)} }}
 
 func (w *workspace) reserve(n int) []digits {
 	w.digits = slices.Grow(w.digits[:0], n)
 	return w.digits[:n]
 }
 
-// VarTimeSum sets out to the sum of all terms, by Pippenger's method.
-//
-// Each lane takes an eighth of every multiplier's bits and has buckets of its
-// own, so one point is added to eight buckets at once and lanes never collide.
-func VarTimeSum(out *edwards25519.Point, parts ...Terms) {
-	var plain, shifted int
-	for i := range parts {
-		if n := len(parts[i].Points); parts[i].Shifted == nil {
-			plain += n
-		} else {
-			shifted += n
-		}
-	}
-	w := workspaces.Get().(*workspace)
-	defer workspaces.Put(w)
-	w.total = identity
-	s := plan(plain, shifted)
-	if s.shifted {
-		w.sumPlain(parts, plain, s)
-		w.addShifted(parts)
-	} else {
-		w.sumPlain(parts, plain+shifted, s)
-	}
-
-	w.total.get(Lanes-1, out)
-	for lane := Lanes - 2; lane >= 0; lane-- {
-		for range s.width * s.passes {
-			out.Double(out)
-		}
-		var q edwards25519.Point
-		w.total.get(lane, &q)
-		out.Add(out, &q)
-	}
-}
-
-// sumPlain sums the n terms that s does not leave to addShifted.
-func (w *workspace) sumPlain(parts []Terms, n int, s shape) {
+func (w *workspace) sumPlain(s shape, first, second Terms) {
+	split, n := len(first.Points), len(first.Points)+len(second.Points)
 	if n == 0 {
 		return
 	}
-	each := func(d []digits, do func(*Terms, []digits)) {
-		for i := range parts {
-			if part := &parts[i]; !s.shifted || part.Shifted == nil {
-				do(part, d)
-				d = d[len(part.Points):]
-			}
-		}
-	}
 	all := w.reserve(n * s.passes)
-	each(all, func(part *Terms, d []digits) { recode(d, n, part.Multipliers, s) })
+	recode(all, n, first.Multipliers, s)
+	recode(all[split:], n, second.Multipliers, s)
 	for pass := s.passes - 1; pass >= 0; pass-- {
 		w.pass(s.width, func(rows []bucketRow) {
-			each(all[pass*n:], func(part *Terms, d []digits) { fillBuckets(rows, part.Points, d) })
+			fillBuckets(rows, first.Points, all[pass*n:])
+			fillBuckets(rows, second.Points, all[pass*n+split:])
 		})
 		if pass > 0 {
 			w.total.double(s.width)
@@ -160,14 +123,21 @@ func (w *workspace) sumPlain(parts []Terms, n int, s shape) {
 	}
 }
 
-func (w *workspace) addShifted(parts []Terms) {
+// addShifted adds the terms that have shifted copies, in one pass.
+func (w *workspace) addShifted(b *Basis, terms []Term) {
+	d := w.reserve(shifts * len(terms))
+	for i := range terms {
+		recodeBytes(d[shifts*i:], 1, &terms[i].Multiplier)
+	}
 	w.pass(maxWidth, func(rows []bucketRow) {
-		for i := range parts {
-			if part := &parts[i]; part.Shifted != nil {
-				d := w.reserve(len(part.Shifted))
-				recodeBytes(d, Shifts, 1, part.Multipliers)
-				fillBuckets(rows, part.Shifted, d)
+		// Neighbouring points go in one run.
+		for i, n := 0, 0; i < len(terms); i += n {
+			first := terms[i].Point
+			for n = 1; i+n < len(terms) && terms[i+n].Point == first+n; {
+				n++
 			}
+			end := min(shifts*(first+n), len(b.shifted))
+			fillBuckets(rows, b.shifted[min(shifts*first, end):end], d[shifts*i:])
 		}
 	})
 }

@@ -11,7 +11,12 @@ type Point struct{ x, y, z, t Field }
 var identity = Point{y: one, z: one}
 
 // Affine is one point with Z = 1, in the form that is cheapest to add.
-type Affine struct{ yPlusX, yMinusX, twoDT element }
+type Affine struct {
+	yPlusX, yMinusX, twoDT element
+	_                      uint64 // makes two cache lines
+}
+
+var affineIdentity = Affine{yPlusX: element{1}, yMinusX: element{1}}
 
 // complete sets p = (e/g, h/f), the last step of every formula here.
 func (p *Point) complete(e, f, g, h *Field) {
@@ -23,38 +28,45 @@ func (p *Point) complete(e, f, g, h *Field) {
 
 // add uses the complete formula of Hisil, Wong, Carter and Dawson.
 func (p *Point) add(a, b *Point) {
-	if active == IFMA {
+	switch active {
+	case IFMA:
 		addPointsIFMA(p, a, b)
-		return
+	case AVX2:
+		var q addend
+		var zz Field
+		q.set(b)
+		zz.mul(&a.z, &b.z)
+		addPreparedAVX2(p, a, &q, &zz)
+	default:
+		var s, t single
+		for lane := range Lanes {
+			a.getLane(lane, &s)
+			b.getLane(lane, &t)
+			s.add(&t)
+			p.setLane(lane, &s)
+		}
 	}
-	var yPlusX, yMinusX, twoDT, zz Field
-	yPlusX.add(&b.y, &b.x)
-	yMinusX.sub(&b.y, &b.x)
-	twoDT.mul(&b.t, &twoD)
-	zz.mul(&a.z, &b.z)
-	p.addPrepared(a, &yPlusX, &yMinusX, &twoDT, &zz)
 }
 
-// addPrepared sets p to a plus a second point; zz is the product of their Zs.
-func (p *Point) addPrepared(a *Point, yPlusX, yMinusX, twoDT, zz *Field) {
-	var e, f, g, h, s, t Field
-	s.add(&a.y, &a.x)
-	s.mul(&s, yPlusX)
-	t.sub(&a.y, &a.x)
-	t.mul(&t, yMinusX)
-	e.sub(&s, &t)
-	h.add(&s, &t)
-	s.add(zz, zz)
-	t.mul(&a.t, twoDT)
-	f.sub(&s, &t)
-	g.add(&s, &t)
-	p.complete(&e, &f, &g, &h)
+func (q *addend) set(p *Point) {
+	q.yPlusX.add(&p.y, &p.x)
+	q.yMinusX.sub(&p.y, &p.x)
+	q.twoDT.mul(&p.t, &twoD)
 }
 
 // double doubles p one or more times.
 func (p *Point) double(times int) {
 	if active == IFMA {
 		doubleIFMA(p, times)
+		return
+	}
+	if active == Portable {
+		var s single
+		for lane := range Lanes {
+			p.getLane(lane, &s)
+			s.double(times)
+			p.setLane(lane, &s)
+		}
 		return
 	}
 	var e, f, g, h Field
@@ -111,15 +123,29 @@ func (p *Point) get(lane int, q *edwards25519.Point) {
 
 // Normalize scales the first n points to Z = 1.
 func (p *Points) Normalize(n int) {
-	var z, inverse block
-	for g := range Groups(n) {
-		z[g] = p[g].z
+	for i := n; i%Lanes != 0; i++ {
+		p[i/Lanes].z.setLane(i%Lanes, &element{1}) // a zero would spoil its whole lane
 	}
-	inverse.invert(&z, n)
-	for g := range Groups(n) {
-		q := &p[g]
-		q.x.mul(&q.x, &inverse[g])
-		q.y.mul(&q.y, &inverse[g])
+	normalize(p[:Groups(n)])
+}
+
+// normalize scales points to Z = 1 with one inversion, by Montgomery's trick.
+func normalize(points []Point) {
+	if len(points) == 0 {
+		return
+	}
+	product, inverse := block{one}, block{}
+	for i := range points {
+		points[i].t = product[0] // of the Zs before it
+		product[0].mul(&product[0], &points[i].z)
+	}
+	inverse.invert(&product, Lanes)
+	for i := len(points) - 1; i >= 0; i-- {
+		q := &points[i]
+		q.t.mul(&q.t, &inverse[0])
+		inverse[0].mul(&inverse[0], &q.z)
+		q.x.mul(&q.x, &q.t)
+		q.y.mul(&q.y, &q.t)
 		q.z = one
 		q.t.mul(&q.x, &q.y)
 	}
@@ -128,16 +154,19 @@ func (p *Points) Normalize(n int) {
 // Affine fills out from the first points of p, which must have Z = 1.
 func (p *Points) Affine(out []Affine) {
 	for g := range Groups(len(out)) {
-		var yPlusX, yMinusX, twoDT Field
-		yPlusX.add(&p[g].y, &p[g].x)
-		yMinusX.sub(&p[g].y, &p[g].x)
-		twoDT.mul(&p[g].t, &twoD)
-		for lane := range min(Lanes, len(out)-g*Lanes) {
-			a := &out[g*Lanes+lane]
-			yPlusX.getLane(lane, &a.yPlusX)
-			yMinusX.getLane(lane, &a.yMinusX)
-			twoDT.getLane(lane, &a.twoDT)
-		}
+		p[g].affine(out[g*Lanes:], 1)
+	}
+}
+
+// affine stores lane i in out[i·stride], as far as out goes. p must have Z = 1.
+func (p *Point) affine(out []Affine, stride int) {
+	var q addend
+	q.set(p)
+	for lane := 0; lane < Lanes && lane*stride < len(out); lane++ {
+		a := &out[lane*stride]
+		q.yPlusX.getLane(lane, &a.yPlusX)
+		q.yMinusX.getLane(lane, &a.yMinusX)
+		q.twoDT.getLane(lane, &a.twoDT)
 	}
 }
 

@@ -9,7 +9,9 @@ import "math/bits"
 // recode writes the digits of multiplier i to out[i], out[i+stride], and so on.
 func recode(out []digits, stride int, multipliers []Integer, s shape) {
 	if s.width == maxWidth {
-		recodeBytes(out, 1, stride, multipliers)
+		for i := range multipliers {
+			recodeBytes(out[i:], stride, &multipliers[i])
+		}
 		return
 	}
 	var halves [5]uint64
@@ -38,17 +40,14 @@ func recode(out []digits, stride int, multipliers []Integer, s shape) {
 }
 
 // recodeBytes is recode for the widest window, whose digits are simply bytes.
-func recodeBytes(out []digits, termStride, passStride int, multipliers []Integer) {
+func recodeBytes(out []digits, stride int, k *Integer) {
 	const halves = 0x8080808080808080
-	for i := range multipliers {
-		at := i * termStride
-		d0, d1, d2, d3 := &out[at], &out[at+passStride], &out[at+2*passStride], &out[at+3*passStride]
-		var carry uint64
-		for j, w := range &multipliers[i] {
-			w, carry = bits.Add64(w, halves, carry)
-			w ^= halves
-			d0[2*j], d1[2*j], d2[2*j], d3[2*j] = int8(w), int8(w>>8), int8(w>>16), int8(w>>24)
-			d0[2*j+1], d1[2*j+1], d2[2*j+1], d3[2*j+1] = int8(w>>32), int8(w>>40), int8(w>>48), int8(w>>56)
-		}
+	d0, d1, d2, d3 := &out[0], &out[stride], &out[2*stride], &out[3*stride]
+	var carry uint64
+	for j, w := range k {
+		w, carry = bits.Add64(w, halves, carry)
+		w ^= halves
+		d0[2*j], d1[2*j], d2[2*j], d3[2*j] = int8(w), int8(w>>8), int8(w>>16), int8(w>>24)
+		d0[2*j+1], d1[2*j+1], d2[2*j+1], d3[2*j+1] = int8(w>>32), int8(w>>40), int8(w>>48), int8(w>>56)
 	}
 }

@@ -1,119 +1,129 @@
 package simd
 
-import "filippo.io/edwards25519"
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+)
 
-// Integer is a multiplier below 2^253, in little-endian words.
-type Integer [4]uint64
+// columns has, for each bit position, the picks that count 2^position times.
+type columns [256][]uint32
 
-// digits has one signed digit for each lane.
-type digits [Lanes]int8
+func (c *columns) clear() {
+	for i := range c {
+		c[i] = c[i][:0]
+	}
+}
 
-const nibbles = 64
+// add enters a term, whose point is in the table, in non-adjacent form: odd
+// digits, each as wide as the table allows, with runs of zeros between them.
+func (c *columns) add(b *Basis, t *Term) {
+	var bytes [40]byte
+	for i, word := range &t.Multiplier {
+		binary.LittleEndian.PutUint64(bytes[8*i:], word)
+	}
+	first, mask := uint64(b.firstEntry(t.Point)), uint64(b.entries-1)
+	top := uint(bits.Len64(mask)+1) % 64 // a digit's highest bit, which is its sign
+	const reach = 48                     // with a digit's 9 bits, within the 57 of a window
+	// After a negative digit the carry is all ones, and a run of ones is zeros.
+	for at, carry := uint(0), uint64(0); at < 256; {
+		window := binary.LittleEndian.Uint64(bytes[at/8:]) >> (at % 8)
+		zeros := uint(bits.TrailingZeros64(window^carry|1<<reach)) % 64
+		if at += zeros; zeros == reach || at >= 256 {
+			continue
+		}
+		window >>= zeros
+		carry = -(window >> top & 1)
+		c[at] = append(c[at], uint32((first+(window>>1^carry)&mask)<<1-carry))
+		at += top + 1
+	}
+}
 
-// nibbles returns k in base 16, with digits from -8 to 7, lowest first.
-func (k *Integer) nibbles() (out [nibbles]int8) {
-	var carry int8
-	for i := range out {
-		d := int8(k[i/16]>>(i%16*4)&15) + carry
-		carry = (d + 8) >> 4
-		out[i] = d - carry<<4
+// addColumns adds a column of picks to each lane of p.
+func (w *workspace) addColumns(p *Point, b *Basis, lanes *[Lanes][]uint32) {
+	n := 0
+	for _, column := range lanes {
+		n = max(n, len(column))
+	}
+	list := slices.Grow(w.list[:0], n)[:n]
+	clear(list)
+	for lane, column := range lanes {
+		for i, pick := range column {
+			list[i][lane] = pick
+		}
+	}
+	w.list = list
+	p.addPicks(b.table, list)
+}
+
+// straus sums terms whose points are in the table. It has a subtotal for each bit
+// position, so doublings are shared.
+func (w *workspace) straus(b *Basis, terms []Term) spaced {
+	c := &w.columns[0]
+	c.clear()
+	for i := range terms {
+		c.add(b, &terms[i])
+	}
+	// Columns of like length go together, so that few lanes are idle.
+	var order [len(c)]int
+	for at := range c {
+		order[at] = len(c[at])<<8 | at
+	}
+	slices.Sort(order[:])
+	subtotals := w.rows[:laneBits]
+	for group := range slices.Chunk(order[:], Lanes) {
+		var lanes [Lanes][]uint32
+		var places [Lanes]*single
+		for lane, key := range group {
+			at := uint8(key)
+			lanes[lane], places[lane] = c[at], &subtotals[at%laneBits][at/laneBits]
+		}
+		w.entry = identity
+		w.addColumns(&w.entry, b, &lanes)
+		w.entry.scatter(&places)
+	}
+	w.total.loadBuckets(&subtotals[laneBits-1])
+	for i := laneBits - 2; i >= 0; i-- {
+		w.total.double(1)
+		w.entry.loadBuckets(&subtotals[i])
+		w.total.add(&w.total, &w.entry)
+	}
+	return spaced{&w.total, laneBits}
+}
+
+// VarTimeSums cuts terms into sums of the given size, and returns each. A lane
+// takes a whole sum, so it is fastest if neighbours have the same multipliers.
+func (b *Basis) VarTimeSums(terms []Term, size int) []Affine {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	out := make([]Affine, len(terms)/size)
+	sums := make([]Point, Groups(len(out)))
+	for g := range sums {
+		basis, group := b.covering(terms[g*Lanes*size : min((g+1)*Lanes*size, len(terms))])
+		for lane := range w.columns {
+			w.columns[lane].clear()
+		}
+		for i := range group {
+			w.columns[i/size].add(basis, &group[i])
+		}
+		sums[g] = identity
+		for at, doublings := len(columns{})-1, 1; at >= 0; at, doublings = at-1, doublings+1 {
+			var lanes [Lanes][]uint32
+			picked := 0
+			for lane := range lanes {
+				lanes[lane] = w.columns[lane][at]
+				picked += len(lanes[lane])
+			}
+			if picked > 0 || at == 0 {
+				sums[g].double(doublings)
+				w.addColumns(&sums[g], basis, &lanes)
+				doublings = 0
+			}
+		}
+	}
+	normalize(sums)
+	for g := range sums {
+		sums[g].affine(out[g*Lanes:], 1)
 	}
 	return out
-}
-
-// table holds 1·P to 8·P.
-type table [8]Point
-
-func (t *table) fill(p *Point) {
-	t[0] = *p
-	for i := 1; i < len(t); i++ {
-		t[i].add(&t[i-1], p)
-	}
-}
-
-// lookup sets p = d·P in each lane. It reads the whole table whatever d is.
-func (p *Point) lookup(t *table, d *digits) {
-	if active == IFMA {
-		lookupIFMA(p, t, d)
-		return
-	}
-	var negative, size, match Mask
-	for lane, digit := range d {
-		negative[lane] = uint64(int64(digit) >> 63)
-		size[lane] = uint64(digit) ^ negative[lane] - negative[lane]
-	}
-	*p = identity
-	for i := range t {
-		for lane := range match {
-			match[lane] = allOnesIfZero(size[lane] ^ uint64(i+1))
-		}
-		p.assign(&t[i], &match)
-	}
-	p.x.negate(&negative)
-	p.t.negate(&negative)
-}
-
-// Mul multiplies each of the first n points by k.
-func (p *Points) Mul(k *Integer, n int) {
-	nibble := k.nibbles()
-	work := new(struct { // on the heap, which aligns it to cache lines
-		table     table
-		sum, term Point
-	})
-	for g := range Groups(n) {
-		work.table.fill(&p[g])
-		work.sum = identity
-		for i := nibbles - 1; i >= 0; i-- {
-			d := nibble[i]
-			work.term.lookup(&work.table, &digits{d, d, d, d, d, d, d, d})
-			work.sum.add(&work.sum, &work.term)
-			if i > 0 {
-				work.sum.double(4)
-			}
-		}
-		p[g] = work.sum
-	}
-}
-
-// Terms is the sum of Multipliers[i]·Points[i]; the two have equal lengths.
-type Terms struct {
-	Multipliers []Integer
-	Points      []Affine
-	Shifted     []Affine // nil, or from Points.Shifted, to speed up VarTimeSum
-}
-
-// Sum sets out to the sum of all terms. Each lane takes its own points, and
-// there is one subtotal for each digit position, so doublings are shared.
-func Sum(out *edwards25519.Point, parts ...Terms) {
-	work := new(struct {
-		subtotals [nibbles]Point
-		table     table
-		term      Point
-	})
-	for i := range work.subtotals {
-		work.subtotals[i] = identity
-	}
-	for _, part := range parts {
-		for start := 0; start < len(part.Points); start += Lanes {
-			points := part.Points[start:min(start+Lanes, len(part.Points))]
-			var columns [nibbles]digits
-			for lane := range points {
-				for i, d := range part.Multipliers[start+lane].nibbles() {
-					columns[i][lane] = d
-				}
-			}
-			work.term.setAffine(points)
-			work.table.fill(&work.term)
-			for i := range columns {
-				work.term.lookup(&work.table, &columns[i])
-				work.subtotals[i].add(&work.subtotals[i], &work.term)
-			}
-		}
-	}
-	total := &work.subtotals[nibbles-1]
-	for i := nibbles - 2; i >= 0; i-- {
-		total.double(4)
-		total.add(total, &work.subtotals[i])
-	}
-	total.addLanes(out)
 }
