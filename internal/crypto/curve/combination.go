@@ -30,13 +30,25 @@ func (c *Combination) terms() (terms []simd.Term, reach int) {
 			n, reach = n+len(run.Scalars), max(reach, run.Start+len(run.Scalars))
 		}
 	}
-	terms = append(make([]simd.Term, 0, n), simd.Term{Multiplier: c.Base.integer()}, simd.Term{Multiplier: c.Blinding.integer(), Point: 1})
-	var buffer [64]simd.Integer
+	terms = make([]simd.Term, n)
+	terms[0].Multiplier, terms[1] = c.Base.integer(), simd.Term{Multiplier: c.Blinding.integer(), Point: 1}
+	// When both rows are whole, the terms go in the order of the basis.
+	whole := len(c.G) == 1 && len(c.H) == 1 && n == indexG(reach)
+	var buffer [64]Scalar
+	next := 2
 	for row, runs := range rows {
 		for _, run := range runs {
 			for done := 0; done < len(run.Scalars); done += len(buffer) {
-				for i, k := range integers(buffer[:0], run.Scalars[done:min(done+len(buffer), len(run.Scalars))]) {
-					terms = append(terms, simd.Term{Multiplier: k, Point: indexG(run.Start+done+i) + row})
+				plain := buffer[:min(len(buffer), len(run.Scalars)-done)]
+				Scale(plain, run.Scalars[done:], twoMinus256)
+				for i, k := range plain {
+					point := indexG(run.Start+done+i) + row
+					if whole {
+						next = point
+					}
+					t := &terms[next]
+					t.Multiplier[0], t.Multiplier[1], t.Multiplier[2], t.Multiplier[3], t.Point = k.w0, k.w1, k.w2, k.w3, point
+					next++
 				}
 			}
 		}

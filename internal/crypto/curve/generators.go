@@ -2,6 +2,7 @@ package curve
 
 import (
 	"crypto/sha3"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -41,6 +42,9 @@ func (c *chains) atLeast(n int, table bool) *simd.Basis {
 			c.streams[i] = sha3.NewSHAKE256()
 			_, _ = c.streams[i].Write(append([]byte("GeneratorsChain"), byte(name), 0, 0, 0, 0)) // never fails
 		}
+	}
+	if n > 0 && n < tabled {
+		n = 1 << bits.Len(uint(n-1)) // as its proof will be, which saves growing twice
 	}
 	for len(c.derived.Points) < indexG(n) {
 		c.derive()

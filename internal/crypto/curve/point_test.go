@@ -241,7 +241,7 @@ func TestMultiScalarMulMatchesOracle(t *testing.T) {
 			if n > 150 {
 				continue
 			}
-			basis := simd.NewBasis(affine(points), 8<<(round%5))
+			basis := simd.NewBasis(affine(points), 8<<(round%4))
 			for _, prepared := range [][2]int{{n / 3, 0}, {n, 0}, {n, n / 3}, {n, n}} {
 				var secret, public Point
 				basis.Tabulate(prepared[0])

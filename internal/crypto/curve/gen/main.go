@@ -23,7 +23,7 @@ func main() {
 	switch *part {
 	case "avx2":
 		fieldKernels(avx2)
-		addPreparedKernel()
+		narrowPointKernels()
 		moveKernels()
 	case "ifma":
 		fieldKernels(ifma)

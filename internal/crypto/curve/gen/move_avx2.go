@@ -11,8 +11,8 @@ import (
 const picksSize = 8 * 4
 
 func moveKernels() {
-	gatherKernel()
-	scatterKernel()
+	transferKernel("gatherAVX2", gatherHalves)
+	transferKernel("scatterAVX2", scatterHalves)
 	pickKernel()
 	selectKernel()
 }
@@ -47,23 +47,19 @@ func wordPair(from [4]Mem, word int) (first, second Op) {
 	return low, high
 }
 
-// eachHalf runs body on four lanes at a time, with their buckets' addresses.
-func eachHalf(body func(p Mem, buckets [4]Mem)) {
-	p, addresses := pointer("p"), pointer("buckets")
+// eachHalf runs body on four lanes of p at a time, with their buckets.
+func eachHalf(p Mem, bucket func(lane int) Mem, body func(p Mem, buckets [4]Mem)) {
 	for half := range 2 {
 		var buckets [4]Mem
 		for i := range buckets {
-			buckets[i] = Mem{Base: GP64()}
-			MOVQ(addresses.Offset(8*(4*half+i)), buckets[i].Base)
+			buckets[i] = bucket(4*half + i)
 		}
 		body(p.Offset(half*avx2.size), buckets)
 	}
-	finish()
 }
 
-func gatherKernel() {
-	TEXT("gatherAVX2", NOSPLIT, "func(p, buckets *byte)")
-	eachHalf(func(p Mem, buckets [4]Mem) {
+func gatherHalves(p Mem, bucket func(lane int) Mem) {
+	eachHalf(p, bucket, func(p Mem, buckets [4]Mem) {
 		for word := 0; word < pointLimbs; word += 2 {
 			first, second := wordPair(buckets, word)
 			VMOVDQU(first, p.Offset(word*limbSize))
@@ -72,9 +68,8 @@ func gatherKernel() {
 	})
 }
 
-func scatterKernel() {
-	TEXT("scatterAVX2", NOSPLIT, "func(p, buckets *byte)")
-	eachHalf(func(p Mem, buckets [4]Mem) {
+func scatterHalves(p Mem, bucket func(lane int) Mem) {
+	eachHalf(p, bucket, func(p Mem, buckets [4]Mem) {
 		for word := 0; word < pointLimbs; word += 2 {
 			first, second := avx2.copy(p.Offset(word*limbSize)), avx2.copy(p.Offset((word+1)*limbSize))
 			for i, unpack := range []func(...Op){VPUNPCKLQDQ, VPUNPCKHQDQ} {
@@ -85,6 +80,17 @@ func scatterKernel() {
 			}
 		}
 	})
+}
+
+func transferKernel(name string, transfer func(Mem, func(int) Mem)) {
+	TEXT(name, NOSPLIT, "func(p, buckets *byte)")
+	addresses := pointer("buckets")
+	transfer(pointer("p"), func(lane int) Mem {
+		bucket := GP64()
+		MOVQ(addresses.Offset(8*lane), bucket)
+		return Mem{Base: bucket}
+	})
+	finish()
 }
 
 // bySign takes yes in the lanes where the top bit of signs is set, and else no.

@@ -19,7 +19,7 @@ type Term struct {
 }
 
 // NewBasis returns a basis whose table will have so many entries for a point: a
-// power of two from 8 to 128. Twice as many save about an eighth of the additions
+// power of two from 8 to 64. Twice as many save about an eighth of the additions
 // for a public multiplier.
 func NewBasis(points []Affine, entries int) Basis {
 	return Basis{Points: points, entries: entries, table: []Affine{affineIdentity}}
@@ -44,7 +44,11 @@ func (b *Basis) Tabulate(n int) {
 
 // Shift extends the shifted copies to the first n points.
 func (b *Basis) Shift(n int) {
-	b.shifted = appendMultiples(b.shifted, b.Points[min(len(b.shifted)/shifts, n):n], shifts, func(copies []Point) {
+	b.shifted = appendShifted(b.shifted, b.Points[min(len(b.shifted)/shifts, n):n])
+}
+
+func appendShifted(out, points []Affine) []Affine {
+	return appendMultiples(out, points, shifts, func(copies []Point) {
 		for i := 1; i < len(copies); i++ {
 			copies[i] = copies[i-1]
 			copies[i].double(maxWidth)
@@ -55,7 +59,10 @@ func (b *Basis) Shift(n int) {
 // appendMultiples appends so many multiples of each point in turn. The first is
 // the point itself, from which fill computes the rest.
 func appendMultiples(out, points []Affine, each int, fill func([]Point)) []Affine {
-	const perInversion = 128 // groups of multiples
+	const perInversion = 64 // groups of multiples
+	if len(points) == 0 {
+		return out
+	}
 	out = slices.Grow(out, len(points)*each)
 	multiples := make([]Point, min(perInversion, Groups(len(points))*each))
 	for run := range slices.Chunk(points, perInversion/each*Lanes) {

@@ -14,31 +14,26 @@ var emptyRow = func() (row bucketRow) {
 
 // fillBuckets adds ±points[i] to the bucket that each lane of d[i] names.
 func fillBuckets(rows []bucketRow, points []Affine, d []digits) {
-	if active == IFMA {
-		// Assembly cannot be preempted, so it gets short runs.
-		for run := range slices.Chunk(points, 1024) {
+	// Assembly cannot be preempted, so it gets short runs.
+	for run := range slices.Chunk(points, 512) {
+		switch active {
+		case IFMA:
 			fillBucketsIFMA(&rows[0], run, d[:len(run)])
-			d = d[len(run):]
+		case AVX2:
+			fillBucketsAVX2(&rows[0], run, d[:len(run)])
+		default:
+			fillBucketsPortable(rows, run, d)
 		}
-		return
+		d = d[len(run):]
 	}
-	var p Point
-	var q addend
+}
+
+func fillBucketsPortable(rows []bucketRow, points []Affine, d []digits) {
 	for i := range points {
-		var chosen [Lanes]*single
-		var signs picks
 		for lane, digit := range d[i] {
-			sign := int(digit) >> 8
-			chosen[lane], signs[lane] = &rows[int(digit)^sign-sign][lane], uint32(sign&1)
-			if active == Portable && digit != 0 {
-				chosen[lane].addAffine(&points[i], uint64(sign))
+			if sign := int(digit) >> 8; digit != 0 {
+				rows[int(digit)^sign-sign][lane].addAffine(&points[i], uint64(sign))
 			}
-		}
-		if active == AVX2 {
-			p.gather(&chosen)
-			pickAVX2(&q, &points[i], &signs, &signs)
-			addPreparedAVX2(&p, &p, &q, &p.z)
-			p.scatter(&chosen)
 		}
 	}
 }

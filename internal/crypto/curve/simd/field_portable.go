@@ -41,7 +41,11 @@ func (c column) plus(a, b uint64) column {
 	return column{lo, hi}
 }
 
-func (c column) split() (limb, carry uint64) { return c.lo & limbMask, c.hi<<13 | c.lo>>51 }
+// split adds the carry from the column before, and divides at bit 51.
+func (c column) split(carry uint64) (limb, next uint64) {
+	limb = c.lo&limbMask + carry
+	return limb & limbMask, (c.hi<<13 | c.lo>>51) + limb>>51
+}
 
 func mulPortable(v, a, b *Field) {
 	var x, y element
@@ -54,15 +58,26 @@ func mulPortable(v, a, b *Field) {
 }
 
 // mul takes limbs below 2^54, so sums and differences need no carrying first.
+// Storing each limb as it is finished keeps the compiler from doing all the
+// multiplications first and spilling them, which takes 40% longer.
 func (v *element) mul(a, b *element) {
 	// 2^255 = 19, so the columns past the fifth wrap around, times 19.
 	b1, b2, b3, b4 := 19*b[1], 19*b[2], 19*b[3], 19*b[4]
-	l0, c0 := product(a[0], b[0]).plus(a[1], b4).plus(a[2], b3).plus(a[3], b2).plus(a[4], b1).split()
-	l1, c1 := product(a[0], b[1]).plus(a[1], b[0]).plus(a[2], b4).plus(a[3], b3).plus(a[4], b2).split()
-	l2, c2 := product(a[0], b[2]).plus(a[1], b[1]).plus(a[2], b[0]).plus(a[3], b4).plus(a[4], b3).split()
-	l3, c3 := product(a[0], b[3]).plus(a[1], b[2]).plus(a[2], b[1]).plus(a[3], b[0]).plus(a[4], b4).split()
-	l4, c4 := product(a[0], b[4]).plus(a[1], b[3]).plus(a[2], b[2]).plus(a[3], b[1]).plus(a[4], b[0]).split()
-	v.setCarried(l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
+	var r element
+	var carry uint64
+	r[0], carry = product(a[0], b[0]).plus(a[1], b4).plus(a[2], b3).plus(a[3], b2).plus(a[4], b1).split(0)
+	r[1], carry = product(a[0], b[1]).plus(a[1], b[0]).plus(a[2], b4).plus(a[3], b3).plus(a[4], b2).split(carry)
+	r[2], carry = product(a[0], b[2]).plus(a[1], b[1]).plus(a[2], b[0]).plus(a[3], b4).plus(a[4], b3).split(carry)
+	r[3], carry = product(a[0], b[3]).plus(a[1], b[2]).plus(a[2], b[1]).plus(a[3], b[0]).plus(a[4], b4).split(carry)
+	r[4], carry = product(a[0], b[4]).plus(a[1], b[3]).plus(a[2], b[2]).plus(a[3], b[1]).plus(a[4], b[0]).split(carry)
+	v.wrap(&r, carry)
+}
+
+// wrap sets v = r + carry·2^255. The last column has no factor 19, so its carry
+// is below 2^59.4.
+func (v *element) wrap(r *element, carry uint64) {
+	first := r[0] + 19*carry
+	v[0], v[1], v[2], v[3], v[4] = first&limbMask, r[1]+first>>51, r[2], r[3], r[4]
 }
 
 // squarePortable squares only the first lanes, as each costs time here.
@@ -77,16 +92,14 @@ func squarePortable(v, a *Field, lanes int) {
 
 func (v *element) square(a *element) {
 	a0, a1, a2, a3, a4 := a[0], a[1], a[2], a[3], a[4]
-	l0, c0 := product(a0, a0).plus(2*a1, 19*a4).plus(2*a2, 19*a3).split()
-	l1, c1 := product(2*a0, a1).plus(2*a2, 19*a4).plus(a3, 19*a3).split()
-	l2, c2 := product(2*a0, a2).plus(a1, a1).plus(2*a3, 19*a4).split()
-	l3, c3 := product(2*a0, a3).plus(2*a1, a2).plus(a4, 19*a4).split()
-	l4, c4 := product(2*a0, a4).plus(2*a1, a3).plus(a2, a2).split()
-	v.setCarried(l0+19*c4, l1+c0, l2+c1, l3+c2, l4+c3)
-}
-
-func (v *element) setCarried(l0, l1, l2, l3, l4 uint64) {
-	v[0], v[1], v[2], v[3], v[4] = l0&limbMask+l4>>51*19, l1&limbMask+l0>>51, l2&limbMask+l1>>51, l3&limbMask+l2>>51, l4&limbMask+l3>>51
+	var r element
+	var carry uint64
+	r[0], carry = product(a0, a0).plus(2*a1, 19*a4).plus(2*a2, 19*a3).split(0)
+	r[1], carry = product(2*a0, a1).plus(2*a2, 19*a4).plus(a3, 19*a3).split(carry)
+	r[2], carry = product(2*a0, a2).plus(a1, a1).plus(2*a3, 19*a4).split(carry)
+	r[3], carry = product(2*a0, a3).plus(2*a1, a2).plus(a4, 19*a4).split(carry)
+	r[4], carry = product(2*a0, a4).plus(2*a1, a3).plus(a2, a2).split(carry)
+	v.wrap(&r, carry)
 }
 
 func reducePortable(v, a *Field) {

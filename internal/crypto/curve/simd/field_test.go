@@ -160,6 +160,32 @@ func TestPointKernelsMatchPortable(t *testing.T) {
 	}
 }
 
+func TestLooseLimbsMultiply(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	value := func(e *element) *big.Int {
+		n := new(big.Int)
+		for _, limb := range slices.Backward(e[:]) {
+			n.Lsh(n, 51).Add(n, new(big.Int).SetUint64(limb))
+		}
+		return n
+	}
+	for round := range 1000 {
+		var a, b, product, square element
+		for i := range a {
+			below := uint64(1) << (round % 55)
+			a[i], b[i] = 1<<54-1-random.Uint64N(below), 1<<54-1-random.Uint64N(below)
+		}
+		product.mul(&a, &b)
+		square.square(&a)
+		for _, c := range [][2]*element{{&product, &b}, {&square, &a}} {
+			got, want := broadcast(*c[0]), new(big.Int).Mul(value(&a), value(c[1]))
+			if want.Sub(want, got.big(t, 0)).Mod(want, prime).Sign() != 0 {
+				t.Fatalf("%x times %x is not %x", a, *c[1], *c[0])
+			}
+		}
+	}
+}
+
 func TestSelectionMatchesIndexing(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	for _, path := range Available() {

@@ -75,6 +75,9 @@ func addPicksIFMA(p *Point, table *Affine, list []picks)
 func addPreparedAVX2(p, a *Point, q *addend, zz *Field)
 
 //go:noescape
+func fillBucketsAVX2(rows *bucketRow, points []Affine, d []digits)
+
+//go:noescape
 func gatherAVX2(p *Point, buckets *[Lanes]*single)
 
 //go:noescape

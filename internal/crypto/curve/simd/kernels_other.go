@@ -27,6 +27,7 @@ func loadBucketsIFMA(_ *Point, _ *bucketRow)               { panic(noKernel) }
 func fillBucketsIFMA(_ *bucketRow, _ []Affine, _ []digits) { panic(noKernel) }
 func addPicksIFMA(_ *Point, _ *Affine, _ []picks)          { panic(noKernel) }
 func addPreparedAVX2(_, _ *Point, _ *addend, _ *Field)     { panic(noKernel) }
+func fillBucketsAVX2(_ *bucketRow, _ []Affine, _ []digits) { panic(noKernel) }
 func gatherAVX2(_ *Point, _ *[Lanes]*single)               { panic(noKernel) }
 func scatterAVX2(_ *Point, _ *[Lanes]*single)              { panic(noKernel) }
 func pickAVX2(_ *addend, _ *Affine, _, _ *picks)           { panic(noKernel) }

@@ -23,6 +23,7 @@ type Terms struct {
 type shape struct {
 	width, passes, cost int
 	shifted             bool // terms that have shifted copies take one pass of their own
+	shiftAll            bool // the other terms get copies too, and join that pass
 }
 
 func passCost(terms, width int) int { return 8*terms + 9<<width }
@@ -33,13 +34,17 @@ func plan(plain, shifted int) shape {
 	for width := 2; width <= maxWidth; width++ {
 		passes := (laneBits + width - 1) / width
 		if cost := passes * passCost(plain+shifted, width); cost < best.cost {
-			best = shape{width, passes, cost, false}
+			best = shape{width: width, passes: passes, cost: cost}
 		}
 		// Both kinds of term must agree on the bits that a lane stands for.
 		cost := min(plain, 1)*passes*passCost(plain, width) + passCost(shifts*shifted, maxWidth)
 		if width*passes == laneBits && cost < best.cost {
-			best = shape{width, passes, cost, true}
+			best = shape{width: width, passes: passes, cost: cost, shifted: true}
 		}
+	}
+	const inversion, copying = 265, 26 * Lanes
+	if cost := inversion + copying*Groups(plain) + passCost(shifts*(plain+shifted), maxWidth); cost < best.cost {
+		best = shape{width: maxWidth, passes: shifts, cost: cost, shifted: true, shiftAll: true}
 	}
 	return best
 }
@@ -92,9 +97,15 @@ func (w *workspace) pippenger(b *Basis, terms []Term, others Terms) spaced {
 		}
 	}
 	w.total = identity
-	w.sumPlain(s, w.plain, others)
+	var joining Terms
+	if s.shiftAll {
+		w.plain.Multipliers, w.plain.Points = append(w.plain.Multipliers, others.Multipliers...), append(w.plain.Points, others.Points...)
+		joining = w.plain
+	} else {
+		w.sumPlain(s, w.plain, others)
+	}
 	if s.shifted {
-		w.addShifted(b, terms)
+		w.addShifted(b, terms, joining)
 	}
 	return spaced{&w.total, s.width * s.passes}
 }
@@ -123,13 +134,19 @@ func (w *workspace) sumPlain(s shape, first, second Terms) {
 	}
 }
 
-// addShifted adds the terms that have shifted copies, in one pass.
-func (w *workspace) addShifted(b *Basis, terms []Term) {
-	d := w.reserve(shifts * len(terms))
+// addShifted adds the terms that have shifted copies, and those joining them, in
+// one pass.
+func (w *workspace) addShifted(b *Basis, terms []Term, joining Terms) {
+	w.copies = appendShifted(w.copies[:0], joining.Points)
+	d := w.reserve(shifts*len(terms) + len(w.copies))
+	for i := range joining.Multipliers {
+		recodeBytes(d[shifts*(len(terms)+i):], 1, &joining.Multipliers[i])
+	}
 	for i := range terms {
 		recodeBytes(d[shifts*i:], 1, &terms[i].Multiplier)
 	}
 	w.pass(maxWidth, func(rows []bucketRow) {
+		fillBuckets(rows, w.copies, d[shifts*len(terms):])
 		// Neighbouring points go in one run.
 		for i, n := 0, 0; i < len(terms); i += n {
 			first := terms[i].Point

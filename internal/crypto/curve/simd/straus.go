@@ -10,8 +10,15 @@ import (
 type columns [256][]uint32
 
 func (c *columns) clear() {
+	const typical = 8
+	var fresh []uint32
+	if c[0] == nil {
+		fresh = make([]uint32, typical*len(c))
+	}
 	for i := range c {
-		c[i] = c[i][:0]
+		if c[i] = c[i][:0]; fresh != nil {
+			c[i] = fresh[typical*i:][:0:typical]
+		}
 	}
 }
 

@@ -14,6 +14,7 @@ type workspace struct {
 	*buckets
 	digits  []digits
 	plain   Terms
+	copies  []Affine
 	columns *[Lanes]columns
 	list    []picks
 }
