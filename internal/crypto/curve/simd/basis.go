@@ -1,6 +1,9 @@
 package simd
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // Basis is a list of points that many sums use. The first of them may have a
 // table of their odd multiples, and shifted copies. All are only ever appended
@@ -56,17 +59,22 @@ func appendShifted(out, points []Affine) []Affine {
 	})
 }
 
+// perInversion is how many groups of multiples are normalized together.
+const perInversion = 64
+
+var spareMultiples = sync.Pool{New: func() any { return new([perInversion]Point) }}
+
 // appendMultiples appends so many multiples of each point in turn. The first is
 // the point itself, from which fill computes the rest.
 func appendMultiples(out, points []Affine, each int, fill func([]Point)) []Affine {
-	const perInversion = 64 // groups of multiples
 	if len(points) == 0 {
 		return out
 	}
 	out = slices.Grow(out, len(points)*each)
-	multiples := make([]Point, min(perInversion, Groups(len(points))*each))
+	room := spareMultiples.Get().(*[perInversion]Point)
+	defer spareMultiples.Put(room)
 	for run := range slices.Chunk(points, perInversion/each*Lanes) {
-		multiples = multiples[:Groups(len(run))*each]
+		multiples := room[:Groups(len(run))*each]
 		for g := range Groups(len(run)) {
 			multiples[g*each].setAffine(run[g*Lanes : min((g+1)*Lanes, len(run))])
 			fill(multiples[g*each:][:each])

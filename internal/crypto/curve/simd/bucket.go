@@ -32,7 +32,7 @@ func fillBucketsPortable(rows []bucketRow, points []Affine, d []digits) {
 	for i := range points {
 		for lane, digit := range d[i] {
 			if sign := int(digit) >> 8; digit != 0 {
-				rows[int(digit)^sign-sign][lane].addAffine(&points[i], uint64(sign))
+				rows[int(digit)^sign-sign][lane].varTimeAdd(&points[i], uint32(sign))
 			}
 		}
 	}

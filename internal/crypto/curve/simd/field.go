@@ -104,7 +104,7 @@ func (v *Field) square(a *Field) {
 	case AVX2:
 		squareAVX2(v, a, 1)
 	default:
-		squarePortable(v, a, Lanes)
+		squarePortable(v, a)
 	}
 }
 

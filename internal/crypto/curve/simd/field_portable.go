@@ -80,10 +80,9 @@ func (v *element) wrap(r *element, carry uint64) {
 	v[0], v[1], v[2], v[3], v[4] = first&limbMask, r[1]+first>>51, r[2], r[3], r[4]
 }
 
-// squarePortable squares only the first lanes, as each costs time here.
-func squarePortable(v, a *Field, lanes int) {
+func squarePortable(v, a *Field) {
 	var x element
-	for i := range min(lanes, Lanes) {
+	for i := range Lanes {
 		a.getLane(i, &x)
 		x.square(&x)
 		v.setLane(i, &x)

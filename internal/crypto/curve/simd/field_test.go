@@ -138,7 +138,7 @@ func TestPointKernelsMatchPortable(t *testing.T) {
 			}
 			results[3].loadBuckets(&chosen)
 			results[4] = entries[0]
-			results[4].addPicks(flat[:], list[:])
+			results[4].addPicks(flat[:], list[:], (*single).addSecret)
 			// Only vector kernels add where there is nothing to add.
 			results[3].assign(&identity, &idle)
 			for i := range results {

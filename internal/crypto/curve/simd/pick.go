@@ -8,8 +8,9 @@ type picks [Lanes]uint32
 type addend struct{ yPlusX, yMinusX, twoDT Field }
 
 // addPicks adds the entries that list names to the lanes of p. The assembly does
-// not check that they are in the table.
-func (p *Point) addPicks(table []Affine, list []picks) {
+// not check that they are in the table, and takes constant time. Without it, add
+// does the adding.
+func (p *Point) addPicks(table []Affine, list []picks, add func(p *single, q *Affine, sign uint32)) {
 	if len(list) == 0 {
 		return
 	}
@@ -23,16 +24,16 @@ func (p *Point) addPicks(table []Affine, list []picks) {
 			addPreparedAVX2(p, p, &q, &p.z)
 		}
 	default:
-		var s single
+		s := new(single)
 		for lane := range Lanes {
-			p.getLane(lane, &s)
+			p.getLane(lane, s)
 			for i := range list {
 				// Entry 0 is the identity, which pads the shorter lanes.
 				if pick := list[i][lane]; pick>>1 != 0 {
-					s.addAffine(&table[pick>>1], -uint64(pick&1))
+					add(s, &table[pick>>1], pick&1)
 				}
 			}
-			p.setLane(lane, &s)
+			p.setLane(lane, s)
 		}
 	}
 }
@@ -49,16 +50,25 @@ func selectEntries(out *[Lanes]Affine, entries *[secretEntries]Affine, indexes *
 		for i := range masks {
 			masks[i] = allOnesIfZero(uint64(index%secretEntries) ^ uint64(i))
 		}
-		var a, b, c element
-		for i := range entries {
-			a.include(&entries[i].yPlusX, masks[i])
-			b.include(&entries[i].yMinusX, masks[i])
-			c.include(&entries[i].twoDT, masks[i])
+		for part := range 3 {
+			var l0, l1, l2, l3, l4 uint64
+			for i, mask := range &masks {
+				e := entries[i].part(part)
+				l0, l1, l2, l3, l4 = l0|e[0]&mask, l1|e[1]&mask, l2|e[2]&mask, l3|e[3]&mask, l4|e[4]&mask
+			}
+			v := out[lane].part(part)
+			v[0], v[1], v[2], v[3], v[4] = l0, l1, l2, l3, l4
 		}
-		out[lane] = Affine{yPlusX: a, yMinusX: b, twoDT: c}
 	}
 }
 
-func (v *element) include(a *element, mask uint64) {
-	v[0], v[1], v[2], v[3], v[4] = v[0]|a[0]&mask, v[1]|a[1]&mask, v[2]|a[2]&mask, v[3]|a[3]&mask, v[4]|a[4]&mask
+func (q *Affine) part(i int) *element {
+	switch i {
+	case 0:
+		return &q.yPlusX
+	case 1:
+		return &q.yMinusX
+	default:
+		return &q.twoDT
+	}
 }

@@ -13,7 +13,7 @@ func TestEmptyBatchesChangeNothing(t *testing.T) {
 			Encode([][32]byte{}, &p)
 			Derive(&p, nil)
 			p.Normalize(0)
-			p[0].addPicks(nil, nil)
+			p[0].addPicks(nil, nil, nil)
 			if p != want {
 				t.Error("the points changed")
 			}

@@ -20,16 +20,24 @@ func (v *block) squareMul(a *block, times int, b *block, n int) {
 	if groups == 0 {
 		return // the assembly would count down from 2^64
 	}
-	for range times {
-		switch active {
-		case IFMA:
-			squareIFMA(&v[0], &a[0], groups)
-		case AVX2:
-			squareAVX2(&v[0], &a[0], groups)
-		default:
-			for g := range groups {
-				squarePortable(&v[g], &a[g], n-g*Lanes)
+	if active == Portable || active == AVX2 && n <= 2 { // too few to be worth eight lanes
+		for i := range n {
+			var x, y element
+			a[i/Lanes].getLane(i%Lanes, &x)
+			b[i/Lanes].getLane(i%Lanes, &y)
+			for range times {
+				x.square(&x)
 			}
+			x.mul(&x, &y)
+			v[i/Lanes].setLane(i%Lanes, &x)
+		}
+		return
+	}
+	for range times {
+		if active == IFMA {
+			squareIFMA(&v[0], &a[0], groups)
+		} else {
+			squareAVX2(&v[0], &a[0], groups)
 		}
 		a = v
 	}

@@ -63,7 +63,7 @@ func (b *Basis) Sum(out *edwards25519.Point, terms []Term, choices []Choice) {
 					entries := basis.table[basis.firstEntry(terms[i].Point):]
 					selectEntries((*[Lanes]Affine)(work.selected[1+i*Lanes:]), (*[secretEntries]Affine)(entries), &indexes)
 				}
-				work.subtotals[digit].addPicks(work.selected[:], work.list[:len(terms)])
+				work.subtotals[digit].addPicks(work.selected[:], work.list[:len(terms)], (*single).addSecret)
 			}
 		}
 	}
@@ -75,10 +75,8 @@ func (b *Basis) Sum(out *edwards25519.Point, terms []Term, choices []Choice) {
 	var lowest single
 	total.getLane(0, &lowest)
 	for _, c := range choices {
-		chosen, other := b.Points[c.First], b.Points[c.First+1]
-		chosen.yPlusX.swap(&other.yPlusX, -c.Bit)
-		chosen.yMinusX.swap(&other.yMinusX, -c.Bit)
-		chosen.twoDT.swap(&other.twoDT, -c.Bit)
+		var chosen Affine
+		chosen.either(&b.Points[c.First], &b.Points[c.First+1], -c.Bit)
 		lowest.addAffine(&chosen, 0)
 	}
 	total.setLane(0, &lowest)

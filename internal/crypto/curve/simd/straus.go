@@ -60,7 +60,7 @@ func (w *workspace) addColumns(p *Point, b *Basis, lanes *[Lanes][]uint32) {
 		}
 	}
 	w.list = list
-	p.addPicks(b.table, list)
+	p.addPicks(b.table, list, (*single).varTimeAdd)
 }
 
 // straus sums terms whose points are in the table. It has a subtotal for each bit
