@@ -26,7 +26,12 @@ func randomCircuit(seed uint64, first int64) circuit {
 		grow := func(cs *r1cs.System) {
 			for range random.IntN(12) {
 				a, b := sum(), sum()
-				switch random.IntN(3) {
+				switch random.IntN(4) {
+				case 3:
+					value := random.Uint64()
+					bit := cs.Bit(value)
+					cs.Constrain(r1cs.Sum{bit.Minus(), r1cs.Constant(r1cs.ScalarFromUint64(value & 1))})
+					known = append(known, bit)
 				case 0:
 					_, _, o := cs.Multiply(a, b)
 					known = append(known, o)
@@ -76,6 +81,23 @@ func TestRandomCircuits(t *testing.T) {
 			if !errors.Is(err, r1cs.ErrInvalidProof) {
 				t.Errorf("seed %d: a false statement gave %v", seed, err)
 			}
+		}
+	}
+}
+
+// The longhand is the same circuit, in which a prover can try other wires.
+func TestABitIsZeroOrOne(t *testing.T) {
+	for _, c := range []struct {
+		complement, bit int64
+		valid           bool
+	}{{1, 0, true}, {0, 1, true}, {-1, 2, false}, {0, 2, false}, {0, 0, false}} {
+		commitments, proof, _ := prove(func(cs *r1cs.System, _ []r1cs.Variable) {
+			l, r, o := cs.Gate(number(c.complement), number(c.bit))
+			cs.Constrain(r1cs.Sum{o.Plus()})
+			cs.Constrain(r1cs.Sum{l.Plus(), r.Plus(), r1cs.One().Minus()})
+		}, nil)
+		if err := verify(func(cs *r1cs.System, _ []r1cs.Variable) { cs.Bit(0) }, commitments, proof); (err == nil) != c.valid {
+			t.Errorf("wires %d and %d: got %v", c.complement, c.bit, err)
 		}
 	}
 }
@@ -145,6 +167,10 @@ func TestLimitsAndMisuse(t *testing.T) {
 			for range r1cs.MaxTerms + 1 {
 				cs.Constrain(nil)
 			}
+		}, r1cs.ErrTooLarge},
+		"terms of a bit": {func(cs *r1cs.System, _ []r1cs.Variable) {
+			cs.Constrain(make(r1cs.Sum, r1cs.MaxTerms-3))
+			cs.Bit(1)
 		}, r1cs.ErrTooLarge},
 		"early challenge":  {func(cs *r1cs.System, _ []r1cs.Variable) { r1cs.Phase2{System: cs}.Challenge("c") }, r1cs.ErrMisuse},
 		"foreign variable": {func(cs *r1cs.System, _ []r1cs.Variable) { cs.Multiply(r1cs.Sum{foreign.Plus()}, nil) }, r1cs.ErrMisuse},

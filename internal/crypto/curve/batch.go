@@ -64,11 +64,18 @@ func newBatch(statements []*Statement) *batch {
 		simd.Decode(&decoded, valid[start:end], points[start:end])
 		decoded.Affine(b.terms.Points[start:end])
 	}
+	// A point that is there only to be decoded, times zero, stays out of the sums.
+	kept := 0
 	for i := range b.equations {
-		w := &b.equations[i]
-		for _, ok := range valid[w.from:w.to] {
-			w.invalid = w.invalid || !ok
+		w, from := &b.equations[i], kept
+		for j := w.from; j < w.to; j++ {
+			w.invalid = w.invalid || !valid[j]
+			if !scalars[j].IsZero() {
+				b.terms.Multipliers[kept], b.terms.Points[kept] = b.terms.Multipliers[j], b.terms.Points[j]
+				kept++
+			}
 		}
+		w.from, w.to = from, kept
 	}
 	return b
 }
