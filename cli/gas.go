@@ -20,7 +20,8 @@ func (c *cli) gasBenchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "bench [VM|OPERATION]...", Short: "Time every priced operation on its worst input",
 		Long: "Time every priced operation, or those named, on its worst input at several sizes, and show\n" +
-			"the slowest case for its gas. The aim is one nanosecond a gas. Use an idle machine.",
+			"the slowest case for its gas. The aim is one nanosecond a gas. Use an idle machine.\n" +
+			"ZkVM transactions are timed in batches, as a full block verifies them, and also alone.",
 		Example: "  quintet gas bench --quick\n  quintet gas bench vil store.write --sizes",
 	}
 	quick := cmd.Flags().Bool("quick", false, "take under a minute, and be less exact")
@@ -49,21 +50,27 @@ func gasWriteBench(w io.Writer, result bench.Result, sizes bool) {
 				remark = "  overpriced"
 			}
 			for _, m := range op.Cases {
+				row := fmt.Sprintf("%s\t%d\t%d\t%d\t%.2f", op.Name, m.Size, m.Gas, m.NS, m.NSPerGas())
+				if m.AloneNS > 0 {
+					row += fmt.Sprintf("  (%.2f alone)", float64(m.AloneNS)/float64(m.Gas))
+				}
 				if m == op.Measurement {
-					fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.2f%s\n", op.Name, m.Size, m.Gas, m.NS, m.NSPerGas(), remark)
+					fmt.Fprintln(table, row+remark)
 				} else if sizes {
-					fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.2f\n", op.Name, m.Size, m.Gas, m.NS, m.NSPerGas())
+					fmt.Fprintln(table, row)
 				}
 			}
 		}
 	})
-	if len(result.Operations) > 1 {
-		fmt.Fprintln(w)
-		gasWriteSpread(w, result)
-	}
+	fmt.Fprintln(w)
+	gasWriteSpread(w, result)
 }
 
 func gasWriteSpread(w io.Writer, result bench.Result) {
+	fmt.Fprintf(w, "path     %s\n", result.Path)
+	if len(result.Operations) < 2 {
+		return
+	}
 	fmt.Fprintf(w, "median   %.2f ns/gas, over %d operations priced for time\n", result.Median, len(result.Operations))
 	fmt.Fprintf(w, "slowest  %.2f times that: %s\n", result.Slowest.Ratio, result.Slowest.Name)
 	fmt.Fprintf(w, "fastest  %.2f times that: %s\n", result.Fastest.Ratio, result.Fastest.Name)

@@ -17,6 +17,9 @@ type Case struct {
 	Size int // the input's size in the operation's units; 0 for a flat price
 	// Prepare builds the input, untimed. The workload must be repeatable.
 	Prepare func() (Workload, error)
+	// Transaction is set if the workload verifies a transaction, which it returns.
+	// The case is then timed as a full block verifies it.
+	Transaction func() ([]byte, error)
 }
 
 // Workload does the work once, charging it to the meter.
@@ -28,6 +31,9 @@ type Measurement struct {
 	Gas   uint64  `json:"gas"`
 	NS    int64   `json:"ns"`
 	Share float64 `json:"share"` // the part of Gas that the case's operation took
+	// AloneNS is the time to verify a transaction by itself, where NS is its share
+	// of a batch.
+	AloneNS int64 `json:"alone_ns,omitempty"`
 }
 
 // NSPerGas is 1 for an exact price, and more for one that is too low.
@@ -54,7 +60,11 @@ func Measure(c Case, budget time.Duration) (Measurement, error) {
 	if err != nil {
 		return m, err
 	}
-	if m.NS, err = fastest(run, budget); err != nil {
+	if m.NS, err = fastest(run, budget); err == nil && c.Transaction != nil {
+		m.AloneNS = m.NS
+		m.NS, err = timeInBatch(c, m.Gas, budget)
+	}
+	if err != nil {
 		return m, fmt.Errorf("running %s: %w", c.Op, err)
 	}
 	return m, nil

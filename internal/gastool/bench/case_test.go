@@ -44,8 +44,24 @@ func TestSummaryTakesEachOperationsWorstCase(t *testing.T) {
 		chosen, measured = append(chosen, Case{Op: gas.Named(c.op)}), append(measured, Measurement{Gas: 100, NS: c.ns})
 	}
 	got := summarize(chosen, measured)
-	if got.Median != 1 || got.Slowest != (Extreme{"vil.mul", 3}) || got.Fastest != (Extreme{"vil.sub", 0.25}) || len(got.Space) != 1 {
+	if got.Median != 1 || got.Slowest != (Extreme{"vil.mul", 3}) || got.Fastest != (Extreme{"vil.sub", 0.25}) || len(got.Space) != 1 || got.Path == "" {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestTransactionsAreTimedAsABlockHoldsThem(t *testing.T) {
+	for _, c := range []struct {
+		bytes int
+		gas   uint64
+		want  int
+	}{{2000, 1_000_000, 64}, {2000, 10_000_000, 25}, {1 << 20, 1_000_000, 4}, {2000, 1_000_000_000, 1}} {
+		if got := batchSize(c.bytes, c.gas); got != c.want {
+			t.Errorf("%d bytes and %d gas: a batch of %d, want %d", c.bytes, c.gas, got, c.want)
+		}
+	}
+	m, err := Measure(zkvmText("zkvm.step", 0, "mintime drop"), 0)
+	if err != nil || m.NS == 0 || m.AloneNS == 0 {
+		t.Errorf("got %+v, %v", m, err)
 	}
 }
 

@@ -79,20 +79,20 @@ func rhoCases() []Case {
 	var cases []Case
 	for _, loop := range append(rhoArithmeticLoops(), rhoLoops...) {
 		for _, size := range loop.sizes {
-			cases = append(cases, Case{gas.Named("rho." + loop.op), size, func() (Workload, error) { return loop.prepare(size) }})
+			cases = append(cases, Case{Op: gas.Named("rho." + loop.op), Size: size, Prepare: func() (Workload, error) { return loop.prepare(size) }})
 		}
 	}
 	for _, text := range []string{
 		"@0!(" + strings.Repeat("[],", 60_000) + ")", "@0!(" + strings.Repeat("1|", 60_000) + "1)",
 		"new " + rhoNumbered("a%d", ",", 30_000) + " in 0", strings.Repeat("@0!?().|", 10_000) + "0", "Nil",
 	} {
-		cases = append(cases, Case{gas.Named("rho.parse"), len(text), func() (Workload, error) {
+		cases = append(cases, Case{Op: gas.Named("rho.parse"), Size: len(text), Prepare: func() (Workload, error) {
 			return func(meter *gas.Meter) error { _, err := rholang.Compile(text, meter); return err }, nil
 		}})
 	}
-	cases = append(cases, Case{gas.Named("rho.deploy"), 0, func() (Workload, error) { return rhoWorkload("Nil", nil) }})
+	cases = append(cases, Case{Op: gas.Named("rho.deploy"), Size: 0, Prepare: func() (Workload, error) { return rhoWorkload("Nil", nil) }})
 	for _, text := range []string{"@0!([" + strings.Repeat("1,", 60_000) + "])", strings.Repeat("for(<-@0){@0!()}|", 5000) + "0"} {
-		cases = append(cases, Case{gas.Named("rho.decode"), 0, func() (Workload, error) { return rhoDecoding(text) }})
+		cases = append(cases, Case{Op: gas.Named("rho.decode"), Size: 0, Prepare: func() (Workload, error) { return rhoDecoding(text) }})
 	}
 	return slices.Concat(cases, rhoChainCases(), rhoFundsCases())
 }
@@ -182,7 +182,7 @@ func rhoDecoding(text string) (Workload, error) {
 func rhoChainCases() (cases []Case) {
 	add := func(name string, units int, work func() error) {
 		op := gas.Named(name)
-		cases = append(cases, Case{op, units, func() (Workload, error) {
+		cases = append(cases, Case{Op: op, Size: units, Prepare: func() (Workload, error) {
 			return func(meter *gas.Meter) error { return cmp.Or(meter.Charge(op, uint64(units)), work()) }, nil
 		}})
 	}
@@ -210,7 +210,7 @@ func rhoChainCases() (cases []Case) {
 func rhoFundsCases() (cases []Case) {
 	key := zkvm.SecretKey{1}.Predicate()
 	add := func(op string, size int, body string) {
-		cases = append(cases, Case{gas.Named(op), size, func() (Workload, error) {
+		cases = append(cases, Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
 			program, err := rholang.Compile("new purse(`rho:funds:purse`), pay(`rho:funds:pay`), mint(`rho:funds:mint`), made, c in {"+
 				"purse!(*made) | for (@p <- made) {"+body+"} }", nil)
 			return func(meter *gas.Meter) error {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
@@ -40,6 +41,8 @@ type Operation struct {
 // Result is a whole benchmark.
 type Result struct {
 	Machine string `json:"machine"`
+	// Path is the curve arithmetic that ran: ifma, avx2 or portable.
+	Path string `json:"path"`
 	// Operations are priced for time, and the figures below are theirs.
 	Operations []Operation `json:"operations"`
 	Median     float64     `json:"median_ns_per_gas"`
@@ -115,6 +118,7 @@ func choose(all []Case, only []string) ([]Case, error) {
 func summarize(cases []Case, measured []Measurement) Result {
 	result := Result{
 		Machine:    fmt.Sprintf("%s/%s, %s, one core of %d", runtime.GOOS, runtime.GOARCH, runtime.Version(), runtime.NumCPU()),
+		Path:       simd.Active().String(),
 		Operations: []Operation{}, Space: []Operation{},
 	}
 	for _, op := range gas.Ops() {

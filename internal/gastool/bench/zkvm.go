@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/zkvm"
 	"github.com/quintet-chain/quintet/zkvm/asm"
 )
 
-// Each workload verifies one whole transaction alone, deferred checks included.
-// A batch, as a node verifies, is several times cheaper.
+// Each case verifies a whole transaction, deferred checks included.
 func zkvmCases() []Case {
 	cases := []Case{
 		zkvmText("zkvm.step", 0, strings.Repeat(`string:"x" drop `, 20_000)),
@@ -100,33 +100,37 @@ var zkvmKey = zkvm.SecretKey{1}
 func zkvmPoint() zkvm.Point { return zkvm.Point(zkvm.NewSecretKey().Predicate()) }
 
 func zkvmText(op string, size int, text string) Case {
-	return Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
+	return zkvmCase(op, size, func() ([]byte, error) {
 		program, err := asm.Assemble(text)
 		if err != nil {
 			return nil, err
 		}
-		return zkvmWorkload(program.Builder(), program.Keys...)
-	}}
+		return zkvmTransaction(program.Builder(), program.Keys...)
+	})
 }
 
 func zkvmCode(op string, size, repeats int, add func(b *zkvm.Builder, i int)) Case {
-	return Case{Op: gas.Named(op), Size: size, Prepare: func() (Workload, error) {
+	return zkvmCase(op, size, func() ([]byte, error) {
 		var b zkvm.Builder
 		for i := range repeats {
 			add(&b, i)
 		}
-		return zkvmWorkload(&b)
+		return zkvmTransaction(&b)
+	})
+}
+
+func zkvmCase(op string, size int, build func() ([]byte, error)) Case {
+	build = sync.OnceValues(build)
+	return Case{Op: gas.Named(op), Size: size, Transaction: build, Prepare: func() (Workload, error) {
+		raw, err := build()
+		return verifying(raw, 1), err
 	}}
 }
 
-func zkvmWorkload(b *zkvm.Builder, keys ...zkvm.SecretKey) (Workload, error) {
+func zkvmTransaction(b *zkvm.Builder, keys ...zkvm.SecretKey) ([]byte, error) {
 	tx, _, err := b.Nonce(zkvmKey.Predicate()).Build(zkvm.Options{Meter: gas.NewMeter(gas.Unlimited)}, append(keys, zkvmKey)...)
 	if err != nil {
 		return nil, err
 	}
-	raw := tx.Bytes()
-	return func(meter *gas.Meter) error {
-		_, err := zkvm.Verify(raw, zkvm.Options{Meter: meter})
-		return err
-	}, nil
+	return tx.Bytes(), nil
 }
