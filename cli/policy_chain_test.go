@@ -143,11 +143,12 @@ func TestPolicyGuardsADataset(t *testing.T) {
 	u.ok("policy replace --param buyers=[carol] --param until=2020-01-01 --from alice", policyExamples+"research.policy")
 	u.fails(`(requires request.time < time("2020-01-01"))`, request+"--op count --round 10 --from carol")
 
-	u.deployFieldCheck("resource.rows", "action.quantile",
+	u.deployFieldCheck("resource.rows", "action.buyer_spent",
 		`resource.type == "dataset"`, `resource.name == "`+staff+`"`, "resource.rows == 8", "resource.k == 3", `action.type == "job"`,
 		`action.op == "avg"`, `action.field == "hours"`, "len(action.columns) == 2", "only(action.filter_columns, [age])", "action.comparisons == 2",
 		"action.round == 5", "action.divisor == 4", "action.clamp_min == 1", "action.clamp_max == 99", "action.max_weight == 0",
-		`action.group_by == ""`, "action.groups == 0", "action.quantile == 0")
+		`action.group_by == ""`, "action.groups == 0", "action.quantile == 0",
+		"resource.budget == 0", "resource.budget_left == 0", "action.privacy_cost == 0", "action.buyer_spent == 0")
 	u.ok("policy attach fields --from alice" + target)
 	average := request + "--op avg --field hours --round 5 --divisor 4 --clamp-min 1 --clamp-max 99 --dry-run --from bob --where"
 	u.ok(average, "age > 30 and age < 60")

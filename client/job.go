@@ -75,6 +75,9 @@ type JobResult struct {
 	// without rows, unless the dataset's k hides that.
 	Groups []filtervm.Group
 	Schema filtervm.Schema // the dataset's, for [filtervm.Job.Format]
+	// Margins has, for a private dataset, the 95% margin of the value or of each
+	// group; nil for one that is suppressed.
+	Margins []*big.Int
 }
 
 // jobResult takes no answers for a suppressed job.
@@ -93,6 +96,14 @@ func jobResult(r dataset.Reader, job *dataset.Job, answers []dataset.Answer) (*J
 	for i, name := range names {
 		if !answers[i].Empty {
 			result.Groups = append(result.Groups, filtervm.Group{Name: name, Value: answers[i].Value})
+		}
+	}
+	if job.Spec.Budget != 0 {
+		for _, answer := range answers {
+			if answer.Empty || (answer.Margin == nil) != (answer.Value == nil) {
+				return nil, fmt.Errorf("%w: the answer to job %d is not a private one", ErrBadAnswer, job.ID)
+			}
+			result.Margins = append(result.Margins, answer.Margin)
 		}
 	}
 	switch only := answers[0]; {

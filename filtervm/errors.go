@@ -40,6 +40,8 @@ var (
 	ErrInvalidQuantile       = fault.New(332, "InvalidQuantile", "invalid quantile")
 	ErrNotGroupable          = fault.New(333, "NotGroupable", "cannot group by the column")
 	ErrNotComparable         = fault.New(334, "NotComparable", "columns cannot be compared")
+	ErrNotPrivate            = fault.New(335, "NoPrivateAnswer", "the operation has no private answer")
+	ErrBudgetTooSmall        = fault.New(336, "JobBudgetTooSmall", "the job's privacy budget is too small")
 )
 
 // Faults in matching a job to its data.

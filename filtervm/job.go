@@ -82,6 +82,9 @@ type Job struct {
 	GroupBy  int
 	// Floor and Ceiling stand in for the clamps, and may be zero or negative.
 	Floor, Ceiling *big.Int
+	// Budget makes the job differentially private: its counts get the least noise
+	// that costs no more than this, in billionths of zCDP's ρ. Zero means exact.
+	Budget uint64
 }
 
 func (j Job) version(schema Schema) int {
@@ -125,8 +128,8 @@ func (j Job) checkVersion() error {
 	switch {
 	case j.Version > JobVersion:
 		return fmt.Errorf("job format %d was %w; upgrade quintet", j.Version, ErrVersion)
-	case j.Version < 2 && (j.Quantile != 0 || j.Grouped || j.Floor != nil || j.Ceiling != nil):
-		return fmt.Errorf("a job with groups, a quantile, a floor or a ceiling %w; set its Version", ErrNeedsVersion2)
+	case j.Version < 2 && (j.Quantile != 0 || j.Grouped || j.Floor != nil || j.Ceiling != nil || j.Budget != 0):
+		return fmt.Errorf("a job with groups, a quantile, a floor, a ceiling or a budget %w; set its Version", ErrNeedsVersion2)
 	}
 	return nil
 }
@@ -148,6 +151,8 @@ func (j Job) checkParameters(schema Schema) error {
 		return fmt.Errorf("%w: the minimum is above the maximum", ErrInvalidClampRange)
 	case j.Floor != nil && (j.ClampMin != 0 || j.Floor.BitLen() > maxBoundBits), j.Ceiling != nil && (j.ClampMax != 0 || j.Ceiling.BitLen() > maxBoundBits):
 		return fmt.Errorf("%w: a bound is given twice, or has more than %d bits", ErrInvalidClampRange, maxBoundBits)
+	case j.Budget != 0 && (j.Op == Min || j.Op == Max):
+		return fmt.Errorf("%w: a %s is one row's value; ask for a quantile, such as 0.05 or 0.95", ErrNotPrivate, j.Op)
 	case j.Quantile > wholeQuantile:
 		return fmt.Errorf("%w: %s is not from 0 to 1", ErrInvalidQuantile, formatNumber(bigUint(j.Quantile), QuantileDecimals))
 	}

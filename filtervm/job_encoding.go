@@ -8,11 +8,13 @@ import (
 	"math/big"
 )
 
+const hasBudget = 0x80
+
 // MarshalBinary implements [encoding.BinaryMarshaler]. After a version byte
 // and the operation come unsigned varints: field, divisor, the two clamps,
 // round, then weights and constants, each after their count. Version 2 adds the
 // quantile, the field to group by plus one (or zero), the floor and the ceiling.
-// The bytecode fills the rest.
+// A budget follows if the operation's top bit is set. The bytecode fills the rest.
 func (j Job) MarshalBinary() ([]byte, error) {
 	if j.Field < 0 || j.Field > math.MaxInt32 {
 		return nil, fmt.Errorf("%w: %d", ErrInvalidTargetField, j.Field)
@@ -22,6 +24,9 @@ func (j Job) MarshalBinary() ([]byte, error) {
 	}
 	if err := j.checkVersion(); err != nil {
 		return nil, err
+	}
+	if j.Version >= 2 && j.Op >= hasBudget {
+		return nil, fmt.Errorf("%w: %d", ErrUnknownAggregate, uint8(j.Op))
 	}
 	data := []byte{byte(max(j.Version, 1)), byte(j.Op)}
 	for _, numbers := range [][]uint64{
@@ -40,6 +45,10 @@ func (j Job) MarshalBinary() ([]byte, error) {
 		}
 		data = binary.AppendUvarint(binary.AppendUvarint(data, j.Quantile), group)
 		data = appendBound(appendBound(data, j.Floor), j.Ceiling)
+	}
+	if j.Budget != 0 {
+		data[1] |= hasBudget
+		data = binary.AppendUvarint(data, j.Budget)
 	}
 	return append(data, j.Filter.Bytecode...), nil
 }
@@ -75,6 +84,10 @@ func (j *Job) UnmarshalBinary(data []byte) error {
 			job.Grouped, job.GroupBy = true, int(group-1)
 		}
 		job.Floor, job.Ceiling = r.bound(), r.bound()
+		if job.Op >= hasBudget {
+			job.Op, job.Budget = job.Op-hasBudget, r.next()
+			r.failed = r.failed || job.Budget == 0
+		}
 	}
 	if r.failed || field > math.MaxInt32 {
 		return fmt.Errorf("%w: a number is cut short, padded or too large", ErrMalformedJob)

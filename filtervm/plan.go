@@ -19,6 +19,8 @@ type PlanOptions struct {
 	Meter   *gas.Meter // pays for checking and planning; nil is unlimited
 	Tracer  Tracer
 	Version int // 0 means PlanVersion
+	// K is the dataset's. With one, a private sum spends some budget on its number of rows.
+	K uint64
 }
 
 // Plan is a checked job as circuits. It is answered in steps: each one yields
@@ -34,6 +36,7 @@ type Plan struct {
 	columns     []int
 	comparisons int
 	circuits    []*fhe.Circuit
+	noise       noise // of a job with a budget
 }
 
 // NewPlan checks a job as [Job.Validate] does, and plans it.
@@ -76,6 +79,11 @@ func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 	p.columns = slices.Compact(p.columns)
 	if p.circuits, err = planCircuits(version, job, filter, schema, meter); err != nil {
 		return nil, err
+	}
+	if job.Budget != 0 {
+		if err := p.planNoise(options.K, meter); err != nil {
+			return nil, err
+		}
 	}
 	return p, nil
 }

@@ -41,6 +41,12 @@ func (j Job) Format(schema Schema, result *big.Int) string {
 	return formatNumber(result, column.Decimals)
 }
 
+// FormatMargin writes a distance between two results: a number, which for a date
+// is of days, for a timestamp of seconds, and for a category of places in its order.
+func (j Job) FormatMargin(schema Schema, margin *big.Int) string {
+	return formatNumber(margin, j.ResultColumn(schema).Decimals)
+}
+
 // Parse is the inverse of [Job.Format].
 func (j Job) Parse(schema Schema, text string) (*big.Int, error) {
 	return j.ResultColumn(schema).exactLiteral(text)
@@ -53,6 +59,11 @@ func (j Job) finish(value *big.Int, rows uint64) *big.Int {
 	} else if j.Op == Average {
 		value.Div(value, bigUint(j.Divisor))
 	}
+	return j.coarsen(value)
+}
+
+// coarsen clamps and rounds a value, in place.
+func (j Job) coarsen(value *big.Int) *big.Int {
 	floor, ceiling := j.Bounds()
 	if floor != nil && value.Cmp(floor) < 0 {
 		value.Set(floor)

@@ -53,12 +53,14 @@ type Options struct {
 // Result is the answer to a job.
 type Result struct {
 	Value   *big.Int // in the units of [Job.ResultColumn]; nil for a job with groups
-	Kept    int      // rows that passed the filter, and have the aggregate's cells
+	Kept    int      // rows that passed the filter, and have the aggregate's cells; never noisy
 	Profile string
 	Depth   int
 	Gas     uint64  // job gas, as [Plan.Gas] gives it
 	Empty   bool    // no row counted; never set for a count or a sum that is clamped or rounded
 	Groups  []Group // in the order of [Job.Groups], without the empty ones
+	// Margins has the 95% margin of the value, or of each group, if the job has a budget.
+	Margins []*big.Int
 }
 
 // Group is a job's result for the rows that share a value.
@@ -96,6 +98,7 @@ func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, optio
 		return Result{}, err
 	}
 	var opened [][]uint64
+	result := Result{Profile: profile.Family(), Depth: p.Depth(), Gas: options.Meter.Used() - before}
 	for step := range p.Steps() {
 		circuit, err := planSteps{p}.Circuit(opened)
 		if err != nil {
@@ -112,16 +115,21 @@ func (p *Plan) run(ctx context.Context, profile *fhe.Profile, table Table, optio
 		counts := make([]uint64, len(samples))
 		for i, sample := range samples {
 			counts[i] = key.Decrypt(sample)
+			if step == 0 && i < p.groups {
+				result.Kept += int(counts[i])
+			}
 		}
+		addNoise(counts, planSteps{p}.Rungs(step))
 		opened = append(opened, counts)
 	}
 	outcomes, err := planSteps{p}.Results(opened)
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Profile: profile.Family(), Depth: p.Depth(), Gas: options.Meter.Used() - before}
-	for _, rows := range opened[0][:p.groups] {
-		result.Kept += int(rows)
+	for _, outcome := range outcomes {
+		if outcome.Margin != nil {
+			result.Margins = append(result.Margins, outcome.Margin)
+		}
 	}
 	for i, name := range p.job.Groups(table.Schema) {
 		if !outcomes[i].Empty {

@@ -43,6 +43,10 @@ func (p planSteps) Results(opened [][]uint64) ([]fhe.Outcome, error) {
 	}
 	outcomes := make([]fhe.Outcome, p.groups)
 	for group, rows := range opened[0][:p.groups] {
+		if p.job.Budget != 0 {
+			outcomes[group] = p.estimate(opened, group)
+			continue
+		}
 		value := new(big.Int)
 		switch {
 		case p.job.Op == Count:
@@ -82,7 +86,7 @@ func (p planSteps) sum(counts []uint64) *big.Int {
 	for i, field := range p.job.aggregated() {
 		column, term := p.summed[i], new(big.Int)
 		for bit, count := range slices.Backward(counts[:column.Width]) {
-			if term.Lsh(term, 1).Add(term, bigUint(count)); column.signBit() == 1<<bit {
+			if term.Lsh(term, 1).Add(term, big.NewInt(int64(count))); column.signBit() == 1<<bit {
 				term.Neg(term)
 			}
 		}
@@ -104,6 +108,9 @@ func (j Job) rank(rows uint64) uint64 {
 func (p planSteps) found(opened [][]uint64, group int) uint64 {
 	if p.version == 1 {
 		return p.foundV1(opened)
+	}
+	if p.job.Budget != 0 {
+		return p.search(opened, group).value - p.summed[0].signBit()
 	}
 	column, rank, value := p.summed[0], p.job.rank(opened[0][group]), uint64(0)
 	for step, digit := range searchDigits(column.bits(p.job.Field))[:len(opened)] {

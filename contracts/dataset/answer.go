@@ -12,13 +12,23 @@ import (
 type Answer struct {
 	Value *big.Int // nil for a group of fewer than k rows
 	Empty bool     // no row counted; a job of version 1 never says so
+	// Margin is how far noise may have moved a private job's value, at 95%.
+	Margin *big.Int
 }
 
 func (j *Job) answerSize() int {
 	if j.results == 0 {
 		return threshold.AnswerSize
 	}
-	return threshold.OutcomesSize(j.results)
+	return threshold.OutcomesSize(j.sealedOutcomes())
+}
+
+// sealedOutcomes counts the margins of a private job too.
+func (j *Job) sealedOutcomes() int {
+	if j.Spec.Budget != 0 {
+		return 2 * j.results
+	}
+	return j.results
 }
 
 // Answers returns what enough custodians have sealed to the buyer for it to be
@@ -35,7 +45,11 @@ func (r Reader) Answers(chainID string, j *Job, open func(info, sealed []byte) (
 		}
 	}
 	if j.results > 0 {
-		for _, outcome := range threshold.AcceptOutcomes(open, chainID, j.ID, j.results, sealed) {
+		outcomes := threshold.AcceptOutcomes(open, chainID, j.ID, j.sealedOutcomes(), sealed)
+		if j.Spec.Budget != 0 {
+			outcomes = threshold.JoinMargins(outcomes)
+		}
+		for _, outcome := range outcomes {
 			answers = append(answers, Answer(outcome))
 		}
 	} else if value := threshold.AcceptAnswer(open, chainID, j.ID, sealed); value != nil {

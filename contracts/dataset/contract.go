@@ -10,6 +10,9 @@
 // A dataset's [Terms] may set a price, which waits in escrow until the job ends,
 // and may hold each request for the owner's review.
 //
+// A dataset with [Privacy] opens only to noisy counts, and each job spends some of
+// its budget.
+//
 // When the custodians change, a dataset stays with its [Committee] until its
 // owner deals it again.
 package dataset
@@ -80,6 +83,9 @@ func (contract) Call(ctx *contracts.Context, method string, args []byte) ([]byte
 	run, ok := methods[method]
 	if !ok && ctx.Protocol().Funds {
 		run, ok = marketMethods[method]
+	}
+	if method == "cap" && ctx.Protocol().Privacy {
+		run, ok = state.setCaps, true
 	}
 	if !ok {
 		return nil, fmt.Errorf("%w: %s.%s", contracts.ErrUnknownMethod, Name, method)

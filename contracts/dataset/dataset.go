@@ -34,6 +34,8 @@ type Description struct {
 	// Fingerprint lets the owner, and nobody else, recognise the table when she
 	// resumes an upload.
 	Fingerprint contracts.Key `json:"fingerprint"`
+	// Privacy makes the dataset private, unless it is zero. It needs protocol 2.
+	Privacy Privacy `json:"privacy,omitzero"`
 }
 
 // Dataset is an encrypted table.
@@ -57,6 +59,7 @@ func (d *Dataset) encode() []byte {
 	}
 	w.Fixed(d.Owner[:])
 	w.Fixed(d.Fingerprint[:])
+	d.Privacy.appendTo(&w)
 	return w
 }
 
@@ -65,6 +68,9 @@ func (d *Dataset) decode(r *wire.Reader) {
 	d.RowBits, d.Bytes, d.Uploaded = int(r.Uint()), int64(r.Uint()), int64(r.Uint())
 	d.Name, d.Profile, d.Status, d.Policy = r.Text(), r.Text(), Status(r.Text()), r.Text()
 	d.Owner, d.Fingerprint = r.Array32(), r.Array32()
+	if r.Len() > 0 {
+		d.Privacy = Privacy{r.Uint(), r.Uint()}
+	}
 }
 
 func (s state) save(d *Dataset) error { return s.ctx.Set(datasetKey(d.ID), d.encode()) }
@@ -103,6 +109,9 @@ func (d Description) validate(newestFormat int) error {
 	case d.CooldownSeconds > MaxCooldownSeconds:
 		return fmt.Errorf("%w: the cooldown is over %d seconds", ErrInvalidDataset, uint64(MaxCooldownSeconds))
 	}
+	if err := d.checkPrivacy(profile); err != nil {
+		return err
+	}
 	layout, err := d.Layout()
 	if err == nil && layout.Chunks() > MaxChunks {
 		return fmt.Errorf("%w: it needs %d chunks (%d MB), and the limit is %d; publish fewer or narrower columns",
@@ -115,6 +124,9 @@ func (s state) create(args []byte) ([]byte, error) {
 	description, err := contracts.DecodeJSON[Description](s.ctx, args)
 	if err != nil {
 		return nil, err
+	}
+	if !s.ctx.Protocol().Privacy && spellsPrivacy(args) {
+		return nil, fmt.Errorf("%w: a private dataset needs protocol 2", contracts.ErrBadArguments)
 	}
 	if s.newestFormat() == 1 {
 		if err := checkFormat1(args); err != nil {

@@ -42,6 +42,12 @@ func (contract) DescribeCall(method string, args []byte) (details []contracts.De
 				{Label: "Dataset", Text: a.Dataset}, {Label: "Price", Text: fmt.Sprint(a.Terms.Price, " coin")},
 				{Label: "Review", Text: strconv.FormatBool(a.Terms.Review)}, {Label: "Description", Text: cmp.Or(a.Terms.About, "none")},
 			}
+		case "cap":
+			var a Cap
+			a.decode(r)
+			details = []contracts.Detail{
+				numberDetail("Dataset id", a.Dataset), capDetail("Most for a job", a.Caps.Job), capDetail("Most for a buyer", a.Caps.Buyer),
+			}
 		case "accept", "cancel":
 			details = []contracts.Detail{jobDetail(r.Uint())}
 		case "reject":
@@ -106,6 +112,13 @@ func describeJobCall(r *wire.Reader, namesBuyer bool) []contracts.Detail {
 
 func numberDetail(label string, n uint64) contracts.Detail {
 	return contracts.Detail{Label: label, Text: strconv.FormatUint(n, 10)}
+}
+
+func capDetail(label string, most uint64) contracts.Detail {
+	if most == 0 {
+		return contracts.Detail{Label: label, Text: "no cap"}
+	}
+	return contracts.Detail{Label: label, Text: jobspec.Rho(most)}
 }
 
 func jobDetail(id uint64) contracts.Detail {

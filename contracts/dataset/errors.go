@@ -23,6 +23,7 @@ var (
 var (
 	ErrWrongCommittee = fault.New(750, "WrongCommittee", "the deal is not for the newest committee")
 	ErrAlreadyDealt   = fault.New(751, "AlreadyDealt", "the dataset is with the newest committee already")
+	ErrPrivateRedeal  = fault.New(752, "PrivateRedeal", "a private dataset cannot be dealt again, as its noise is dealt to one committee")
 )
 
 // Faults in opening a job or reporting on it. A fault in the job itself is one
@@ -43,6 +44,14 @@ var (
 	ErrUnderpaid    = fault.New(430, "JobUnderpaid", "the request does not carry the dataset's price")
 	ErrNotPending   = fault.New(431, "JobNotPending", "the job is not waiting for review")
 	ErrNotRequester = fault.New(432, "NotJobRequester", "only a job's buyer may cancel it")
+)
+
+// Faults in spending a privacy budget.
+var (
+	ErrPrivacyMode     = fault.New(450, "PrivacyMismatch", "a private dataset's jobs take a budget, and no others do")
+	ErrBudgetExhausted = fault.New(451, "BudgetExhausted", "the job would overdraw the dataset's privacy budget")
+	ErrOverCap         = fault.New(452, "OverPrivacyCap", "the job exceeds a cap that the dataset's owner set")
+	ErrNoiseExhausted  = fault.New(453, "NoiseExhausted", "the dataset has too little noise of that size left")
 )
 
 // Faults in reading a job's result.

@@ -16,6 +16,7 @@ func FuzzCall(f *testing.F) {
 		datasettest.Describe("new", schema).Call(), dataset.Upload{Dataset: 2, Data: []byte{1}}.Call(), dataset.Seal{Dataset: 2}.Call(),
 		dataset.Attach{Dataset: "people", Policy: "p"}.Call(), dataset.Detach{Dataset: "people"}.Call(), dataset.Delete{Dataset: "half"}.Call(),
 		dataset.Redeal{Dataset: 1, Committee: 1, Correction: []byte{1}}.Call(),
+		dataset.Cap{Dataset: 1}.Call(), openCall(bob, noisy(sum, unit)),
 		offer(1, true), dataset.Accept{Job: 1}.Call(), dataset.Reject{Job: 1}.Call(), dataset.Cancel{Job: 1}.Call(),
 		openCall(bob, sum), must(dataset.Request{Dataset: 1, Job: count}.Call()), shares(1, 0, 1).Call(), answer(1, 1).Call(),
 	} {

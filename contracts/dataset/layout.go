@@ -8,7 +8,13 @@ type Layout struct{ parts record.Layout }
 // Layout returns the layout of a valid description.
 func (d Description) Layout() (Layout, error) {
 	parts, err := record.NewLayout(d.Profile, d.Rows, d.Schema)
-	return Layout{parts}, err
+	return Layout{parts.WithBudget(d.Privacy.Budget)}, err
+}
+
+// bareLayout needs no schema.
+func (d *Dataset) bareLayout() (record.Layout, error) {
+	parts, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	return parts.WithBudget(d.Privacy.Budget), err
 }
 
 // Bytes returns the size of the whole dataset.

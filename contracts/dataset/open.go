@@ -9,6 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/custody/threshold"
 	"github.com/quintet-chain/quintet/internal/wire"
 )
@@ -26,7 +27,7 @@ func (s state) open(args []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.start(d, j, plan)
+	return s.start(d, j, plan, false)
 }
 
 func (s state) request(args []byte) ([]byte, error) {
@@ -60,7 +61,7 @@ func (s state) request(args []byte) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return s.start(d, j, plan)
+	return s.start(d, j, plan, true)
 }
 
 func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job, error) {
@@ -84,6 +85,9 @@ func (s state) decodeJob(args []byte, readBuyer func(*Job, *wire.Reader)) (*Job,
 
 // planJob also settles the job's version, which decides the form of its answer.
 func (s state) planJob(d *Dataset, j *Job) (*filtervm.Plan, error) {
+	if err := checkMode(d, j.Spec); err != nil {
+		return nil, err
+	}
 	if d.Schema.Version() >= 2 {
 		j.Spec.Version = d.Schema.Version()
 	}
@@ -101,11 +105,11 @@ func (s state) plan(d *Dataset, spec filtervm.Job) (*filtervm.Plan, error) {
 	case Uploading:
 		return nil, incomplete(d)
 	}
-	return filtervm.NewPlan(spec, d.Schema, filtervm.PlanOptions{Meter: s.ctx.Meter(), Version: d.Format()})
+	return filtervm.NewPlan(spec, d.Schema, filtervm.PlanOptions{Meter: s.ctx.Meter(), Version: d.Format(), K: d.K})
 }
 
 // start charges for a job that may run, and queues it or leaves it pending.
-func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
+func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan, requested bool) ([]byte, error) {
 	if !canSealTo(j.SealingKey) {
 		return nil, fmt.Errorf("%w: no answer can be sealed to the key %s; give the buyer's sealing key", contracts.ErrBadArguments, j.SealingKey)
 	}
@@ -119,6 +123,14 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	}
 	j.Dataset, j.PlanVersion = d.Name, d.Format()
 	j.Opened, j.custodians = s.ctx.Height(), len(custodians)
+	var claim record.Claim
+	var budget account
+	if d.Private() {
+		claim = claimOf(plan)
+		if budget, err = s.afford(d, j, claim, requested); err != nil {
+			return nil, err
+		}
+	}
 	if err := j.prepay(s.ctx.JobMeter(), d, plan); err != nil {
 		return nil, err
 	}
@@ -127,6 +139,11 @@ func (s state) start(d *Dataset, j *Job, plan *filtervm.Plan) ([]byte, error) {
 	}
 	if j.ID, err = s.nextID(lastJobKey); err != nil {
 		return nil, err
+	}
+	if d.Private() {
+		if err := s.claim(j, claim, budget); err != nil {
+			return nil, err
+		}
 	}
 	if err := s.deposit(j); err != nil {
 		return nil, err
@@ -188,8 +205,13 @@ func (j *Job) prepay(meter *gas.Meter, d *Dataset, plan *filtervm.Plan) error {
 	if err != nil {
 		return err
 	}
-	// A custodian loads the evaluation key anew for each further step.
-	if err := fhe.Charge(meter, slices.Repeat([]fhe.Work{profile.KeyWork()}, plan.Steps()-1)...); err != nil {
+	// A custodian loads the evaluation key anew for each further step. Loading the
+	// dealt noise takes less than that.
+	loads := plan.Steps() - 1
+	if d.Private() {
+		loads++
+	}
+	if err := fhe.Charge(meter, slices.Repeat([]fhe.Work{profile.KeyWork()}, loads)...); err != nil {
 		return err
 	}
 	reports := []int{j.answerSize()}

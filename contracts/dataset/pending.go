@@ -120,6 +120,9 @@ func (s state) accept(args []byte) ([]byte, error) {
 	if err := s.stampCooldown(d, j); err != nil {
 		return nil, err
 	}
+	if err := s.grant(d, j); err != nil {
+		return nil, err
+	}
 	return nil, s.launch(j, params)
 }
 

@@ -28,6 +28,9 @@ func (s state) checkPolicy(d *Dataset, j *Job, plan *filtervm.Plan) error {
 	if s.ctx.Protocol().Tables {
 		derived = fieldsOfFormat2(d, j)
 	}
+	if s.ctx.Protocol().Privacy {
+		derived = append(derived, s.fieldsOfPrivacy(d, j, plan)...)
+	}
 	return guard.CheckWith(s.ctx, d.Owner, d.Policy, fields, derived...)
 }
 
@@ -105,5 +108,21 @@ func fieldsOfFormat2(d *Dataset, j *Job) []guard.Derived {
 		field("action.group_by", policy.String(groupBy)),
 		field("action.groups", policy.Int(int64(groups))),
 		field("action.quantile", policy.Uint(j.Spec.Share())),
+	}
+}
+
+// fieldsOfPrivacy are in billionths of ρ, and zero for an exact dataset.
+func (s state) fieldsOfPrivacy(d *Dataset, j *Job, plan *filtervm.Plan) []guard.Derived {
+	return []guard.Derived{
+		{Path: "resource.budget", Value: func() (policy.Value, error) { return policy.Uint(d.Privacy.Budget), nil }},
+		{Path: "action.privacy_cost", Value: func() (policy.Value, error) { return policy.Uint(plan.PrivacyCost()), nil }},
+		{Path: "resource.budget_left", Value: func() (policy.Value, error) {
+			sp, err := s.Spending(d.ID)
+			return policy.Uint(sp.Left(d.Privacy)), err
+		}},
+		{Path: "action.buyer_spent", Value: func() (policy.Value, error) {
+			u, err := s.usage(j)
+			return policy.Uint(u.spent), err
+		}},
 	}
 }

@@ -24,10 +24,14 @@ func (s state) redeal(args []byte) ([]byte, error) {
 	if d.Uploaded < d.Bytes {
 		return nil, incomplete(d)
 	}
+	// Its noise is masked with the old committee's pieces.
+	if d.Private() && d.Status == Ready {
+		return nil, fmt.Errorf("%w: %q", ErrPrivateRedeal, d.Name)
+	}
 	if err := s.move(d, a.Committee); err != nil {
 		return nil, err
 	}
-	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := d.bareLayout()
 	if err != nil {
 		return nil, err
 	}

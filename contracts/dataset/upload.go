@@ -17,7 +17,7 @@ func (s state) uploading(id uint64) (*Dataset, record.Layout, error) {
 	if d.Status != Uploading {
 		return nil, record.Layout{}, fmt.Errorf("%w: %q", ErrSealed, d.Name)
 	}
-	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := d.bareLayout()
 	return d, layout, err
 }
 
@@ -130,6 +130,10 @@ func (s state) digest(d *Dataset, layout record.Layout) (digest [32]byte, err er
 // Digest covers a description and the SHA-256 hash of each chunk, in order.
 func (d Description) Digest(chunks [][32]byte) [32]byte {
 	content := record.New(uint64(d.Rows), d.K, d.CooldownSeconds)
+	if d.Private() {
+		content.Text("private") // which names no profile
+		d.Privacy.appendTo(&content)
+	}
 	content.Text(d.Profile)
 	content.Bytes(encodeSchema(d.Schema))
 	for _, hash := range chunks {
@@ -139,7 +143,7 @@ func (d Description) Digest(chunks [][32]byte) [32]byte {
 }
 
 func (s state) deleteContent(d *Dataset) error {
-	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := d.bareLayout()
 	if err != nil {
 		return err
 	}
@@ -158,7 +162,7 @@ type Progress struct {
 
 func (s state) progress(d *Dataset) (Progress, error) {
 	p := Progress{Missing: []int{}}
-	layout, err := record.NewBareLayout(d.Profile, d.Rows, d.RowBits)
+	layout, err := d.bareLayout()
 	if err != nil {
 		return p, err
 	}

@@ -20,6 +20,7 @@ func Fields() []string {
 		"resource.rows", "resource.k", "action.op", "action.field", "action.columns", "action.filter_columns",
 		"action.comparisons", "action.round", "action.divisor", "action.clamp_min", "action.clamp_max", "action.max_weight",
 		"action.group_by", "action.groups", "action.quantile",
+		"resource.budget", "resource.budget_left", "action.privacy_cost", "action.buyer_spent",
 	}
 }
 

@@ -23,6 +23,8 @@ type Rules struct {
 	PolicyItems bool
 	// Tables admits datasets and jobs of format 2: missing cells, signs, groups and more.
 	Tables bool
+	// Privacy admits datasets with a budget of differential privacy.
+	Privacy bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
 	// takes their default prices, which therefore never change once released.
@@ -40,6 +42,7 @@ var Versions = []Rules{
 		RhoEdition:  true,
 		PolicyItems: true,
 		Tables:      true,
+		Privacy:     true,
 		Prices: []string{
 			"rho.payee", "rho.leftovers", "rho.guard", "rho.address",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",

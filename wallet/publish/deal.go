@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/quintet-chain/quintet/contracts"
@@ -28,6 +29,10 @@ func (u *Upload) prepareRedeal(ctx context.Context) error {
 		return fmt.Errorf("%w: %q belongs to %s", dataset.ErrNotOwner, d.Name, d.Owner)
 	case d.Status != dataset.Ready:
 		return fmt.Errorf("%w: %q has no deal yet; finish its upload, which deals it to the newest committee", dataset.ErrIncomplete, d.Name)
+	case d.Private():
+		return fmt.Errorf("%w: %q", dataset.ErrPrivateRedeal, d.Name)
+	case o.Privacy != dataset.Privacy{}:
+		return fmt.Errorf("%w: %q gives exact answers, and dealing it again cannot make it private", dataset.ErrSealed, d.Name)
 	case o.K != 0 && o.K != d.K, o.CooldownSeconds != 0 && o.CooldownSeconds != d.CooldownSeconds, o.Profile != "" && !strings.HasPrefix(d.Profile+"-", o.Profile+"-"):
 		return fmt.Errorf("%w: %q keeps its k of %d, cooldown of %d seconds and %s profile", dataset.ErrSealed, d.Name, d.K, d.CooldownSeconds, d.Profile)
 	case o.Terms != dataset.Terms{}:
@@ -63,7 +68,12 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 		if committee.Faults() == 0 && u.Committee.Faults() > 0 {
 			return fmt.Errorf("%w: the custodians have shrunk to %d meanwhile, and each would hold the whole key", dataset.ErrWrongCommittee, len(committee.Custodians))
 		}
-		call, err := u.dealCall(dealer.For(committee.Number, committee.SealingKeys()), committee.Number, result.ID, hashes)
+		dealer = dealer.For(committee.Number, committee.SealingKeys())
+		noise, err := u.sendNoise(ctx, dealer, len(hashes), result)
+		if err != nil {
+			return err
+		}
+		call, err := u.dealCall(dealer, committee.Number, result.ID, slices.Concat(hashes, noise))
 		if err != nil {
 			return err
 		}
@@ -72,6 +82,9 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 			last = u.withTerms(call)
 		}
 		last.ID, last.Intent = u.options.ID, u.intent
+		if u.options.Caps != (dataset.Caps{}) {
+			last.Calls = append(last.Calls, dataset.Cap{Dataset: result.ID, Caps: u.options.Caps}.Call())
+		}
 		if result.Seal, err = u.wallet.Send(ctx, last); result.Seal != nil {
 			result.add(result.Seal)
 		}
@@ -79,6 +92,24 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 			return err
 		}
 	}
+}
+
+// sendNoise uploads a private dataset's last chunks, and returns their hashes. They
+// are masked for one committee, so they go with each attempt at a deal.
+func (u *Upload) sendNoise(ctx context.Context, dealer *threshold.Dealer, first int, result *Result) (hashes [][32]byte, err error) {
+	for data := range slices.Chunk(dealer.Noise(u.binding(result.ID, [32]byte{})), dataset.MaxChunkBytes) {
+		receipt, err := u.wallet.Send(ctx, request(dataset.Upload{Dataset: result.ID, Chunk: first + len(hashes), Data: data}.Call()))
+		if err != nil {
+			return nil, fmt.Errorf("chunk %d of %d: %w", first+len(hashes)+1, u.layout.Chunks(), err)
+		}
+		result.add(receipt)
+		hashes = append(hashes, sha256.Sum256(data))
+	}
+	return hashes, nil
+}
+
+func (u *Upload) binding(id uint64, digest [32]byte) threshold.Binding {
+	return threshold.Binding{ChainID: u.chainID, Owner: u.wallet.Key().Identity(), Dataset: id, Digest: digest, Budget: u.Description.Privacy.Budget}
 }
 
 // dealCall seals as in protocol 1 while there has been only one committee. After
@@ -93,7 +124,7 @@ func (u *Upload) dealCall(dealer *threshold.Dealer, committee, id uint64, hashes
 		hashes[parts.CorrectionChunk()] = sha256.Sum256(correction)
 		digest = u.Description.Digest(hashes)
 	}
-	deal, err := dealer.Deal(threshold.Binding{ChainID: u.chainID, Owner: u.wallet.Key().Identity(), Dataset: id, Digest: digest})
+	deal, err := dealer.Deal(u.binding(id, digest))
 	if committee == 0 {
 		return dataset.Seal{Dataset: id, Digest: digest, Deal: deal}.Call(), err
 	}

@@ -21,6 +21,8 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/privacy"
+	"github.com/quintet-chain/quintet/internal/custody/record"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/wallet"
 )
@@ -35,6 +37,11 @@ type Options struct {
 	Profile         string // "" is the cheapest that holds the rows
 	// Terms need protocol 2. To change them later, send a [dataset.Offer].
 	Terms dataset.Terms
+	// Privacy, from [dataset.NewPrivacy], makes the dataset private. The table's schema
+	// and number of rows get no noise, so they must not have been fitted to its cells.
+	Privacy dataset.Privacy
+	// Caps need Privacy. To change them later, send a [dataset.Cap].
+	Caps dataset.Caps
 	// Genesis is the content of the chain's genesis.json, which names the first
 	// custodians; later ones are verified from its validators. With no genesis,
 	// witness or verifying client, the node could name itself, and would be dealt
@@ -100,6 +107,9 @@ func Prepare(ctx context.Context, w *wallet.Wallet, table filtervm.Table, option
 	if err := options.Terms.Check(); err != nil {
 		return nil, err
 	}
+	if options.Caps != (dataset.Caps{}) && options.Privacy == (dataset.Privacy{}) {
+		return nil, fmt.Errorf("%w: only a private dataset has a budget to cap", dataset.ErrPrivacyMode)
+	}
 	var err error
 	if u.format, err = Format(ctx, w.Client(), options.Name); err != nil {
 		return nil, err
@@ -136,6 +146,15 @@ func (u *Upload) prepareUpload(ctx context.Context) error {
 	} else if err := u.resume(ctx, existing); err != nil {
 		return err
 	}
+	// The chain does not say to which committee the noise that it has was dealt.
+	parts, err := record.NewLayout(u.Description.Profile, u.Description.Rows, u.Description.Schema)
+	if err != nil {
+		return err
+	}
+	u.missing = slices.DeleteFunc(u.missing, func(chunk int) bool { return chunk >= parts.NoiseChunk() })
+	for chunk := parts.NoiseChunk(); chunk < u.layout.Chunks(); chunk++ {
+		u.missing = append(u.missing, chunk)
+	}
 	for _, chunk := range u.missing {
 		u.Remaining += int64(u.layout.ChunkBytes(chunk))
 	}
@@ -152,8 +171,15 @@ func (u *Upload) absorbTable(ctx context.Context, o Options) (err error) {
 }
 
 func (u *Upload) describe(o Options) (err error) {
+	room := 0
+	if o.Privacy != (dataset.Privacy{}) {
+		if room = 2 * privacy.Room; u.format < 2 {
+			return fmt.Errorf("a private dataset %w, and %q gets format 1: it has that already, or the chain runs protocol 1", filtervm.ErrNeedsVersion2, o.Name)
+		}
+	}
 	if o.Profile == "" {
-		u.profile, err = fhe.Choose(u.format, u.table.Rows, 0)
+		// A table that leaves too little room even in the largest is refused below.
+		u.profile, err = fhe.Choose(u.format, max(u.table.Rows, min(u.table.Rows+room, fhe.Large.MaxRows())), 0)
 	} else {
 		u.profile, err = fhe.Named(o.Profile)
 	}
@@ -165,6 +191,7 @@ func (u *Upload) describe(o Options) (err error) {
 	}
 	u.Description = dataset.Description{
 		Name: o.Name, Schema: u.table.Schema, Rows: u.table.Rows, Profile: u.profile.Name, K: o.K, CooldownSeconds: o.CooldownSeconds,
+		Privacy: o.Privacy,
 	}
 	if err := u.Description.Validate(); err != nil {
 		return err

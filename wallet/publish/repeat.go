@@ -38,7 +38,7 @@ func intentOf(ctx context.Context, table filtervm.Table, o Options) (string, err
 		return "", nil
 	}
 	hash := sha256.New()
-	fmt.Fprintln(hash, o.Name, o.K, o.CooldownSeconds, o.Profile, o.Redeal)
+	fmt.Fprintln(hash, o.Name, o.K, o.CooldownSeconds, o.Profile, o.Redeal, o.Privacy, o.Caps)
 	if err := errors.Join(json.NewEncoder(hash).Encode(o.Terms), json.NewEncoder(hash).Encode(table.Schema)); err != nil {
 		return "", err
 	}

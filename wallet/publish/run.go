@@ -60,6 +60,9 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 	if err := u.deal(ctx, dealer, hashes, result); err != nil {
 		return nil, err
 	}
+	if u.Description.Private() && progress != nil {
+		progress(u.Bytes, u.Bytes) // the noise went with the deal
+	}
 	return result, nil
 }
 

@@ -56,6 +56,21 @@ func (p *Profile) Decode(phase Residue) uint64 {
 	return coefficient.Uint64() * inverse(p.scale, t) % t * uint64(p.Slots()) % t
 }
 
+// Plaintext returns the modulus t of counts, and the unit of which a count is a
+// multiple: adding unit/t to a phase adds one to its count.
+func (p *Profile) Plaintext() (t, unit uint64) {
+	return p.plaintext, p.scale * inverse(uint64(p.Slots()), p.plaintext) % p.plaintext
+}
+
+// Centered takes a decoded count of that many rows with noise on it, and returns
+// it as an int64 converted to uint64; see [Profile.NoiseRoom].
+func (p *Profile) Centered(count uint64, rows int) uint64 {
+	if count > uint64(rows+p.NoiseRoom(rows)) {
+		return count - p.plaintext
+	}
+	return count
+}
+
 // noisyCoefficient returns t times the phase, centered: m + t·e.
 func (p *Profile) noisyCoefficient(phase Residue) *big.Int {
 	q0, q1 := p.moduli[0], p.moduli[1]

@@ -11,6 +11,9 @@ type Steps interface {
 	Groups() int
 	// Samples is the number of counts that a step yields.
 	Samples(step int) int
+	// Rungs gives the noise of each count of a step, as package privacy numbers it,
+	// or nil for an exact job. Counts with noise are int64 values converted to uint64.
+	Rungs(step int) []int
 	// Circuit returns the step that follows those whose counts are given.
 	Circuit(opened [][]uint64) (*Circuit, error)
 	// Results returns each group's answer, given the counts of every step.
@@ -21,6 +24,8 @@ type Steps interface {
 type Outcome struct {
 	Value *big.Int // nil where it is withheld
 	Empty bool     // no row counted
+	// Margin is how far noise may have moved the value, at 95%; nil if it is exact.
+	Margin *big.Int
 }
 
 // HiddenSteps lets a public type that embeds it carry [Steps] without

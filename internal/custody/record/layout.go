@@ -20,12 +20,13 @@ const (
 )
 
 // Layout orders the parts of a dataset, with its ciphertexts by batch, column
-// and bit. Each part has a fixed size and is cut into chunks of [MaxChunkBytes],
+// and bit, and last the noise of a private one. Each part has a fixed size and is cut into chunks of [MaxChunkBytes],
 // the last one shorter; a chunk is one blob.
 type Layout struct {
 	profile          *fhe.Profile
 	batches, rowBits int
 	firstBit         []int // of each column within a row
+	noiseBytes       int
 }
 
 // NewLayout returns the layout of a valid dataset.
@@ -47,6 +48,19 @@ func NewBareLayout(profile string, rows, rowBits int) (Layout, error) {
 	return Layout{profile: named, batches: named.Batches(rows), rowBits: rowBits}, nil
 }
 
+// WithBudget returns the layout of the dataset with that privacy budget, or none.
+func (l Layout) WithBudget(budget uint64) Layout {
+	l.noiseBytes = threshold.NoiseSize(budget)
+	return l
+}
+
+// NoisePart returns the part that holds the public side of the dealt noise. It is
+// empty in an exact dataset.
+func (l Layout) NoisePart() int { return firstCiphertextPart + l.batches*l.rowBits }
+
+// NoiseChunk returns the first chunk after the ciphertexts.
+func (l Layout) NoiseChunk() int { return int(l.before(l.NoisePart(), l.partChunks)) }
+
 // RowBits returns the number of encrypted bits in a row.
 func (l Layout) RowBits() int { return l.rowBits }
 
@@ -64,6 +78,8 @@ func (l Layout) partBytes(part int) int {
 		return l.profile.EvaluationKeySize()
 	case CorrectionPart:
 		return threshold.CorrectionSize(l.profile)
+	case l.NoisePart():
+		return l.noiseBytes
 	}
 	return l.profile.CiphertextSize()
 }
@@ -80,16 +96,17 @@ func (l Layout) before(part int, measure func(part int) int) (sum int64) {
 	return sum + int64(max(part-firstCiphertextPart, 0))*int64(measure(firstCiphertextPart))
 }
 
-func (l Layout) parts() int { return firstCiphertextPart + l.batches*l.rowBits }
-
 // Bytes returns the size of the whole dataset.
-func (l Layout) Bytes() int64 { return l.before(l.parts(), l.partBytes) }
+func (l Layout) Bytes() int64 { return l.before(l.NoisePart(), l.partBytes) + int64(l.noiseBytes) }
 
 // Chunks returns the number of chunks, which is that of upload transactions.
-func (l Layout) Chunks() int { return int(l.before(l.parts(), l.partChunks)) }
+func (l Layout) Chunks() int { return l.NoiseChunk() + l.partChunks(l.NoisePart()) }
 
 // ChunkBytes returns the size of a chunk.
 func (l Layout) ChunkBytes(chunk int) int {
+	if first := l.NoiseChunk(); l.noiseBytes > 0 && chunk >= first {
+		return min(MaxChunkBytes, l.noiseBytes-(chunk-first)*MaxChunkBytes)
+	}
 	part := 0
 	for ; part < firstCiphertextPart && chunk >= l.partChunks(part); part++ {
 		chunk -= l.partChunks(part)

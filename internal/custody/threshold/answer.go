@@ -3,6 +3,7 @@ package threshold
 import (
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
@@ -68,6 +69,25 @@ const (
 
 // OutcomesSize is the length of every sealed answer for so many groups.
 func OutcomesSize(groups int) int { return groups*outcomeBytes + sealOverhead }
+
+// WithMargins lists the outcomes of a private job as they are sealed: after them
+// come their margins, in the same form.
+func WithMargins(outcomes []fhe.Outcome) []fhe.Outcome {
+	listed := slices.Clone(outcomes)
+	for _, outcome := range outcomes {
+		listed = append(listed, fhe.Outcome{Value: outcome.Margin})
+	}
+	return listed
+}
+
+// JoinMargins is the inverse of [WithMargins].
+func JoinMargins(listed []fhe.Outcome) []fhe.Outcome {
+	outcomes := listed[:len(listed)/2]
+	for i := range outcomes {
+		outcomes[i].Margin = listed[len(outcomes)+i].Value
+	}
+	return outcomes
+}
 
 // SealOutcomes is [SealAnswer] for a job of version 2.
 func SealOutcomes(buyer [32]byte, chainID string, job uint64, custodian int, outcomes []fhe.Outcome) ([]byte, error) {

@@ -7,6 +7,7 @@
 // to them. A share is a sample's product with a piece, plus flooding noise that
 // derives from that piece and that sample. Its honest holders therefore all
 // send the same number, whenever they are asked, and f+1 that agree settle it.
+// The shares of a private dataset also carry noise that its owner dealt.
 package threshold
 
 import (

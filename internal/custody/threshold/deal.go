@@ -18,12 +18,16 @@ type Binding struct {
 	Owner   [32]byte
 	Dataset uint64   // never reused
 	Digest  [32]byte // of its description and the hashes of its blobs
+	Budget  uint64   // of a private dataset, whose samples open only with noise
 }
 
 func (b Binding) info(custodian int) []byte {
 	w := label("deal", b.ChainID, b.Dataset, uint64(custodian))
 	w.Fixed(b.Owner[:])
 	w.Fixed(b.Digest[:])
+	if b.Budget != 0 {
+		w.Uint64(b.Budget)
+	}
 	return w
 }
 
@@ -126,7 +130,7 @@ type Member struct {
 // Holder is a custodian with its pieces of one dataset's key.
 type Holder struct {
 	member     Member
-	chainID    string
+	binding    Binding
 	profile    *fhe.Profile
 	field      field
 	seeds      map[piece][seedSize]byte
@@ -137,7 +141,7 @@ type Holder struct {
 // that an owner cannot give two holders different versions of a piece.
 func (m Member) Receive(profile *fhe.Profile, binding Binding, deal, correction []byte) (*Holder, error) {
 	n := len(m.Committee)
-	h := &Holder{member: m, chainID: binding.ChainID, profile: profile, field: newField(profile), seeds: map[piece][seedSize]byte{}}
+	h := &Holder{member: m, binding: binding, profile: profile, field: newField(profile), seeds: map[piece][seedSize]byte{}}
 	var ok bool
 	if h.correction, ok = h.field.decodeVector(correction); !ok || len(deal) != DealSize(n) {
 		return nil, fmt.Errorf("%w: it is malformed", ErrBadDeal)

@@ -47,13 +47,22 @@ func Charge(meter *gas.Meter, profile *fhe.Profile, n, samples int) error {
 	return meter.Charge(priceShare, uint64(Held(n)+3)*uint64(samples)*uint64(profile.Slots()))
 }
 
-// Begin computes the holder's shares of the samples.
-func (h *Holder) Begin(job uint64, step int, samples []*fhe.Sample) *Opening {
+// Begin computes the holder's shares of the samples. Each sample of a private
+// dataset takes a draw, which must never serve another, and opens to its count
+// plus that noise, modulo t.
+func (h *Holder) Begin(job uint64, step int, samples []*fhe.Sample, noise ...Dealt) *Opening {
+	private := h.binding.Budget != 0
+	if private && len(noise) != len(samples) || !private && len(noise) != 0 {
+		panic("threshold: each sample of a private dataset takes one draw, and no other does")
+	}
 	o := &Opening{holder: h, job: job, step: uint64(step), settled: map[piece][]byte{}, votes: map[piece]map[string]int{}}
 	fingerprints := make([][32]byte, len(samples))
 	for i, sample := range samples {
 		fingerprints[i] = fingerprint(sample)
 		o.public = append(o.public, h.field.add(sample.B, h.field.dot(sample.A, h.correction)))
+		if private {
+			fingerprints[i], o.public[i] = noise[i].floodKey(fingerprints[i]), h.field.add(o.public[i], h.field.plain(noise[i].rest))
+		}
 	}
 	for _, p := range pieces(len(h.member.Committee)) {
 		seed, held := h.seeds[p]
@@ -62,8 +71,13 @@ func (h *Holder) Begin(job uint64, step int, samples []*fhe.Sample) *Opening {
 			continue
 		}
 		key, shares := h.field.expand(seed), make([]byte, 0, len(samples)*residueSize)
+		masks := newMasks(seed, h.binding, h.field.t)
 		for i, sample := range samples {
-			for _, x := range h.field.add(h.field.dot(sample.A, key), h.field.noise(seed, fingerprints[i])) {
+			share := h.field.add(h.field.dot(sample.A, key), h.field.noise(seed, fingerprints[i]))
+			if private {
+				share = h.field.add(share, h.field.plain(masks.of(noise[i].draw)))
+			}
+			for _, x := range share {
 				shares = binary.LittleEndian.AppendUint64(shares, x)
 			}
 		}
@@ -88,7 +102,7 @@ func (o *Opening) Samples() int { return len(o.public) }
 func (o *Opening) Step() int { return int(o.step) }
 
 func (o *Opening) info(from int) []byte {
-	return label("shares", o.holder.chainID, o.job, o.step, uint64(from))
+	return label("shares", o.holder.binding.ChainID, o.job, o.step, uint64(from))
 }
 
 // A message's key seals one body only, so the nonce is zero.

@@ -20,12 +20,16 @@ type field struct {
 	barrett [2][]uint64
 	length  int
 	flood   uint64
+
+	t        uint64 // the modulus of counts
+	inverseT [2]uint64
 }
 
 func newField(profile *fhe.Profile) field {
 	f := field{moduli: profile.SampleModuli(), length: profile.Slots(), flood: profile.FloodBound()}
+	f.t, _ = profile.Plaintext()
 	for k, q := range f.moduli {
-		f.barrett[k] = ring.BRedConstant(q)
+		f.barrett[k], f.inverseT[k] = ring.BRedConstant(q), ring.ModExp(f.t, q-2, q)
 	}
 	return f
 }

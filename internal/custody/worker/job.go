@@ -37,6 +37,8 @@ type session struct {
 	holder  *threshold.Holder
 	profile *fhe.Profile
 	begun   int // openings so far, which numbers the next
+	// noise has a draw for each sample of each step, if the dataset is private.
+	noise [][]threshold.Dealt
 }
 
 func (w *worker) attempt(ctx context.Context, id uint64) (err error) {
@@ -84,7 +86,8 @@ func (s *session) load(state *contracts.Context, id uint64) (err error) {
 	if s.layout, err = record.NewLayout(s.data.Profile, s.data.Rows, s.data.Schema); err != nil {
 		return err
 	}
-	s.plan, err = filtervm.NewPlan(s.job.Spec, s.data.Schema, filtervm.PlanOptions{Version: s.job.PlanVersion})
+	s.layout = s.layout.WithBudget(s.data.Privacy.Budget)
+	s.plan, err = filtervm.NewPlan(s.job.Spec, s.data.Schema, filtervm.PlanOptions{Version: s.job.PlanVersion, K: s.data.K})
 	return err
 }
 
@@ -104,7 +107,7 @@ func (s *session) receivePieces() (err error) {
 		return err
 	}
 	var deal []byte
-	binding := threshold.Binding{ChainID: s.chainID, Owner: s.data.Owner, Dataset: s.data.ID}
+	binding := threshold.Binding{ChainID: s.chainID, Owner: s.data.Owner, Dataset: s.data.ID, Budget: s.data.Privacy.Budget}
 	if err := s.read(func(r dataset.Reader) (err error) { deal, binding.Digest, err = record.Deal(r, s.data.ID); return err }); err != nil {
 		return err
 	}
@@ -121,6 +124,9 @@ func (s *session) receivePieces() (err error) {
 // answer returns the result sealed to the buyer, or nil if it is suppressed.
 func (s *session) answer(ctx context.Context) ([]byte, error) {
 	if err := s.receivePieces(); err != nil {
+		return nil, err
+	}
+	if err := s.receiveNoise(); err != nil {
 		return nil, err
 	}
 	opened := make([][]uint64, s.plan.Steps())
@@ -144,8 +150,8 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			if slices.Max(counts) > uint64(s.data.Rows) {
-				return nil, hopeless{record.BadContent, errors.New("a count exceeds the number of rows")}
+			if err := s.interpret(counts); err != nil {
+				return nil, err
 			}
 			if opened[0] == nil {
 				if small = below(s.data.K, counts); len(small) == groups {
@@ -165,9 +171,23 @@ func (s *session) answer(ctx context.Context) ([]byte, error) {
 	return s.seal(outcomes)
 }
 
+// interpret gives noisy counts their sign, and takes any: noise can make each of
+// them. An exact count cannot exceed the rows.
+func (s *session) interpret(counts []uint64) error {
+	if s.data.Private() {
+		for i, count := range counts {
+			counts[i] = s.profile.Centered(count, s.data.Rows)
+		}
+	} else if slices.Max(counts) > uint64(s.data.Rows) {
+		return hopeless{record.BadContent, errors.New("a count exceeds the number of rows")}
+	}
+	return nil
+}
+
+// below takes a count that noise has made negative for zero.
 func below(k uint64, counts []uint64) (groups []int) {
 	for group, count := range counts {
-		if count < k {
+		if uint64(max(int64(count), 0)) < k {
 			groups = append(groups, group)
 		}
 	}
@@ -175,6 +195,9 @@ func below(k uint64, counts []uint64) (groups []int) {
 }
 
 func (s *session) seal(outcomes []fhe.Outcome) (sealed []byte, err error) {
+	if s.data.Private() {
+		outcomes = threshold.WithMargins(outcomes)
+	}
 	if s.job.Spec.Version < 2 {
 		sealed, err = threshold.SealAnswer(s.job.SealingKey, s.chainID, s.job.ID, s.member.Index, outcomes[0].Value)
 	} else {
@@ -215,8 +238,10 @@ func (s *session) evaluate(ctx context.Context, opened [][]uint64) (openings []*
 	if groups := fhe.StepsOf(s.plan).Groups(); len(opened) == 0 && len(samples) > groups {
 		parts = [][]*fhe.Sample{samples[:groups], samples[groups:]}
 	}
+	noise := s.noise[len(opened)]
 	for _, part := range parts {
-		openings = append(openings, s.holder.Begin(s.job.ID, s.begun, part))
+		taken := min(len(part), len(noise))
+		openings, noise = append(openings, s.holder.Begin(s.job.ID, s.begun, part, noise[:taken]...)), noise[taken:]
 		s.begun++
 	}
 	return openings, nil

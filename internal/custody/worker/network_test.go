@@ -39,6 +39,7 @@ func TestFourValidators(t *testing.T) {
 		{"a copied dataset opens nothing", n.testCopy},
 		{"malformed content expires the job", n.testMalformed},
 		{"k holds for each group", n.testGroups},
+		{"a private dataset opens only to noise", n.testPrivate},
 		{"one validator is down", n.testOneDown},
 		{"one custodian lies and another restarts", n.testLiar},
 		{"the dataset is deleted in mid-job", n.testDelete},

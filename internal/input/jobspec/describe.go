@@ -34,8 +34,14 @@ func Describe(job filtervm.Job, schema filtervm.Schema) (facts []Fact) {
 	if job.Round != 0 {
 		add("Rounded to", filtervm.Column{Decimals: job.ResultColumn(schema).Decimals}.Format(job.Round))
 	}
+	if job.Budget != 0 {
+		add("Privacy budget", Rho(job.Budget))
+	}
 	return facts
 }
+
+// Rho writes a privacy budget or cost, which the chain keeps in billionths.
+func Rho(budget uint64) string { return "ρ = " + filtervm.Column{Decimals: 9}.Format(budget) }
 
 // Notes lists what there is to say about a column's type beside its kind.
 func Notes(column filtervm.Column) (notes []string) {

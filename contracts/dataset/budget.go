@@ -1,0 +1,206 @@
+package dataset
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+	"strconv"
+
+	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/privacy"
+	"github.com/quintet-chain/quintet/internal/custody/record"
+	"github.com/quintet-chain/quintet/internal/input/jobspec"
+	"github.com/quintet-chain/quintet/internal/wire"
+)
+
+// A job pays for its noise and is given its draws in the step that queues it, and
+// nothing ever lowers what is spent or drawn. So no draw serves twice, however the
+// job ends. A pending job is only checked: it takes nothing until it is accepted.
+
+func spendingKey(dataset uint64) string { return fmt.Sprintf("spending/%d", dataset) }
+
+func usageKey(dataset uint64, buyer contracts.Key) string {
+	return fmt.Sprintf("spending/%d/%s", dataset, buyer)
+}
+
+// Caps limit what requests take from a private dataset's budget; zero is no cap.
+// They do not bind the owner's [Open].
+type Caps struct {
+	Job uint64 `json:"job_nano_rho"`
+	// Buyer is for all of one key's jobs, which also get no more of any one size of
+	// noise than the cap's share of the budget.
+	Buyer uint64 `json:"buyer_nano_rho"`
+}
+
+// Spending is the state of a private dataset's budget.
+type Spending struct {
+	Spent uint64 `json:"spent_nano_rho"`
+	Caps  Caps   `json:"caps"`
+
+	drawn privacy.Tally
+}
+
+// Spending returns what a dataset's jobs have taken, and its caps.
+func (r Reader) Spending(dataset uint64) (sp Spending, err error) {
+	err = r.load(spendingKey(dataset), nil, func(in *wire.Reader) {
+		sp = Spending{in.Uint(), Caps{in.Uint(), in.Uint()}, record.ReadTally(in)}
+	})
+	return sp, err
+}
+
+// Left returns what remains of the dataset's budget.
+func (sp Spending) Left(p Privacy) uint64 { return p.Budget - min(sp.Spent, p.Budget) }
+
+func (s state) saveSpending(dataset uint64, sp Spending) error {
+	return s.ctx.Set(spendingKey(dataset), record.AppendTally(record.New(sp.Spent, sp.Caps.Job, sp.Caps.Buyer), sp.drawn))
+}
+
+// usage is what one buyer's jobs have taken from one dataset.
+type usage struct {
+	spent uint64
+	drawn privacy.Tally
+}
+
+func (s state) usage(j *Job) (u usage, err error) {
+	err = s.load(usageKey(j.DatasetID, j.Buyer), nil, func(in *wire.Reader) { u = usage{in.Uint(), record.ReadTally(in)} })
+	return u, err
+}
+
+// Cap replaces the caps of the caller's private dataset.
+type Cap struct {
+	Dataset uint64
+	Caps    Caps
+}
+
+// Call returns the contract call.
+func (a Cap) Call() contracts.Call {
+	return call("cap", record.New(a.Dataset, a.Caps.Job, a.Caps.Buyer))
+}
+
+func (a *Cap) decode(r *wire.Reader) { *a = Cap{r.Uint(), Caps{r.Uint(), r.Uint()}} }
+
+func (s state) setCaps(args []byte) ([]byte, error) {
+	var a Cap
+	if err := s.decodeArgs(args, a.decode); err != nil {
+		return nil, err
+	}
+	d, err := s.owned(s.header(a.Dataset))
+	if err != nil {
+		return nil, err
+	}
+	if !d.Private() {
+		return nil, fmt.Errorf("%w: %q has no budget to cap", ErrPrivacyMode, d.Name)
+	}
+	sp, err := s.Spending(d.ID)
+	if err != nil {
+		return nil, err
+	}
+	sp.Caps = Caps{min(a.Caps.Job, d.Privacy.Budget), min(a.Caps.Buyer, d.Privacy.Budget)}
+	if err := s.saveSpending(d.ID, sp); err != nil {
+		return nil, err
+	}
+	return nil, s.emit("capped", "dataset", strconv.FormatUint(d.ID, 10), "name", d.Name)
+}
+
+// claimOf returns what a private job needs.
+func claimOf(plan *filtervm.Plan) record.Claim {
+	claim := record.Claim{Cost: plan.PrivacyCost()}
+	for step := range plan.Steps() {
+		claim.Draws.Take(fhe.StepsOf(plan).Rungs(step))
+	}
+	return claim
+}
+
+// account is all that a job's claim is checked against.
+type account struct {
+	Spending
+	buyer usage
+}
+
+// afford checks a claim, under the owner's caps if it is a request's.
+func (s state) afford(d *Dataset, j *Job, claim record.Claim, requested bool) (a account, err error) {
+	if a.Spending, err = s.Spending(d.ID); err != nil {
+		return a, err
+	}
+	if a.buyer, err = s.usage(j); err != nil {
+		return a, err
+	}
+	if left := a.Left(d.Privacy); claim.Cost > left {
+		return a, fmt.Errorf("%w: it costs %s, and %q has %s left", ErrBudgetExhausted, jobspec.Rho(claim.Cost), d.Name, jobspec.Rho(left))
+	}
+	if most := mostOnARung(a.drawn, claim.Draws); most > privacy.Draws {
+		return a, fmt.Errorf("%w: the job would bring one size to %d draws of %d; use fewer groups, or an epsilon a tenth apart", ErrNoiseExhausted, most, privacy.Draws)
+	}
+	if requested {
+		return a, a.checkCaps(d, claim)
+	}
+	return a, nil
+}
+
+func (a account) checkCaps(d *Dataset, claim record.Claim) error {
+	if a.Caps.Job != 0 && claim.Cost > a.Caps.Job {
+		return fmt.Errorf("%w: it costs %s, and a job may take %s", ErrOverCap, jobspec.Rho(claim.Cost), jobspec.Rho(a.Caps.Job))
+	}
+	if a.Caps.Buyer == 0 {
+		return nil
+	}
+	if a.buyer.spent+claim.Cost > a.Caps.Buyer {
+		return fmt.Errorf("%w: it costs %s, and the buyer has spent %s of her %s", ErrOverCap,
+			jobspec.Rho(claim.Cost), jobspec.Rho(a.buyer.spent), jobspec.Rho(a.Caps.Buyer))
+	}
+	// Many groups take many draws at little cost, and could use up a rung for everybody.
+	high, low := bits.Mul64(a.Caps.Buyer, privacy.Draws)
+	share, _ := bits.Div64(high, low, d.Privacy.Budget)
+	if most := mostOnARung(a.buyer.drawn, claim.Draws); most > max(share, 1) {
+		return fmt.Errorf("%w: the buyer would have %d draws of one size of noise, and her share is %d; use fewer groups, or an epsilon a tenth apart", ErrOverCap, most, share)
+	}
+	return nil
+}
+
+// mostOnARung is the largest total among the rungs that a job draws from.
+func mostOnARung(drawn, more privacy.Tally) uint64 {
+	for rung, n := range more {
+		if n > 0 {
+			more[rung] += drawn[rung]
+		}
+	}
+	return slices.Max(more[:])
+}
+
+// claim records a private job's claim, and grants it if the job runs.
+func (s state) claim(j *Job, claim record.Claim, a account) error {
+	if j.State == Running {
+		claim.Granted, claim.First = true, a.drawn
+		for rung, n := range claim.Draws {
+			a.drawn[rung] += n
+			a.buyer.drawn[rung] += n
+		}
+		a.Spent += claim.Cost
+		if err := s.saveSpending(j.DatasetID, a.Spending); err != nil {
+			return err
+		}
+		if err := s.ctx.Set(usageKey(j.DatasetID, j.Buyer), record.AppendTally(record.New(a.buyer.spent+claim.Cost), a.buyer.drawn)); err != nil {
+			return err
+		}
+	}
+	return s.ctx.Set(record.ClaimKey(j.ID), claim.Encode())
+}
+
+// grant checks the claim of a job that was pending again, as others may have spent
+// the budget meanwhile.
+func (s state) grant(d *Dataset, j *Job) error {
+	if !d.Private() {
+		return nil
+	}
+	claim, err := record.LoadClaim(s.Reader, j.ID)
+	if err != nil {
+		return err
+	}
+	a, err := s.afford(d, j, claim, true)
+	if err != nil {
+		return err
+	}
+	return s.claim(j, claim, a)
+}
