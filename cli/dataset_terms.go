@@ -17,7 +17,7 @@ import (
 type coinFlag uint64
 
 func (f *coinFlag) String() string { return fmt.Sprint(uint64(*f)) }
-func (*coinFlag) Type() string     { return "uint" }
+func (*coinFlag) Type() string     { return "amount" }
 
 func (f *coinFlag) Set(text string) error {
 	if text = strings.TrimSuffix(text, ":coin"); text == "0" {

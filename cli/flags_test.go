@@ -36,7 +36,7 @@ func TestEveryIntegerFlagIsDecimal(t *testing.T) {
 }
 
 func TestAnExplicitZeroIsZeroOrExplained(t *testing.T) {
-	zeroIsZero := []string{"divisor", "k", "mintime", "rate", "utxos"}
+	zeroIsZero := []string{"at", "divisor", "k", "mintime", "protocol", "rate", "utxos"}
 	eachIntegerFlag(func(cmd *cobra.Command, flag *pflag.Flag) {
 		explained := unsetByZero[flag.Name] != "" || flag.Name == "max-fee"
 		if flag.DefValue == "0" && explained == slices.Contains(zeroIsZero, flag.Name) {

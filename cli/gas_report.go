@@ -79,7 +79,8 @@ func (c *cli) gasReport(ctx context.Context, only []string, f gasReportFlags) (e
 	}{r, files}, func(w io.Writer) {
 		gasWriteSpread(w, r.Result)
 		if r.FilterError > 0 {
-			fmt.Fprintf(w, "jobs     their gas predicts their time with a mean error of %.1f%%\n", 100*r.FilterError)
+			fmt.Fprintf(w, "jobs     their gas predicts their time with a mean error of %.1f%%, at %.2f ns a gas on the %s path\n",
+				100*r.FilterError, r.FilterRate, r.FilterPath)
 		}
 		fmt.Fprintln(w, "wrote   ", strings.Join(files, ", "))
 	})

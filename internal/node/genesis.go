@@ -71,6 +71,9 @@ func reconcileGenesis(home string, doc *types.GenesisDoc, logger *slog.Logger) e
 	if err := carryVotes(d.config, stored, doc, edit); err != nil {
 		return err
 	}
+	if encoded == nil {
+		return d.discard(stateName) // a first start keeps a ledger that 'load init' has filled
+	}
 	// The stored genesis goes last, so that after a crash all this is done again.
 	if err := errors.Join(os.RemoveAll(filepath.Join(stateDir(home), "app.db")), os.RemoveAll(storedGenesisFile(home))); err != nil {
 		return err

@@ -86,8 +86,8 @@ func (r *Report) sweep(title, sweep, yName string, measure func(Workload) uint64
 
 func (r *Report) predictionPlot() plot {
 	p := plot{
-		title: fmt.Sprintf("Predicted against measured: mean error %.1f%%", 100*r.FilterError),
-		xName: "job gas for the evaluation", yName: "nanoseconds on one core", style: scatter, slope: 1, below: 0.85, above: 1.15,
+		title: fmt.Sprintf("Predicted against measured on the %s path: mean error %.1f%%", r.FilterPath, 100*r.FilterError),
+		xName: "job gas for the evaluation", yName: "nanoseconds on one core", style: scatter, slope: r.FilterRate, below: 0.85, above: 1.15,
 	}
 	names := map[string]string{byRows: "rows", byWidth: "width", byOperation: "operation", byComparisons: "comparisons"}
 	for _, w := range r.Workloads {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 	"github.com/quintet-chain/quintet/internal/gastool/bench"
 	"github.com/quintet-chain/quintet/internal/gastool/snapshot"
 	"github.com/quintet-chain/quintet/wallet"
@@ -30,8 +31,12 @@ type Report struct {
 	ChainID   string     `json:"chain_id"`
 	Workloads []Workload `json:"workloads"`
 	// FilterError is the mean of |predicted − measured| ÷ measured over the jobs.
-	FilterError float64           `json:"filter_mean_error,omitempty"`
-	Scenarios   snapshot.Snapshot `json:"scenarios,omitempty"`
+	FilterError float64 `json:"filter_mean_error,omitempty"`
+	// FilterRate turns job gas into the predicted nanoseconds. Job gas is priced for
+	// the portable path, where it is 1; on a vector path it is the jobs' median.
+	FilterRate float64           `json:"filter_ns_per_gas,omitempty"`
+	FilterPath string            `json:"filter_path,omitempty"`
+	Scenarios  snapshot.Snapshot `json:"scenarios,omitempty"`
 }
 
 // Workload is one transaction, and one point of a plot.
@@ -124,7 +129,7 @@ func (r *Report) TimeJobs(ctx context.Context, progress func(done, total int)) e
 			jobs = append(jobs, &r.Workloads[i])
 		}
 	}
-	r.FilterError = 0
+	var rates []float64
 	for i, job := range jobs {
 		run, err := job.evaluation()
 		if err != nil {
@@ -136,8 +141,15 @@ func (r *Report) TimeJobs(ctx context.Context, progress func(done, total int)) e
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		r.FilterError += math.Abs(float64(job.VMGas)/float64(job.NS)-1) / float64(len(jobs))
+		rates = append(rates, float64(job.NS)/float64(job.VMGas))
 		progress(i+1, len(jobs))
+	}
+	r.FilterError, r.FilterRate, r.FilterPath = 0, 1, rns.Active().String()
+	if slices.Sort(rates); rns.Active() != rns.Portable && len(rates) > 0 {
+		r.FilterRate = rates[len(rates)/2]
+	}
+	for _, rate := range rates {
+		r.FilterError += math.Abs(r.FilterRate/rate-1) / float64(len(rates))
 	}
 	return nil
 }

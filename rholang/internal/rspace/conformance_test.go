@@ -165,7 +165,7 @@ func (s *session) produce(t *rapid.T) {
 	m := modelMessage{rapid.IntRange(0, channels-1).Draw(t, "channel"), rapid.IntRange(0, 1).Draw(t, "colour"), s.ids, rapid.IntRange(0, 19).Draw(t, "persistent") == 13}
 	s.working.messages = append(s.working.messages, m)
 	s.compare(t, func() {
-		s.space.Produce(s.caller, name(m.channel), Message{listOf(number(m.colour), number(m.id)), m.persistent})
+		s.space.Produce(s.caller, name(m.channel), Message{Data: listOf(number(m.colour), number(m.id)), Persistent: m.persistent})
 	})
 }
 
