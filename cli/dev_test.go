@@ -87,3 +87,20 @@ func TestResetKeepsTheKeysAndDrawsAChainID(t *testing.T) {
 		t.Errorf("bob has %s", got)
 	}
 }
+
+// The second job has the number of the first, which the custodian must forget.
+func TestDevChainAnswersJobsAfterARevert(t *testing.T) {
+	home := testnettest.StartConfig(t, testnet.Config{Dev: true}).Home
+	in := func(line string, more ...string) []string {
+		return append(strings.Fields(line), append(more, "--home", home)...)
+	}
+	quintetJSON[struct{}](t, in("dataset publish --name t --k 2 --from alice", tempFile(t, "t.csv", "flag\n0\n1\n1\n"))...)
+	quintetJSON[struct{}](t, in("dev snapshot")...)
+	for _, c := range [][2]string{{"--op count", "3"}, {"--op sum --field flag", "2"}} {
+		quintetJSON[struct{}](t, in("job open t --buyer bob --from alice "+c[0])...)
+		if got := quintetJSON[struct{ Result string }](t, in("job result 1 --from bob")...); got.Result != c[1] {
+			t.Errorf("%s gave %+v", c[0], got)
+		}
+		quintetJSON[struct{}](t, in("dev revert 1")...)
+	}
+}

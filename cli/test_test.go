@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/quintet-chain/quintet/contracts"
 )
 
 func TestTheExamplesPassTheirTests(t *testing.T) {
@@ -155,5 +157,28 @@ sweep v old =<new>
 		if got := readBack(t, dir, file); !strings.Contains(got, want) {
 			t.Errorf("%s lacks %q: %s", file, want, got)
 		}
+	}
+}
+
+// parrot is a contract from outside, which returns its arguments.
+type parrot struct{}
+
+func (parrot) Name() string { return "parrot" }
+
+func (parrot) Call(_ *contracts.Context, _ string, args []byte) ([]byte, error) { return args, nil }
+
+func (p parrot) Query(ctx *contracts.Context, method string, args []byte) ([]byte, error) {
+	return p.Call(ctx, method, args)
+}
+
+func TestATestsChainHostsOutsideContractsAndHasOneMember(t *testing.T) {
+	script := tempFile(t, "a.txtar", `contract call parrot say hello --from alice
+expect text hello
+gov propose --set gas_per_coin=1000 --from operator0
+gov show 1
+expect state passed`)
+	var out strings.Builder
+	if run(t.Context(), process{stdout: &out, stderr: &out, extra: []contracts.Contract{parrot{}}}, []string{"test", script}) != 0 {
+		t.Error(out.String())
 	}
 }
