@@ -173,7 +173,7 @@ func (p parrot) Query(ctx *contracts.Context, method string, args []byte) ([]byt
 
 func TestATestsChainHostsOutsideContractsAndHasOneMember(t *testing.T) {
 	script := tempFile(t, "a.txtar", `contract call parrot say hello --from alice
-expect text hello
+expect result hello
 gov propose --set gas_per_coin=1000 --from operator0
 gov show 1
 expect state passed`)

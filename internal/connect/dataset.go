@@ -18,12 +18,13 @@ import (
 func (c Config) Unchecked(node *client.Client) bool { return c.Node != "" && !node.Verifies() }
 
 // Witness returns a verifying client with which to read those facts again. It
-// returns nil if node verifies, is the home's own, or is [Config.Unchecked].
+// returns nil if node verifies, is the home's own or its dev chain, or is
+// [Config.Unchecked].
 func (c Config) Witness(ctx context.Context, node *client.Client) (*client.Client, error) {
 	if node.Verifies() || c.Node != "" {
 		return nil, nil
 	}
-	if _, err := testnet.ReadInfo(c.Home); errors.Is(err, os.ErrNotExist) {
+	if info, err := testnet.ReadInfo(c.Home); errors.Is(err, os.ErrNotExist) || info.Dev {
 		return nil, nil
 	}
 	c.Verify = true
