@@ -24,7 +24,7 @@ import (
 func (c *cli) datasetCommand() *cobra.Command {
 	return group("dataset", "Publish encrypted tables for others to question",
 		"  quintet dataset publish people.csv --name people --from alice --k 10\n  quintet dataset show people",
-		c.datasetPublishCommand(), c.datasetListCommand(), c.datasetShowCommand(), c.datasetTermsCommand(), c.datasetDeleteCommand())
+		c.datasetPublishCommand(), c.datasetListCommand(), c.datasetShowCommand(), c.datasetTermsCommand(), c.datasetCapCommand(), c.datasetDeleteCommand())
 }
 
 func (c *cli) datasetListCommand() *cobra.Command {
@@ -60,6 +60,7 @@ type datasetShowJSON struct {
 	Committee       dataset.Committee `json:"committee"`
 	NewestCommittee uint64            `json:"newest_committee"`
 	Pending         []uint64          `json:"pending,omitempty"` // the oldest
+	Budget          *dataset.Budget   `json:"budget,omitempty"`
 }
 
 func (c *cli) datasetShowCommand() *cobra.Command {
@@ -83,6 +84,9 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 				return err
 			}
 			shown.NewestCommittee = newest.Number
+			if shown.Budget, err = node.Budget(cmd.Context(), d); err != nil {
+				return err
+			}
 			shown.Pending, _, err = node.PendingJobs(cmd.Context(), d.Name, 0)
 			if err != nil && !errors.Is(err, contracts.ErrUnknownMethod) { // a node of the first release has none
 				return err
@@ -91,10 +95,15 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 				fmt.Fprintf(w, "name      %s (id %d)\nowner     %s\nstatus    %s\n", d.Name, d.ID, c.datasetKeyName(d.Owner), datasetStatus(d))
 				fmt.Fprintf(w, "rows      %d of %d bits\nsize      %s, %s profile\n", d.Rows, d.RowBits, datasetSize(d.Bytes), d.Profile)
 				fmt.Fprintf(w, "k         %d\ncooldown  %s\n", d.K, time.Duration(d.CooldownSeconds)*time.Second)
+				datasetPrintBudget(w, shown.Budget)
 				fmt.Fprintf(w, "committee %s\n", datasetCommittee(shown.Committee))
 				if d.Status == dataset.Ready && newest.Number > shown.Committee.Number {
-					fmt.Fprintf(w, "          %d of them are in the newest, %d, and an answer takes %d; the owner can move it with 'dataset publish --redeal'\n",
-						datasetOverlap(shown.Committee, newest), newest.Number, 2*shown.Committee.Faults()+1)
+					remedy := "the owner can move it with 'dataset publish --redeal'"
+					if d.Private() {
+						remedy = "a private dataset cannot be moved"
+					}
+					fmt.Fprintf(w, "          %d of them are in the newest, %d, and an answer takes %d; %s\n",
+						datasetOverlap(shown.Committee, newest), newest.Number, 2*shown.Committee.Faults()+1, remedy)
 				}
 				datasetPrintTerms(w, d)
 				if len(shown.Pending) > 0 {

@@ -20,6 +20,7 @@ import (
 type datasetPublishFlags struct {
 	csv      csvFlags
 	options  publish.Options
+	privacy  privacyFlags
 	from     string
 	columns  []string
 	cooldown time.Duration
@@ -38,6 +39,7 @@ type datasetPublishJSON struct {
 	Transactions int               `json:"transactions"`
 	Committee    dataset.Committee `json:"committee"`
 	dataset.Terms
+	Budget *dataset.Budget `json:"budget,omitempty"`
 }
 
 func (c *cli) datasetPublishCommand() *cobra.Command {
@@ -64,6 +66,7 @@ func (c *cli) datasetPublishCommand() *cobra.Command {
 	flags.BoolVar(&f.options.Redeal, "redeal", false, "deal the published dataset to the newest committee of custodians, without uploading it again")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the columns, the size and the estimated fee, and submit nothing")
 	addTermsFlags(cmd, &f.options.Terms)
+	f.privacy.bind(cmd)
 	f.csv.bind(cmd)
 	f.csv.bindTyping(cmd)
 	return cmd
@@ -74,6 +77,11 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 		return fmt.Errorf("--cooldown %s is not a whole number of seconds from 0 up", f.cooldown)
 	}
 	f.options.CooldownSeconds = uint64(f.cooldown / time.Second)
+	var err error
+	if f.options.Privacy, f.options.Caps, err = f.privacy.read(); err != nil {
+		return err
+	}
+	f.csv.options.Declared = f.options.Privacy != dataset.Privacy{} && !f.options.Redeal
 	node, err := c.client(ctx)
 	if err != nil {
 		return err
@@ -111,7 +119,12 @@ func (c *cli) datasetPublish(ctx context.Context, path string, f *datasetPublish
 	}
 	c.datasetAnnounce(upload, f.options.Redeal)
 	d := upload.Description
-	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions, upload.Committee, f.options.Terms}
+	result := datasetPublishJSON{0, d.Name, d.Rows, table.Skipped, d.Schema, d.Profile, d.K, upload.Bytes, upload.Transactions, upload.Committee, f.options.Terms, nil}
+	if d.Private() {
+		result.Budget = new(dataset.Spending{Caps: f.options.Caps}.Budget(d.Privacy))
+		c.notef("all jobs together may spend epsilon %s, at delta %s; the dataset stays with this committee for good", result.Budget.Epsilon, result.Budget.Delta)
+		c.datasetWarnOfPrivacy(&f.privacy, d.Rows)
+	}
 	c.datasetWarnUnsold(&dataset.Dataset{Description: d, Terms: f.options.Terms})
 	if f.dryRun {
 		estimate := &client.Receipt{GasUsed: upload.Gas}
@@ -185,7 +198,7 @@ func (c *cli) datasetAnnounce(upload *publish.Upload, redeal bool) {
 	d := upload.Description
 	datasetPrintSchema(&schema, d.Schema)
 	c.notef("%s%d rows encrypt to %s on the %s profile", schema.String(), d.Rows, datasetSize(upload.Bytes), d.Profile)
-	if d.K == 0 {
+	if d.K == 0 && !d.Private() {
 		c.notef("without --k, no answer is suppressed, however few rows it covers")
 	}
 	if upload.Remaining < upload.Bytes {

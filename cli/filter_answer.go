@@ -25,13 +25,16 @@ type jobAnswer struct {
 }
 
 // newAnswer takes a nil value for a job that has groups, or is suppressed as a whole.
-func newAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group) jobAnswer {
-	a := jobAnswer{Answer: action.NewAnswer(job, schema, value, empty, groups), header: []string{job.Op.String()}, suppressed: value == nil && !job.Grouped}
+func newAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group, margins []*big.Int) jobAnswer {
+	a := jobAnswer{Answer: action.NewAnswer(job, schema, value, empty, groups, margins), header: []string{job.Op.String()}, suppressed: value == nil && !job.Grouped}
 	if job.Op.HasField() {
 		a.header[0] += " of " + schema[job.Field].Name
 	}
 	if job.Grouped {
 		a.header = []string{schema[job.GroupBy].Name, a.header[0]}
+	}
+	if a.Margin != "" {
+		a.header = append(a.header, "95% margin")
 	}
 	for _, group := range groups {
 		a.names = append(a.names, group.Name)
@@ -47,10 +50,10 @@ func (a jobAnswer) table(unnamed, suppressed string) [][]string {
 	case a.suppressed:
 		rows = append(rows, []string{suppressed})
 	case a.Groups == nil && !a.Empty:
-		rows = append(rows, []string{a.Result})
+		rows = append(rows, []string{a.Result, a.Margin}[:len(a.header)])
 	}
 	for _, name := range a.names {
-		rows = append(rows, []string{cmp.Or(name, unnamed), *cmp.Or(a.Groups[name], &suppressed)})
+		rows = append(rows, []string{cmp.Or(name, unnamed), *cmp.Or(a.Groups[name], &suppressed), a.Margins[name]}[:len(a.header)])
 	}
 	return rows
 }
@@ -59,12 +62,18 @@ func (a jobAnswer) write(w io.Writer) {
 	switch {
 	case a.suppressed:
 		fmt.Fprintln(w, "suppressed: the filter keeps fewer rows than the dataset's k")
+	case a.Groups == nil && a.Margin != "":
+		fmt.Fprintf(w, "%s ± %s (95%%)\n", a.Result, a.Margin)
 	case a.Groups == nil:
 		fmt.Fprintln(w, a.Result)
 	default:
 		printAligned(w, func(w io.Writer) {
 			for _, row := range a.table("(missing)", "suppressed") {
-				fmt.Fprintf(w, "%s\t%s\n", strings.Join(strings.Fields(row[0]), " "), strings.Join(strings.Fields(row[1]), " "))
+				var cells []string
+				for _, cell := range row {
+					cells = append(cells, strings.Join(strings.Fields(cell), " "))
+				}
+				fmt.Fprintln(w, strings.Join(cells, "\t"))
 			}
 		})
 	}

@@ -13,7 +13,8 @@ import (
 // filterJobFlags describe a job, for every command that runs or opens one.
 type filterJobFlags struct {
 	jobspec.Flags
-	given func(flag string) bool
+	epsilon float64
+	given   func(flag string) bool
 }
 
 func (f *filterJobFlags) register(cmd *cobra.Command) {
@@ -29,8 +30,9 @@ func (f *filterJobFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.Weights, "weights", nil, "for weighted-sum: age=2,hours=5, or one number for every column")
 	flags.Uint64Var(&f.Divisor, "divisor", 0, "for avg: a public number to divide the sum by (default: the number of rows)")
 	flags.StringVar(&f.ClampMin, "clamp-min", "", "raise the result to at least this")
-	flags.StringVar(&f.ClampMax, "clamp-max", "", "lower the result to at most this; 0 is no limit, unless the result is signed")
+	flags.StringVar(&f.ClampMax, "clamp-max", "", "lower the result to at most this; 0 is no limit, unless the result is signed or noisy")
 	flags.StringVar(&f.Round, "round", "", "round the result to a multiple of this, after clamping")
+	flags.Float64Var(&f.epsilon, "epsilon", 0, "the privacy budget that the job may spend; the less, the more noise")
 	cmd.MarkFlagsMutuallyExclusive("where", "bytecode")
 }
 

@@ -33,6 +33,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 	var options filtervm.Options
 	var run runFlags
 	var output answerFlags
+	var delta float64
 	cmd := &cobra.Command{
 		Use:   "run CSV",
 		Short: "Encrypt a table, evaluate a job on the ciphertexts and decrypt the answer",
@@ -45,6 +46,9 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			if output.overwrites(c, args[0]) {
 				return fmt.Errorf("--csv names the file for the answer, and would overwrite the table %s", args[0])
 			}
+			if err := flags.spendOffline(delta); err != nil {
+				return err
+			}
 			job, input, skipped, err := c.filterPrepare(args[0], &csv, &flags)
 			if err != nil {
 				return err
@@ -56,10 +60,13 @@ func (c *cli) filterRunCommand() *cobra.Command {
 			if err != nil {
 				return jobspec.Named(err)
 			}
-			shown := newAnswer(job, input.Schema, answer.Value, answer.Empty, answer.Groups)
+			shown := newAnswer(job, input.Schema, answer.Value, answer.Empty, answer.Groups, answer.Margins)
 			result := filterRunJSON{shown.Answer, answer.Kept, input.Rows, skipped, answer.Profile, answer.Depth, answer.Gas, steps}
 			if !c.json {
 				c.notef("%d of %d rows match (%s profile, depth %d, job gas %d)", result.Matched, result.Rows, result.Profile, result.Depth, result.Gas)
+			}
+			if job.Budget != 0 {
+				c.notef("only the answer has noise; on a sum or a mean it grows with the column's width, so try the --type that you will publish")
 			}
 			human, err := output.deliver(c, shown)
 			if err != nil {
@@ -69,6 +76,7 @@ func (c *cli) filterRunCommand() *cobra.Command {
 		},
 	}
 	flags.register(cmd)
+	cmd.Flags().Float64Var(&delta, "delta", defaultDelta, "the δ that goes with --epsilon")
 	output.bind(cmd)
 	csv.bind(cmd)
 	csv.bindTyping(cmd)

@@ -104,26 +104,44 @@ func (c *cli) jobSubmitCommand(cmd *cobra.Command, flags *submitFlags, makeCall 
 		if err != nil {
 			return err
 		}
+		if err := spec.spendOn(d); err != nil {
+			return err
+		}
 		job, err := spec.job(c, d.Schema, d.Format())
 		if err != nil {
 			return err
+		}
+		forecast, err := forecastJob(d, job)
+		if err != nil {
+			return jobspec.Named(err)
 		}
 		call, err := makeCall(d, dataset.Request{Dataset: d.ID, SealingKey: w.Key().Address().SealingKey(), Job: job})
 		if err != nil {
 			return err
 		}
-		return jobspec.Named(c.submitWith(cmd.Context(), w, flags, wallet.Request{Calls: []contracts.Call{call}}, jobReport))
+		err = c.submitWith(cmd.Context(), w, flags, wallet.Request{Calls: []contracts.Call{call}}, forecast.report)
+		return jobspec.Named(jobExplainRefusal(cmd.Context(), w.Client(), d, err))
 	}
 	return cmd
 }
 
-func jobReport(receipt *client.Receipt) (report, error) {
-	if receipt.Height == 0 {
-		return report{}, nil // a dry run's id would mislead
+type jobOpenedJSON struct {
+	Job uint64 `json:"job,omitzero"`
+	jobForecast
+}
+
+func (f jobForecast) report(receipt *client.Receipt) (report, error) {
+	if receipt.Height == 0 && f.Epsilon == "" {
+		return report{}, nil
+	} else if receipt.Height == 0 { // a dry run's id would mislead
+		return report{fields: f, human: f.write}, nil
 	}
 	if len(receipt.Returns) != 1 {
 		return report{}, errors.New("the node's receipt holds no job id")
 	}
 	id, err := dataset.ReturnedID(receipt.Returns[0])
-	return report{fields: map[string]uint64{"job": id}, human: func(w io.Writer) { fmt.Fprintf(w, "job       %d\n", id) }}, err
+	return report{fields: jobOpenedJSON{id, f}, human: func(w io.Writer) {
+		fmt.Fprintf(w, "job       %d\n", id)
+		f.write(w)
+	}}, err
 }

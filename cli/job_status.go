@@ -207,7 +207,7 @@ func (c *cli) jobResultCommand() *cobra.Command {
 				return err
 			}
 			c.filterWarnOfSpelling(result.Job.Spec, result.Schema)
-			shown := newAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups)
+			shown := newAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups, result.Margins)
 			human, err := output.deliver(c, shown)
 			if err != nil {
 				return err

@@ -200,6 +200,13 @@ func (w *policyWarner) warnOfAttaching(ctx context.Context, t *policyTarget) err
 	w.warnOfSet(t.Name, set, nil)
 	if w.warnOfFields(set.Fields(), false); guarded != nil {
 		w.warnOfDataset(t.Name, set, guarded)
+		budget, err := node.Budget(ctx, guarded)
+		if err != nil {
+			return err
+		}
+		if budget != nil && budget.MaxBuyer == "" && !guarded.Review && !set.Reads("action.buyer_spent") && !set.Reads("resource.budget_left") {
+			w.warnf("one buyer can spend the whole privacy budget of %s; set 'quintet dataset cap %[1]s --max-buyer-epsilon', or test action.buyer_spent", guarded.Name)
+		}
 	}
 	return w.err()
 }

@@ -35,6 +35,15 @@ func (c *Client) Dataset(ctx context.Context, name string) (*dataset.Dataset, er
 	return d, err
 }
 
+// Budget returns the state of a private dataset's budget, or nil for an exact one.
+func (c *Client) Budget(ctx context.Context, d *dataset.Dataset) (*dataset.Budget, error) {
+	if !d.Private() {
+		return nil, nil
+	}
+	spending, err := c.DatasetReader(ctx).Spending(d.ID)
+	return new(spending.Budget(d.Privacy)), err
+}
+
 // Committee returns the custodians who hold a dataset, or for id 0 the newest
 // committee, which new datasets take.
 func (c *Client) Committee(ctx context.Context, id uint64) (dataset.Committee, error) {

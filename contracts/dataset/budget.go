@@ -53,6 +53,33 @@ func (r Reader) Spending(dataset uint64) (sp Spending, err error) {
 // Left returns what remains of the dataset's budget.
 func (sp Spending) Left(p Privacy) uint64 { return p.Budget - min(sp.Spent, p.Budget) }
 
+// Budget is a private dataset's spending as people read it, in ε at the dataset's δ.
+// Amounts of ε do not add up: two jobs take less than the sum of theirs.
+type Budget struct {
+	Epsilon string `json:"epsilon"`
+	Delta   string `json:"delta"`
+	// Spent is the guarantee for all jobs so far, and Remaining what one more may ask for.
+	Spent     string `json:"spent_epsilon"`
+	Remaining string `json:"remaining_epsilon"`
+	MaxJob    string `json:"max_job_epsilon,omitzero"`
+	MaxBuyer  string `json:"max_buyer_epsilon,omitzero"`
+}
+
+// Budget converts the spending of a dataset with that privacy.
+func (sp Spending) Budget(p Privacy) Budget {
+	b := Budget{Epsilon: p.Epsilon(p.Budget), Delta: filtervm.Column{Decimals: 12}.Format(p.Delta), Spent: p.Epsilon(sp.Spent)}
+	if b.Remaining = b.Epsilon; sp.Spent > 0 {
+		b.Remaining = privacy.FormatEpsilon(sp.Left(p), p.Delta, false)
+	}
+	if sp.Caps.Job != 0 {
+		b.MaxJob = p.Epsilon(sp.Caps.Job)
+	}
+	if sp.Caps.Buyer != 0 {
+		b.MaxBuyer = p.Epsilon(sp.Caps.Buyer)
+	}
+	return b
+}
+
 func (s state) saveSpending(dataset uint64, sp Spending) error {
 	return s.ctx.Set(spendingKey(dataset), record.AppendTally(record.New(sp.Spent, sp.Caps.Job, sp.Caps.Buyer), sp.drawn))
 }

@@ -17,6 +17,7 @@ const (
 	QueryProgress = "progress" // answers a dataset's [Progress]
 	QueryQueue    = "queue"    // answers one [contracts.Page] of every running [Job], oldest first
 	QueryPending  = "pending"  // answers a [contracts.Page] of the ids of a dataset's pending jobs, oldest first
+	QuerySpending = "spending" // answers a private dataset's [Spending]
 	QueryJob      = "job"      // answers a [Job]
 )
 
@@ -51,6 +52,12 @@ func (contract) Query(ctx *contracts.Context, method string, args []byte) ([]byt
 			return nil, err
 		}
 		return asJSON(s.progress(d))
+	case QuerySpending:
+		d, err := s.named(q.Name)
+		if err != nil {
+			return nil, err
+		}
+		return asJSON(s.Spending(d.ID))
 	case QueryQueue:
 		return asJSON(s.queued())
 	case QueryJob:

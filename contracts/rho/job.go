@@ -88,7 +88,7 @@ func (d *deploy) request(buyer contracts.Key, datasetName, description rholang.V
 	if err != nil {
 		return none, err
 	}
-	job, err := newJobReader(found.Schema, found.Format(), d.ctx.Meter()).read(description)
+	job, err := newJobReader(found.Description, d.ctx.Meter()).read(description)
 	if err != nil {
 		return none, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/input/jobspec"
@@ -20,7 +21,7 @@ var (
 type jobReader struct {
 	schema      filtervm.Schema
 	schemaBytes int
-	format      int
+	settings    []jobspec.Setting
 	meter       *gas.Meter
 	job         filtervm.Job
 }
@@ -28,9 +29,12 @@ type jobReader struct {
 // nameOverhead is what looking at a name costs, as a number of its bytes.
 const nameOverhead = 8
 
-func newJobReader(schema filtervm.Schema, format int, meter *gas.Meter) *jobReader {
-	r := &jobReader{schema: schema, format: format, meter: meter, job: jobspec.New(format)}
-	for _, column := range schema {
+func newJobReader(d dataset.Description, meter *gas.Meter) *jobReader {
+	r := &jobReader{schema: d.Schema, settings: jobspec.Settings(d.Format()), meter: meter, job: jobspec.New(d.Format())}
+	if d.Private() {
+		r.settings = slices.Insert(r.settings, 0, jobspec.Budget)
+	}
+	for _, column := range d.Schema {
 		r.schemaBytes += nameOverhead + len(column.Name)
 		for _, category := range column.Categories {
 			r.schemaBytes += nameOverhead + len(category)
@@ -52,10 +56,10 @@ func (r *jobReader) read(description rholang.Value) (filtervm.Job, error) {
 	if err != nil {
 		return r.job, err
 	}
-	for _, setting := range jobspec.Settings(r.format) {
+	for _, setting := range r.settings {
 		value, isGiven := given[string(setting)]
 		switch use := setting.In(r.job); {
-		case !isGiven && use == jobspec.Required:
+		case !isGiven && (use == jobspec.Required || setting == jobspec.Budget):
 			err = fmt.Errorf("%w: it is missing", rholang.ErrArgument)
 		case isGiven && use == jobspec.Refused:
 			err = fmt.Errorf("%w: %s does not take it", rholang.ErrArgument, r.job.Op)
@@ -75,7 +79,7 @@ func (r *jobReader) settingsOf(description rholang.Value) (map[string]rholang.Va
 		return nil, fmt.Errorf("%w: the job must be a Map, not %s", rholang.ErrType, description.Brief())
 	}
 	given, known := map[string]rholang.Value{}, []string{}
-	for _, setting := range jobspec.Settings(r.format) {
+	for _, setting := range r.settings {
 		known = append(known, string(setting))
 	}
 	for _, entry := range entries {

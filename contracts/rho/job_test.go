@@ -5,6 +5,8 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/rholang"
 )
 
@@ -29,4 +31,15 @@ func TestAJobIsPaidFromAPurseWhichGetsTheRefund(t *testing.T) {
 	if held := c.Holdings(); len(held) != 1 || held[0].Asset != contracts.Coin {
 		t.Errorf("contracts hold %v", held)
 	}
+}
+
+func TestAJobOnAPrivateDatasetNamesItsBudget(t *testing.T) {
+	c, d := newChain(t), datasettest.Describe("ward", filtervm.Schema{{Name: "ill", Width: 1}})
+	d.Profile, d.Privacy = "standard-2", dataset.Privacy{Budget: 1500, Delta: 1e6}
+	datasettest.Publish(t, c.Chain, alice, d)
+	c.send(alice, dataset.Offer{Dataset: "ward", Terms: dataset.Terms{Review: true}}.Call())
+	c.expect(bob, "Nil") // leaves his sealing key
+	c.expectRefund(bob, `request!(*me, "ward", {"op": "count"}, *out)`, rholang.ErrArgument)
+	c.expectRefund(bob, `request!(*me, "ward", {"op": "count", "nano_rho": 2000}, *out)`, dataset.ErrBudgetExhausted)
+	c.expectPaying(bob, 0, `request!(*me, "ward", {"op": "count", "nano_rho": 1000}, *out)`, "1")
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"strconv"
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
@@ -25,6 +26,7 @@ type Question struct {
 	ClampMin string   `json:"clamp_min,omitempty"`
 	ClampMax string   `json:"clamp_max,omitempty"`
 	Round    string   `json:"round,omitempty"`
+	Epsilon  string   `json:"epsilon,omitempty" doc:"What the job may spend of a private dataset's budget."`
 }
 
 func (q Question) request(ctx context.Context, s Signer) (*dataset.Dataset, dataset.Request, error) {
@@ -39,6 +41,15 @@ func (q Question) request(ctx context.Context, s Signer) (*dataset.Dataset, data
 	if q.Divisor != "" {
 		if flags.Divisor, err = jobspec.Whole(q.Divisor); err != nil {
 			return nil, dataset.Request{}, fmt.Errorf("divisor: %w", err)
+		}
+	}
+	if q.Epsilon != "" {
+		epsilon, err := strconv.ParseFloat(q.Epsilon, 64)
+		if err != nil || !d.Private() {
+			return nil, dataset.Request{}, fmt.Errorf("%w: epsilon is a number such as 0.1, and only for a private dataset", contracts.ErrBadArguments)
+		}
+		if flags.Budget, err = d.Privacy.Cost(epsilon); err != nil {
+			return nil, dataset.Request{}, err
 		}
 	}
 	job, err := flags.Job(d.Schema, d.Format())
@@ -110,13 +121,16 @@ func (a *JobDecide) encode(context.Context, Signer) (contracts.Call, error) {
 
 // Answer is a job's answer, in the units of its columns.
 type Answer struct {
-	Result string             `json:"result,omitempty"`
-	Empty  bool               `json:"empty,omitempty" doc:"No row counted."`
-	Groups map[string]*string `json:"groups,omitzero" doc:"In place of result, for a job with groups. A suppressed one is null."`
+	Result  string             `json:"result,omitempty"`
+	Empty   bool               `json:"empty,omitempty" doc:"No row counted."`
+	Groups  map[string]*string `json:"groups,omitzero" doc:"In place of result, for a job with groups. A suppressed one is null."`
+	Margin  string             `json:"margin,omitempty" doc:"How far noise may have moved a private result, at 95%. With groups, the widest of their margins."`
+	Margins map[string]string  `json:"margins,omitempty" doc:"The margin of each group that is not suppressed."`
 }
 
 // NewAnswer takes a nil value for a job that has groups, or is suppressed as a whole.
-func NewAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group) Answer {
+// A private job has a margin for the value, or for each group.
+func NewAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty bool, groups []filtervm.Group, margins []*big.Int) Answer {
 	a := Answer{Empty: empty}
 	switch {
 	case job.Grouped:
@@ -130,6 +144,18 @@ func NewAnswer(job filtervm.Job, schema filtervm.Schema, value *big.Int, empty b
 	for _, group := range groups {
 		if a.Groups[group.Name] = nil; group.Value != nil {
 			a.Groups[group.Name] = new(job.Format(schema, group.Value))
+		}
+	}
+	widest := new(big.Int)
+	for i, margin := range margins {
+		if margin != nil && margin.Cmp(widest) >= 0 {
+			widest, a.Margin = margin, job.FormatMargin(schema, margin)
+		}
+		if margin != nil && job.Grouped {
+			if a.Margins == nil {
+				a.Margins = map[string]string{}
+			}
+			a.Margins[groups[i].Name] = job.FormatMargin(schema, margin)
 		}
 	}
 	return a

@@ -40,9 +40,13 @@ func (v *visit) dataset() (page, error) {
 		Columns  paged[columnView]
 		Pending  []*dataset.Job
 		Newer    uint64
+		Budget   *dataset.Budget
 	}{Dataset: d, Cooldown: time.Duration(d.CooldownSeconds) * time.Second, Columns: pageOf(v, "page", columns)}
+	if view.Budget, err = v.node.Budget(v.ctx, d); err != nil {
+		return page{}, err
+	}
 	view.Pending, view.Newer, err = v.pendingJobs(d.Name)
-	return page{Title: "Dataset " + d.Name, Section: "datasets", Live: d.Status == dataset.Uploading || d.Review, template: "dataset", data: view}, err
+	return page{Title: "Dataset " + d.Name, Section: "datasets", Live: d.Status == dataset.Uploading || d.Review || d.Private(), template: "dataset", data: view}, err
 }
 
 // pendingJobs also returns the last one's id, if there are newer ones.

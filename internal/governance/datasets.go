@@ -48,7 +48,7 @@ func checkNoneStranded(ctx *contracts.Context, before, after []gov.Member) error
 	if _, already, err := datasets.Stranded(ctx, custodiansOf(before)); err != nil || already == count {
 		return err
 	}
-	return fmt.Errorf("%w: %d would have too few custodians among the members (%s); have their owners deal them again, or set strand_datasets",
+	return fmt.Errorf("%w: %d would have too few custodians among the members (%s); have their owners deal them again (a private one can only be deleted), or set strand_datasets",
 		gov.ErrWouldStrand, count, strings.Join(names, ", "))
 }
 

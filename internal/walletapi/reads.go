@@ -266,6 +266,6 @@ func (s *Server) answer(ctx context.Context, in *answerInput) (*reply[Answer], e
 		if err != nil {
 			return Answer{}, err
 		}
-		return Answer{newJob(result.Job), action.NewAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups)}, nil
+		return Answer{newJob(result.Job), action.NewAnswer(result.Job.Spec, result.Schema, result.Value, result.Empty, result.Groups, result.Margins)}, nil
 	})
 }

@@ -43,6 +43,9 @@ func (s *Sheet) newCodec(index int, seen *census, declared *declaration) *codec 
 	}
 	lenient := s.options.Format != 1 && !s.options.Strict
 	c.gaps = gaps{named: s.options.Nulls, inferred: lenient || c.Nullable, recurring: seen.placeholder()}
+	if s.options.Declared && declared != nil {
+		c.gaps.recurring = "" // which only other cells could make a placeholder
+	}
 	c.mayBeSigned = c.signed() || lenient && (declared == nil || c.Kind == filtervm.Decimal)
 	switch c.Kind {
 	case filtervm.Date, filtervm.Timestamp:

@@ -142,6 +142,8 @@ func (s *Sheet) settleOrder(column int, votes orderVotes) (dayFirst bool, err er
 	switch {
 	case s.options.DateOrder != "":
 		return s.options.DateOrder == "dmy", nil
+	case s.options.Declared && (votes.dayFirst+votes.monthFirst > 0 || votes.doubtful != ""):
+		return false, fmt.Errorf("%w, so give the order of the dates in column %q with --date-order dmy or mdy", ErrUndeclared, s.Header[column])
 	case votes.dayFirst+votes.monthFirst > 0 || votes.doubtful == "":
 		return votes.dayFirst > votes.monthFirst, nil
 	case votes.dotted:

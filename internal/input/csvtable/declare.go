@@ -31,7 +31,13 @@ func TypeFlag(column string, kind filtervm.Kind) string {
 	if kind == filtervm.Decimal {
 		text += ":PLACES"
 	}
-	if strings.ContainsFunc(column, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+	return typeFlag(text)
+}
+
+func typeFlag(text string) string {
+	if strings.ContainsFunc(text, func(r rune) bool {
+		return !strings.ContainsRune("_=:,-", r) && !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	}) {
 		text = "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}
 	return "--type " + text

@@ -207,6 +207,13 @@ func (s *Sheet) settleMark(column int, votes markVotes) (NumberFormat, error) {
 	if s.options.Decimal != "" {
 		return NumberFormat{s.options.Decimal == ","}, nil
 	}
+	if s.options.Declared {
+		// Otherwise one cell could change how all the others are read.
+		if votes.comma > 0 || strings.Contains(votes.doubtful, ",") || votes.doubtful != "" && s.delimiter == ';' {
+			return NumberFormat{}, fmt.Errorf("%w, so give the decimal mark of column %q with --decimal '.' or --decimal ','", ErrUndeclared, s.Header[column])
+		}
+		return NumberFormat{}, nil
+	}
 	if votes.point+votes.comma > 0 || votes.doubtful == "" {
 		return NumberFormat{votes.comma > votes.point}, nil
 	}

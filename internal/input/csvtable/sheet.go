@@ -48,6 +48,9 @@ type Options struct {
 	// Strict takes an empty or negative cell for a bad one, as format 1 does, unless
 	// its column is declared optional or signed.
 	Strict bool
+	// Declared is for a private dataset. It refuses a table unless the flags alone
+	// fix its schema and the reading of each cell, and no row is left out.
+	Declared bool
 }
 
 // Record is one row. Row is the line on which it starts, counted from 1.
@@ -229,7 +232,9 @@ func (s *Sheet) Records() iter.Seq2[Record, error] {
 				return
 			}
 		}
-		if held != nil {
+		if held != nil && s.options.Declared {
+			yield(Record{}, errSkipped(held.Row, "looks like totals; remove it, or keep it with --keep-totals"))
+		} else if held != nil {
 			s.notef("row %d, labelled %q, is left out; --keep-totals keeps it", held.Row, totalLabel(held.Cells))
 		}
 	}
@@ -252,10 +257,15 @@ func (s *Sheet) rows() iter.Seq2[Record, error] {
 			}
 			s.clean(record.Cells)
 			if filler := isFiller(record.Cells); filler || record.Row == s.headerRow || s.repeatsHeader(record) {
-				blank = filler
+				if blank = filler; s.options.Declared && record.Row != s.headerRow && len(record.Cells) > 1 {
+					err = errSkipped(record.Row, "is empty or repeats the column names; remove it, or fill it in")
+				}
 				continue
 			}
-			if blank && len(s.Header) == 1 {
+			if blank && len(s.Header) == 1 && s.options.Declared {
+				err = errSkipped(record.Row, "follows a blank one; remove that, or write NA in it")
+				continue
+			} else if blank && len(s.Header) == 1 {
 				s.notef("blank rows are left out; in a file of one column they may be empty cells")
 			}
 			if !yield(s.fit(record)) {

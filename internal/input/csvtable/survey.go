@@ -122,6 +122,11 @@ func (s *Sheet) Load(selection Selection) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.options.Declared {
+		if err := survey.keepDeclared(selection.SkipBad); err != nil {
+			return nil, err
+		}
+	}
 	return survey.Table(upTo(len(columns)), selection.SkipBad)
 }
 

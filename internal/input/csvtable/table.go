@@ -72,6 +72,9 @@ func (t *Table) encodeRows(skipped func(cause error)) iter.Seq2[[]uint64, error]
 			switch {
 			case err != nil && t.skipBad:
 				skipped(err)
+			case err != nil && t.sheet.options.Declared:
+				yield(nil, err)
+				return
 			case err != nil:
 				yield(nil, fmt.Errorf("%w (--skip-bad-rows leaves such rows out)", err))
 				return

@@ -20,6 +20,7 @@ type Flags struct {
 	Consts, Weights           []string
 	Divisor                   uint64
 	ClampMin, ClampMax, Round string
+	Budget                    uint64 // --epsilon, converted at the dataset's δ
 }
 
 // Job returns the checked job that the flags describe, for a dataset of that format.
@@ -43,7 +44,7 @@ func (f *Flags) read(schema filtervm.Schema, format int) (filtervm.Job, error) {
 	if err != nil {
 		return job, err
 	}
-	if f.Bytecode != "" {
+	if job.Budget = f.Budget; f.Bytecode != "" {
 		job.Filter, err = ParseProgram(f.Bytecode, f.Consts)
 	} else if job.Filter, err = job.Compile(f.Where, schema); err != nil {
 		err = fmt.Errorf("--where: %w", err)

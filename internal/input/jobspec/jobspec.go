@@ -26,6 +26,9 @@ const (
 	ClampMin Setting = "clamp_min"
 	ClampMax Setting = "clamp_max"
 	Round    Setting = "round"
+	// Budget is for a private dataset, and is read before the others. It is in
+	// billionths of ρ, since no ε can be converted in consensus.
+	Budget Setting = "nano_rho"
 )
 
 // Settings lists those of a dataset format, in the order of reading: the units
@@ -87,10 +90,12 @@ func (s Setting) In(job filtervm.Job) Use {
 	return Optional
 }
 
-// SetNumber reads [Divisor], [Quantile], [ClampMin], [ClampMax] or [Round] into a
-// job that has its earlier settings.
+// SetNumber reads [Budget], [Divisor], [Quantile], [ClampMin], [ClampMax] or [Round]
+// into a job that has its earlier settings.
 func (s Setting) SetNumber(job *filtervm.Job, schema filtervm.Schema, text string) (err error) {
 	switch s {
+	case Budget:
+		job.Budget, err = Whole(text)
 	case Divisor:
 		if job.Divisor, err = Whole(text); err == nil && job.Divisor == 0 && job.Version >= 2 {
 			err = fmt.Errorf("%w; leave the divisor out for the mean", filtervm.ErrCannotDivideByZero)
@@ -128,7 +133,8 @@ func bucket(job filtervm.Job, schema filtervm.Schema, text string) (uint64, erro
 	return n.Uint64(), nil
 }
 
-// bound reads a clamp. Zero turns it off, unless the result can be negative.
+// bound reads a clamp. Zero turns it off, unless the result can be negative,
+// as any with noise can.
 func bound(job filtervm.Job, schema filtervm.Schema, text string) (clamp uint64, wide *big.Int, err error) {
 	result := job.ResultColumn(schema)
 	if job.Version < 2 {
@@ -138,7 +144,7 @@ func bound(job filtervm.Job, schema filtervm.Schema, text string) (clamp uint64,
 	if wide, err = job.Parse(schema, text); err != nil {
 		return 0, nil, err
 	}
-	if result.Kind < filtervm.Signed && wide.IsUint64() {
+	if result.Kind < filtervm.Signed && job.Budget == 0 && wide.IsUint64() {
 		return wide.Uint64(), nil, nil
 	}
 	return 0, wide, nil
