@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"time"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -73,7 +72,7 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 				return failure
 			}
 		case underpaid(failure):
-			if len(p.inputs) == 0 || reflect.DeepEqual(v.status.Params, before.status.Params) {
+			if len(p.inputs) == 0 || before.hasRules(v.status) {
 				return failure
 			}
 		case v.has(p.inputs):

@@ -119,7 +119,7 @@ func (w *Wallet) plan(ctx context.Context, o *order, v *view, avoid map[ledger.I
 		}
 		form := shape{len(p.inputs), len(p.Payments) + len(p.change)}
 		if p.simulated = simulations[form]; p.simulated == nil {
-			if p.simulated, err = w.simulate(ctx, p); err != nil {
+			if p.simulated, err = w.simulateOrRecall(ctx, p); err != nil {
 				p.release()
 				return p, err
 			}
@@ -184,6 +184,30 @@ func (o *order) price(v *view, simulated *client.Receipt) (ledger.Fee, error) {
 	}
 	fee.Amount = max(params.Fee(fee.Gas, fee.JobGas), 1)
 	return fee, nil
+}
+
+// paymentShape is all that the gas of a transaction without calls depends on, at
+// one set of prices.
+type paymentShape struct{ inputs, payments, change, references int }
+
+// simulateOrRecall spares a busy key from simulating each of its payments. Only
+// one with an ID does without, since its inputs are checked in another way.
+func (w *Wallet) simulateOrRecall(ctx context.Context, p *plan) (*client.Receipt, error) {
+	if p.ID == "" || p.estimate || len(p.Calls)+len(p.Issue)+len(p.Retire) > 0 || p.MinTime+p.MaxTime != 0 {
+		return w.simulate(ctx, p)
+	}
+	form := paymentShape{inputs: len(p.inputs), payments: len(p.Payments), change: len(p.change)}
+	for _, payment := range p.Payments {
+		form.references += min(len(payment.To.reference), 1)
+	}
+	if gasUsed, known := p.view.paymentGas.Load(form); known {
+		return &client.Receipt{GasUsed: gasUsed.(uint64)}, nil
+	}
+	receipt, err := w.simulate(ctx, p)
+	if err == nil {
+		p.view.paymentGas.Store(form, receipt.GasUsed)
+	}
+	return receipt, err
 }
 
 func (w *Wallet) simulate(ctx context.Context, p *plan) (*client.Receipt, error) {

@@ -19,6 +19,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/devchain"
 	"github.com/quintet-chain/quintet/internal/testkit/testnettest"
 	"github.com/quintet-chain/quintet/wallet"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -136,6 +137,23 @@ func TestAnIDPaysOnce(t *testing.T) {
 	wantError(t, err, wallet.ErrRequest)
 	bob.wantBalance(wallet.Coin, 250)
 	alice.wantBalance(wallet.Coin, 2*funds-250-receipts[0].Fee)
+}
+
+func TestPaymentsWithIDsAreChargedAsSimulated(t *testing.T) {
+	t.Parallel()
+	chain := startDevchain(t, devchain.Config{})
+	ring := must(wallet.OpenKeyring(t.TempDir()))
+	must(ring.Recover("key", devchain.Key("payer").Phrase(), ""))
+	alice := user{Wallet: must(ring.Wallet("key", "", chain.Client())), t: t}
+	must(chain.Wallet("bob").Send(t.Context(), payTo(alice.Wallet, funds)))
+	alice.send(wallet.Request{Issue: []wallet.Issuance{{Name: "gold", Amount: 2}}})
+	to := wallet.NewKey().Address()
+	plain, gold := wallet.Payment{To: to, Amount: 1}, wallet.Payment{To: to, Asset: alice.Key().Asset("gold"), Amount: 1}
+	for i, payments := range [][]wallet.Payment{
+		{plain}, {{To: to, Amount: 70_000}}, {payFor(to, "a", 1)}, {payFor(to, "a longer one", 1)}, {plain, payFor(to, "a", 1)}, {plain, plain}, {gold}, {gold}, {plain},
+	} {
+		alice.sendAsEstimated(wallet.Request{ID: fmt.Sprint(i), Payments: payments})
+	}
 }
 
 func TestAnAbandonedIDIsFinishedWithTheSameBytes(t *testing.T) {

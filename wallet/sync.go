@@ -3,7 +3,9 @@ package wallet
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -18,9 +20,11 @@ type view struct {
 	now     uint64 // this machine's clock, in Unix seconds
 	storage storage
 	holds   *holds
-	scan    uint64 // the number of the scan that made it
-	checked int64  // the height at which the outputs were last found unspent
-	saved   int64  // the height of the state in storage
+	// paymentGas maps a paymentShape to its gas under the status's rules.
+	paymentGas *sync.Map
+	scan       uint64 // the number of the scan that made it
+	checked    int64  // the height at which the outputs were last found unspent
+	saved      int64  // the height of the state in storage
 }
 
 // sync returns a view that is no older than the call. Callers who arrive during
@@ -46,6 +50,9 @@ func (w *Wallet) sync(ctx context.Context, fromStart bool) (*view, error) {
 			return nil, err
 		}
 	}
+	if !v.hasRules(status) {
+		v.paymentGas = new(sync.Map)
+	}
 	v.status, v.scan, v.now = status, scan, uint64(max(time.Now().Unix(), 0))
 	w.latest = &v
 	return &v, nil
@@ -60,6 +67,10 @@ func (w *Wallet) resume(chainID string) (v view, err error) {
 	v.state, err = v.storage.load(chainID)
 	v.saved = v.height
 	return v, err
+}
+
+func (v *view) hasRules(status *api.Status) bool {
+	return v.status != nil && v.status.Protocol == status.Protocol && reflect.DeepEqual(v.status.Params, status.Params)
 }
 
 // shows reports whether the view is of exactly the state that status describes.

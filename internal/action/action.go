@@ -13,6 +13,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -43,6 +44,9 @@ type Signer struct {
 	Wallet *wallet.Wallet
 	// Witness, unless nil, is asked for datasets in place of the wallet's node.
 	Witness *client.Client
+
+	// exposed holds the entry points that earlier calls of the action make.
+	exposed map[[2]string]vault.Entry
 }
 
 // Request resolves an action's names and compiles its programs. It reads the
@@ -60,6 +64,7 @@ func (s Signer) Request(ctx context.Context, a Action) (wallet.Request, error) {
 			return request, located(fmt.Sprintf("payments[%d]", i), err)
 		}
 	}
+	s.exposed = map[[2]string]vault.Entry{}
 	for i, call := range a.Calls {
 		encoded, err := s.call(ctx, call)
 		if err != nil {

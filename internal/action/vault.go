@@ -94,6 +94,7 @@ func (a *VaultExpose) encode(_ context.Context, s Signer) (contracts.Call, error
 	if err := cmp.Or(argsErr, returnsErr, programErr, signature.Check(a.Vault)); err != nil {
 		return contracts.Call{}, err
 	}
+	s.exposed[[2]string{a.Vault, a.Entry}] = vault.Entry{Name: a.Entry, Args: signature.Given()}
 	return Expose(a.Vault, a.Entry, program, signature), nil
 }
 
@@ -132,10 +133,12 @@ type VaultCall struct {
 	Args  []string `json:"args,omitempty" doc:"Those that the chain does not supply, written as for vault_exec. The kinds may be left out."`
 }
 
-func (a *VaultCall) encode(ctx context.Context, s Signer) (contracts.Call, error) {
-	entry, err := s.Wallet.Client().VaultEntry(ctx, a.Vault, a.Entry)
-	if err != nil {
-		return contracts.Call{}, err
+func (a *VaultCall) encode(ctx context.Context, s Signer) (call contracts.Call, err error) {
+	entry, isNew := s.exposed[[2]string{a.Vault, a.Entry}]
+	if !isNew {
+		if entry, err = s.Wallet.Client().VaultEntry(ctx, a.Vault, a.Entry); err != nil {
+			return call, err
+		}
 	}
 	if len(a.Args) != len(entry.Args) {
 		return contracts.Call{}, fmt.Errorf("entry point %q takes the arguments %v, and %d are given", entry.Name, entry.Args, len(a.Args))

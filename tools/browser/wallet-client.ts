@@ -18,7 +18,7 @@ assert.equal(sent.data?.status, "committed", sent.error?.error.message);
 assert.equal(sent.data.results?.[1].stack?.[0].scalar, "1.5");
 assert.deepEqual((await api.GET("/v1/keys/{key}/transactions/{id}", { params })).data, sent.data);
 
-const history = await api.GET("/v1/keys/{key}/history", { params: { path: { key: "carol" }, query: { limit: 10 } } });
+const history = await api.GET("/v1/keys/{key}/history", { params: { path: { key: "carol" }, query: { limit: 1000 } } });
 assert.equal(history.data?.entries.find((entry) => entry.reference === "typed")?.txid, sent.data.txid);
 
 // @ts-expect-error An amount is a string.
