@@ -49,7 +49,7 @@ func (p planner) compareFields(op Opcode, left, right int) (signal, error) {
 		width = max(a.signedWidth(), b.signedWidth())
 		x, y = x.inverted(width-1), y.inverted(width-1)
 	}
-	if err := p.meter.Charge(pricePlanBit, uint64(planBitsPerPair*width+len(a.Categories)/8)); err != nil {
+	if err := p.meter.Charge(pricePlanBit, uint64(planBitsPerPair*width)); err != nil {
 		return never, err
 	}
 	return p.compareNumbers(op, x, y, width, p.and(p.present(left), p.present(right))), nil

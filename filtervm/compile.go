@@ -23,8 +23,14 @@ func Compile(expression string, schema Schema) (Program, error) {
 
 // Compile is like the function [Compile], but takes only what the job's version can run.
 func (j Job) Compile(expression string, schema Schema) (Program, error) {
-	version := j.version(schema)
-	e, err := parse(expression, version, resolver{expression, schema, version}.leaf)
+	r, leaves := resolver{expression, schema, j.version(schema)}, 0
+	e, err := parse(expression, r.version, func(op Opcode, field fieldRef, right operand) (*Expr, error) {
+		// A literal takes longer to read than Rholang charges for its few bytes.
+		if leaves++; leaves > maxComparisons && r.version >= 2 {
+			return nil, errTooManyComparisons
+		}
+		return r.leaf(op, field, right)
+	})
 	if err != nil {
 		return Program{}, err
 	}

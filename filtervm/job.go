@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
@@ -97,12 +98,14 @@ func (j Job) version(schema Schema) int {
 // Validate reports the first fault in the job's parameters or its filter.
 func (j Job) Validate(schema Schema) error {
 	j.Version = j.version(schema)
-	_, err := j.check(schema, nil)
+	_, err := j.check(schema, gas.NewMeter(gas.Unlimited), nil)
 	return err
 }
 
+var errTooManyComparisons = fmt.Errorf("%w: more than %d comparisons", ErrBytecodeTooLong, maxComparisons)
+
 // check returns the filter of a valid job, whose version is settled.
-func (j Job) check(schema Schema, trace func(*machine, instruction)) (*Expr, error) {
+func (j Job) check(schema Schema, meter *gas.Meter, trace func(*machine, instruction)) (*Expr, error) {
 	if err := j.checkParameters(schema); err != nil {
 		return nil, err
 	}
@@ -113,12 +116,16 @@ func (j Job) check(schema Schema, trace func(*machine, instruction)) (*Expr, err
 	leaves := 0
 	for leaf := range filter.comparisons() {
 		if leaves++; leaves > maxComparisons {
-			return nil, fmt.Errorf("%w: more than %d comparisons", ErrBytecodeTooLong, maxComparisons)
+			return nil, errTooManyComparisons
 		}
-		if leaf.op.comparesFields() {
-			if err := checkComparable(schema[leaf.field], schema[leaf.other]); err != nil {
-				return nil, err
-			}
+		if !leaf.op.comparesFields() {
+			continue
+		}
+		if err := meter.Charge(pricePlanBit, uint64(len(schema[leaf.field].Categories)/categoriesPerPlanBit)); err != nil {
+			return nil, err
+		}
+		if err := checkComparable(schema[leaf.field], schema[leaf.other]); err != nil {
+			return nil, err
 		}
 	}
 	return filter, nil

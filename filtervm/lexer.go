@@ -53,7 +53,10 @@ func isWordRune(r rune) bool {
 	return unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r) || r == '_' || r == '.' || r == '-'
 }
 
-func startsNumber(text string) bool { return strings.IndexAny(text, "0123456789.-") == 0 }
+// startsNumber reads one byte only, as the lexer asks it about all the text that is left.
+func startsNumber(text string) bool {
+	return text != "" && strings.IndexByte("0123456789.-", text[0]) >= 0
+}
 
 func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) }
 

@@ -59,7 +59,7 @@ func NewPlan(job Job, schema Schema, options PlanOptions) (*Plan, error) {
 	if options.Tracer != nil {
 		trace = func(m *machine, in instruction) { options.Tracer(m.step(in, schema, meter.Used())) }
 	}
-	filter, err := job.check(schema, trace)
+	filter, err := job.check(schema, meter, trace)
 	if err != nil {
 		return nil, err
 	}

@@ -25,6 +25,8 @@ const (
 	// planBitsPerPair is the planning for one bit of two encrypted numbers, in
 	// bits of a comparison with a constant.
 	planBitsPerPair = 4
+	// categoriesPerPlanBit is how many names are matched for the price of one such bit.
+	categoriesPerPlanBit = 8
 )
 
 // planner turns a checked job into one circuit for each step.

@@ -78,8 +78,9 @@ func (j Job) coarsen(value *big.Int) *big.Int {
 }
 
 // tellsEmpty reports whether the answer says that no row counted. A count or a
-// sum is right without that, and may be clamped or rounded to hide it.
+// sum is right without that, and may be divided, clamped or rounded to hide it.
 func (j Job) tellsEmpty() bool {
 	floor, ceiling := j.Bounds()
-	return j.Op.searches() || j.isMean() || floor == nil && ceiling == nil && j.Round == 0
+	divided := j.Op == Average && j.Divisor > 1
+	return j.Op.searches() || j.isMean() || !divided && floor == nil && ceiling == nil && j.Round == 0
 }

@@ -57,7 +57,7 @@ type Result struct {
 	Profile string
 	Depth   int
 	Gas     uint64  // job gas, as [Plan.Gas] gives it
-	Empty   bool    // no row counted; never set for a count or a sum that is clamped or rounded
+	Empty   bool    // no row counted; never set for a count or a sum that is divided, clamped or rounded
 	Groups  []Group // in the order of [Job.Groups], without the empty ones
 	// Margins has the 95% margin of the value, or of each group, if the job has a budget.
 	Margins []*big.Int

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
 )
 
@@ -116,6 +117,47 @@ func TestSignedResultsAreClampedAndRounded(t *testing.T) {
 		if got := fmt.Sprint(job.Format(weather, outcome.Value), " ", outcome.Empty); got != want {
 			t.Errorf("%+v: got %s, want %s", job, got, want)
 		}
+	}
+}
+
+func TestADivisorHidesWhetherAnyRowMatched(t *testing.T) {
+	for divisor, want := range map[uint64]bool{0: true, 1: true, 100: false} {
+		plan := newestPlan(Job{Op: Average, Divisor: divisor, Filter: mustBuild(t, IsNull(0))}, weather)
+		if got := clearOutcomes(t, plan, weather, [][]uint64{{1}})[0].Empty; got != want {
+			t.Errorf("divisor %d: empty is %t", divisor, got)
+		}
+	}
+}
+
+func TestCompilingStopsAtTheLimitOfComparisons(t *testing.T) {
+	for count, want := range map[int]error{maxComparisons - 1: ErrInvalidValue, maxComparisons: ErrBytecodeTooLong} {
+		if _, err := Compile("share in ("+strings.Repeat("1,", count)+"unread)", weather); !errors.Is(err, want) {
+			t.Errorf("after %d: got %v, want %v", count, err, want)
+		}
+	}
+}
+
+func BenchmarkCompileTheLongestListOfWords(b *testing.B) {
+	expression := "wet in (" + strings.Repeat("wet,", MaxSourceBytes/4-3) + "wet)"
+	for b.Loop() {
+		if _, err := Compile(expression, weather); !errors.Is(err, ErrBytecodeTooLong) {
+			b.Fatal(err)
+		}
+	}
+}
+
+func TestARefusedJobPaysForTheCategoriesThatWereMatched(t *testing.T) {
+	used := func(categories int) uint64 {
+		schema := Schema{{Kind: Category, Width: 16, Categories: make([]string, categories)}, {Width: 1}}
+		job := Job{Version: 2, Op: Count, Filter: mustBuild(t, Or(CompareFields(OpEQField, 0, 0), CompareFields(OpEQField, 1, 0)))}
+		meter := gas.NewMeter(gas.Unlimited)
+		if _, err := NewPlan(job, schema, PlanOptions{Meter: meter}); !errors.Is(err, ErrNotComparable) {
+			t.Fatal(err)
+		}
+		return meter.Used()
+	}
+	if few, many := used(2), used(50_000); many < few+50_000 {
+		t.Errorf("%d gas for two categories, and %d for 50,000", few, many)
 	}
 }
 
