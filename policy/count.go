@@ -3,6 +3,7 @@ package policy
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -36,12 +37,38 @@ func (p *parser) countedItems() expr {
 		}
 	}
 	p.expect("where")
+	p.counted = append(p.counted, countedItem{variable.text, p.fullLength(list.field.path) + len("."+strconv.FormatInt(most-1, 10))})
 	condition := p.expression()
+	p.counted = p.counted[:len(p.counted)-1]
 	p.expect(")")
 	if condition.find(func(e *expr) bool { return e.kind == fieldExpr && rootOf(e.field.path) == variable.text }) == nil {
 		p.doubtf(variable, "the condition never uses %s, so it counts every item or none", variable)
 	}
 	return expr{kind: countExpr, variable: variable.text, most: int(most), operands: []*expr{list, condition}}
+}
+
+// countedItem is a count's name for each item, and the bytes of the longest path
+// that it stands for.
+type countedItem struct {
+	name  string
+	bytes int
+}
+
+// itemAt returns the counted item that a path starts with, if any.
+func (p *parser) itemAt(path string) (countedItem, bool) {
+	root := rootOf(path)
+	for _, item := range slices.Backward(p.counted) {
+		if item.name == root {
+			return item, true
+		}
+	}
+	return countedItem{}, false
+}
+
+// fullLength returns the bytes of a path once a counted item's name is spelt out.
+func (p *parser) fullLength(path string) int {
+	item, _ := p.itemAt(path)
+	return len(path) - len(item.name) + item.bytes
 }
 
 func rootOf(path string) string {

@@ -138,3 +138,25 @@ func TestNestedCountsSayHowToShrink(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAPathThroughCountedItemsIsHeldToTheLimit(t *testing.T) {
+	for extra, want := range []string{"", "line 2, column 1"} {
+		last := strings.Repeat("z", MaxNameBytes-len("rows.9.cells.0.")+extra)
+		_, err := Compile("requires count(a in rows at most 10 where count(a in a.cells at most 1 where\na."+last+") > 0) > 0", CompileOptions{})
+		if (err == nil) != (want == "") || !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%d bytes over: %v", extra, err)
+		}
+	}
+}
+
+func TestACountedItemIsNotRewrittenAsAField(t *testing.T) {
+	set, err := Compile(`requires count(caller in names where caller == "bob") == 1 and caller == "bob"`,
+		CompileOptions{Rewrite: func(field, text string) (string, error) { return field + "'s " + text, nil }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx := Context{"names": Strings([]string{"bob"}), "caller": String("caller's bob")}
+	if got := evalEverywhere(t, set, ctx, gas.Unlimited); !got.Allowed {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -24,6 +24,7 @@ type parser struct {
 	nesting int
 	rewrite func(field, text string) (string, error)
 	doubts  []doubt
+	counted []countedItem // of the counts that enclose the token
 	err     error
 }
 

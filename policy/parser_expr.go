@@ -92,6 +92,9 @@ func (p *parser) rewriteString(f, literal *expr) {
 	if p.rewrite == nil || p.err != nil || f.kind != fieldExpr || literal.kind != literalExpr || literal.value.kind != kindString {
 		return
 	}
+	if _, isItem := p.itemAt(f.field.path); isItem {
+		return // the name hides any field that is spelt the same
+	}
 	text, err := p.rewrite(f.field.path, literal.value.text)
 	if err != nil {
 		p.failf(ErrSyntax, literal.tokens[0], "%v", err)
@@ -235,7 +238,7 @@ func (p *parser) path() string {
 			p.expect("]")
 		default:
 			path := strings.Join(segments, ".")
-			p.within(first, len(path), MaxNameBytes, "bytes in a path")
+			p.within(first, p.fullLength(path), MaxNameBytes, "bytes in a path")
 			return path
 		}
 	}
