@@ -144,3 +144,19 @@ func BenchmarkTreeHashMap(b *testing.B) {
 		}
 	}
 }
+
+func TestMultiSigWarnsOfSignersWhoCannotSign(t *testing.T) {
+	c := newChain(t)
+	for signers, want := range map[string]string{
+		"[" + keyText(alice) + "], [unsealer]":                  "",
+		"[" + keyText(alice) + `, "abcd"], []`:                  `no deployer can sign for "abcd"`,
+		`["` + strings.Repeat("04", 65) + `".hexToBytes()], []`: "no deployer can sign for 0404",
+		"[], [unsealer, sealer]":                                "no box can sign for",
+	} {
+		said := c.expect(alice, inTurn("@(_, multi) <- find!(`rho:rchain:multiSigRevVault`)",
+			`@(sealer, unsealer) <- @multi!("makeSealerUnsealer")`, `_ <- @multi!("create", `+signers+`, 1)`)).Stderr
+		if len(said) != min(1, len(want)) || !strings.Contains(strings.Join(said, ""), want) {
+			t.Errorf("%s: got %q; want %q", signers, said, want)
+		}
+	}
+}

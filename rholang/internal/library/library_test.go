@@ -18,7 +18,7 @@ func TestTheLibrariesAreThoseOfProtocol2(t *testing.T) {
 		}
 		all = lib.Code().Append(budget.New(nil), all)
 	}
-	const want = "e1b93baa44e35c1a8cb4a7ff2fee98e0826ad25cab5b23dfb70437596f5de641"
+	const want = "c835b4b1d9b6543e2b57aae3d151e99f7e27514cfde26a94acfeb323a8b66128"
 	if got := fmt.Sprintf("%x", sha256.Sum256(all)); got != want {
 		t.Errorf("the libraries' bytecode has the hash %s", got)
 	}
