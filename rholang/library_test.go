@@ -221,3 +221,26 @@ func TestWhatStaysOutIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestASendToTheWholeEntryReachesTheLibrary(t *testing.T) {
+	text := "new find(`rho:registry:lookup`), r, made, set in { find!(`rho:lang:treeHashMap`, *r) |" + `for (maps <- r) {
+		maps!("init", 3, *made) | for (@m <- made) { maps!("set", m, "k", 7, *set) | for (_ <- set) { maps!("get", m, "k", *out) } } |
+		match *maps { (_, lib) => @(1, lib)!("an ordinary name") | for (@text <- @(1, lib)) { out!(text) } } } }`
+	if got := mustDeploy(t, text, Options{}).Stdout; !slices.Equal(got, []string{`"an ordinary name"`, "7"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestALogLineAtTheOutputLimitIsRefused(t *testing.T) {
+	const limit, line, overhead = 4 << 20, 1 << 16, len(`""`) + 4
+	for spare := range 8 {
+		text := fmt.Sprintf("new log(`rho:io:stdlog`), ack(`rho:io:stdoutAck`), next, r in {"+`
+			next!(1) | contract next(@i) = {
+				if (i < %d) { ack!("%s", *r) | for (_ <- r) { next!(i + 1) } }
+				else { ack!("%s", *r) | for (_ <- r) { log!("info", 1) } } } }`,
+			limit/line, strings.Repeat("x", line-overhead), strings.Repeat("x", line-overhead-spare))
+		if result, err := deploy(text, Options{}); !errors.Is(err, ErrTooLarge) || len(result.Stdout) != limit/line {
+			t.Errorf("with %d bytes to spare: %d lines, %v", spare, len(result.Stdout), err)
+		}
+	}
+}

@@ -37,6 +37,11 @@ type Library struct {
 }
 
 const (
+	// Nonce comes before a library in its entry.
+	Nonce = math.MaxInt64
+	// Face is the tag of the object in a library's entry.
+	Face = "api"
+
 	// firstAuthor is far beyond the number of any deploy.
 	firstAuthor = 1 << 55
 
@@ -69,11 +74,11 @@ var byURI, bySecret = map[string]*Library{}, map[string]*Library{}
 func init() {
 	for i, row := range catalogue {
 		secret := term.Raw(term.System, 0, "library "+row.name, nil)
-		face := term.Raw(term.Tuple, 0, "", []*term.Term{secret, term.Raw(term.String, 0, "api", nil)})
+		face := term.Raw(term.Tuple, 0, "", []*term.Term{secret, term.Raw(term.String, 0, Face, nil)})
 		lib := &Library{
 			Name: row.name, Secret: secret, Author: firstAuthor + uint64(i),
 			Entry: term.Raw(term.Tuple, 0, "", []*term.Term{
-				term.Raw(term.Int, math.MaxInt64, "", nil), term.Raw(term.Bundle, term.CanSend, "", []*term.Term{face}),
+				term.Raw(term.Int, Nonce, "", nil), term.Raw(term.Bundle, term.CanSend, "", []*term.Term{face}),
 			}),
 			Code: sync.OnceValue(func() *bytecode.Block { return build(row.name, row.clean) }),
 		}

@@ -17,6 +17,23 @@ func libraryOf(channel *term.Term) *library.Library {
 	return library.Owning(channel.Kids[0])
 }
 
+// libraryInEntry returns the library's own object if a channel is the whole pair
+// that the registry gives for it, or nil. F1R3FLY gives treeHashMap without the
+// nonce, so its programs send to whatever they looked up.
+func libraryInEntry(channel *term.Term) *term.Term {
+	if channel.Kind != term.Tuple || len(channel.Kids) != 2 {
+		return nil
+	}
+	nonce, held := channel.Kids[0], channel.Kids[1]
+	if nonce.Kind != term.Int || nonce.Num != library.Nonce || held.Kind != term.Bundle || held.Num != term.CanSend {
+		return nil
+	}
+	if object := held.Kids[0]; libraryOf(object) != nil && object.Kids[1].Text == library.Face {
+		return object
+	}
+	return nil
+}
+
 // callLibrary gives a message to one of a library's objects, or to a primitive.
 func (w *worker) callLibrary(object *term.Term, message rspace.Message) {
 	w.budget.Charge(budget.Send, 0)

@@ -202,6 +202,8 @@ func (w *worker) send(name *term.Term, message rspace.Message) {
 		w.callSystem(channel.Text, message)
 	case libraryOf(channel) != nil:
 		w.callLibrary(channel, message)
+	case libraryInEntry(channel) != nil:
+		w.callLibrary(libraryInEntry(channel), message)
 	default:
 		w.Space.Produce(w.caller, channel, message)
 	}

@@ -183,7 +183,7 @@ func (w *worker) exclusively(work func()) {
 
 // show prints a value against the limit on output.
 func (w *worker) show(t *term.Term) string {
-	line := term.Print(w.budget, t, MaxOutputBytes-w.outputBytes)
+	line := term.Print(w.budget, t, max(0, MaxOutputBytes-w.outputBytes))
 	if w.outputBytes+len(line)+lineOverhead > MaxOutputBytes {
 		fail.Withf(fail.ErrTooLarge, "the output exceeds the limit of %d bytes", MaxOutputBytes)
 	}
