@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
@@ -70,7 +71,7 @@ func (h *holds) takeOne(id ledger.ID) (bool, error) {
 	}
 	var lock *flock.Flock
 	if h.storage.dir != "" {
-		if err := os.MkdirAll(h.storage.dir, 0o700); err != nil {
+		if err := privatefile.MkdirAll(h.storage.dir); err != nil {
 			return false, err
 		}
 		lock = flock.New(h.path(id, lockSuffix))

@@ -16,6 +16,30 @@ func Replace(path string, data []byte) error { return write(path, data, os.Renam
 // Create is like Replace, but fails with [os.ErrExist] if path is taken.
 func Create(path string, data []byte) error { return write(path, data, claim) }
 
+// Remove deletes a file, which no crash then brings back.
+func Remove(path string) error {
+	if err := os.Remove(path); err != nil {
+		return err
+	}
+	return syncDir(filepath.Dir(path))
+}
+
+// MkdirAll makes a directory and any above it. It syncs the parent of each, or a
+// crash could take a new directory away with the synced files in it.
+func MkdirAll(dir string) error {
+	parent := filepath.Dir(dir)
+	if _, err := os.Stat(dir); !errors.Is(err, os.ErrNotExist) || parent == dir {
+		return os.MkdirAll(dir, 0o700)
+	}
+	if err := MkdirAll(parent); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	return syncDir(parent)
+}
+
 func claim(from, to string) error {
 	if err := os.Link(from, to); err == nil || errors.Is(err, os.ErrExist) {
 		return err
@@ -30,7 +54,7 @@ func claim(from, to string) error {
 
 func write(path string, data []byte, publish func(from, to string) error) error {
 	dir := filepath.Dir(path)
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := MkdirAll(dir); err != nil {
 		return err
 	}
 	file, err := os.CreateTemp(dir, ".partial-*")
@@ -48,7 +72,8 @@ func write(path string, data []byte, publish func(from, to string) error) error 
 	return syncDir(dir)
 }
 
-func syncDir(path string) error {
+// syncDir is a variable for tests, to which a sync is otherwise invisible.
+var syncDir = func(path string) error {
 	if runtime.GOOS == "windows" {
 		return nil
 	}
