@@ -30,6 +30,9 @@ func (w *Wallet) execute(ctx context.Context, o *order, use func(*plan) error) e
 	avoid := map[ledger.ID]bool{}
 	for moved := time.Now(); ; {
 		if o.entry != nil {
+			if !o.entry.belongsTo(v) {
+				return fmt.Errorf("%w: the node moved to the chain %q during the send", client.ErrBadAnswer, v.chainID)
+			}
 			var ok bool
 			if o.pinned, ok = o.entry.pins(v); !ok {
 				return errUnpinned

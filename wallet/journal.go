@@ -17,6 +17,7 @@ import (
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
@@ -118,7 +119,7 @@ func (v *view) readEntry(name string) (*entry, error) {
 
 // lockEntry returns nil if another sender has the lock and wait is false.
 func (s storage) lockEntry(ctx context.Context, name string, wait bool) (unlock func(), err error) {
-	if err := os.MkdirAll(filepath.Join(s.dir, journalDir), 0o700); err != nil {
+	if err := privatefile.MkdirAll(filepath.Join(s.dir, journalDir)); err != nil {
 		return nil, err
 	}
 	lock := flock.New(filepath.Join(s.dir, journalDir, name+lockSuffix))
@@ -140,6 +141,10 @@ func (e *entry) save() error {
 	}
 	return writeSealed(e.holds.storage, entryFile(e.name), e)
 }
+
+// belongsTo is false if the entry is from another chain's journal, which knows
+// nothing of what its id has paid on this one.
+func (e *entry) belongsTo(v *view) bool { return e.name == "" || e.holds.storage.dir == v.storage.dir }
 
 // current returns the attempt that Raw is, or nil.
 func (e *entry) current() *attempt {

@@ -44,7 +44,7 @@ func (w *Wallet) sendOnce(ctx context.Context, o *order) (*client.Receipt, error
 	}
 	switch {
 	case len(e.Attempts) == 0 || receipt != nil && receipt.Applied:
-	case e.Lost || e.Failure != nil && e.Receipt == nil:
+	case e.Lost || e.refusedFor(err):
 		e.close(nil)
 	case errors.Is(err, client.ErrUnconfirmed):
 		err = fmt.Errorf("%w; repeating the id %q is safe", err, e.ID)
@@ -52,6 +52,16 @@ func (w *Wallet) sendOnce(ctx context.Context, o *order) (*client.Receipt, error
 		err = fmt.Errorf("%w: %w; %s is in the journal, so repeat the id %q to finish it", client.ErrUnconfirmed, err, e.current().Hash, e.ID)
 	}
 	return receipt, err
+}
+
+// refusedFor reports whether the node's refusal stands, in a send that ended
+// with err. A transaction that has committed is refused as spent too, so that
+// refusal counts only if the send lasted to see its inputs unspent.
+func (e *entry) refusedFor(err error) bool {
+	if e.Failure == nil || e.Receipt != nil || errors.Is(err, client.ErrUnconfirmed) {
+		return false
+	}
+	return !errors.Is(e.Failure, ledger.ErrSpent) || errors.Is(err, ledger.ErrSpent)
 }
 
 // journalView returns a view, of any age, of the chain that the node is on.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -200,6 +201,64 @@ func TestANodeThatLiesOfARefusalCannotMakeAnIDPayTwice(t *testing.T) {
 		}
 		bob.wantBalance(wallet.Coin, 5)
 	}
+}
+
+func TestANodeThatChangesChainsCannotMakeAnIDPayTwice(t *testing.T) {
+	t.Parallel()
+	alice, bob, other := newUser(t, funds), newUser(t), startDevchain(t, devchain.Config{})
+	request := withID("x", pay(bob, wallet.Coin, 5))
+	alice.send(request)
+	var statuses atomic.Int64
+	// The other chain's journal is empty.
+	_, err := alice.through(func(request []byte, forward func([]byte) []byte) []byte {
+		if bytes.Contains(request, []byte(`"`+api.PathParams+`"`)) {
+			statuses.Add(1)
+		}
+		if statuses.Load() > 1 {
+			return forward(request)
+		}
+		reply := httptest.NewRecorder()
+		other.ServeHTTP(reply, httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/", bytes.NewReader(request)))
+		return reply.Body.Bytes()
+	}).Send(t.Context(), request)
+	wantError(t, err, client.ErrBadAnswer)
+	bob.wantBalance(wallet.Coin, 5)
+}
+
+func TestAnIDThatSpentItsOwnInputsIsNotTakenForRefused(t *testing.T) {
+	t.Parallel()
+	alice, bob := newUser(t, funds), newUser(t)
+	request := withID("x", pay(bob, wallet.Coin, 5))
+	raw := alice.abandon(request, false)
+	var down atomic.Bool
+	// The first attempt commits just before the repeat, and then the node stops.
+	_, err := alice.through(func(request []byte, forward func([]byte) []byte) []byte {
+		if down.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		if broadcastIn(request) == nil {
+			return forward(request)
+		}
+		must(alice.Client().SubmitAndWait(t.Context(), raw))
+		down.Store(true)
+		return refuse(request, 10) // Spent
+	}).Send(t.Context(), request)
+	wantError(t, err, client.ErrUnconfirmed)
+	outcome, err := alice.through(func(request []byte, forward func([]byte) []byte) []byte {
+		var call struct {
+			ID     json.RawMessage
+			Method string
+		}
+		if _ = json.Unmarshal(request, &call); call.Method == "tx" { // as on a node that lacks the block
+			return fmt.Appendf(nil, `{"jsonrpc":"2.0","id":%s,"error":{"code":-32603,"message":"Internal error","data":"tx not found"}}`, call.ID)
+		}
+		return forward(request)
+	}).Lookup(t.Context(), "x")
+	if err != nil || outcome.Status != wallet.Unknown {
+		t.Errorf("without a receipt it is %+v (%v)", outcome, err)
+	}
+	alice.wantStatus("x", wallet.Committed)
+	bob.wantBalance(wallet.Coin, 5)
 }
 
 func TestAnIDWithSpentInputsAndNoReceiptIsUnknown(t *testing.T) {
