@@ -83,6 +83,18 @@ func TestEveryRouteNeedsATokenForItsKeyAndScope(t *testing.T) {
 	caller.put("alice", "called", fmt.Sprintf(call, ""))
 }
 
+func TestRevokingATokenStopsTheSendsThatItHasBegun(t *testing.T) {
+	s := newSite(t)
+	revoking := s.through(func(request []byte, forward func([]byte) []byte) []byte {
+		_ = s.tokens().Revoke("all") // fails once it is gone
+		return forward(request)
+	})
+	s.refuses(revoking.request("PUT keys/alice/transactions/x", payShop("1")), 401, "Unauthorized")
+	if s.coins("shop") != "0" {
+		t.Error("a revoked token paid")
+	}
+}
+
 func TestNoFileAndNoAnswerHoldsASecret(t *testing.T) {
 	s := newSite(t)
 	err := filepath.WalkDir(s.config.Home, func(path string, entry fs.DirEntry, err error) error {

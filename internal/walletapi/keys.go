@@ -113,9 +113,7 @@ func (s *Server) events(ctx context.Context, in *eventsInput) (*huma.StreamRespo
 				case <-time.After(streamPause):
 				}
 			}
-			if token, unread := s.tokens.read(tokenOf(ctx).Name); unread != nil || token.Hash != tokenOf(ctx).Hash {
-				err = ErrUnauthorized
-			} else {
+			if err = s.tokens.confirm(tokenOf(ctx)); err == nil {
 				page, err = s.history(ctx, &next)
 			}
 			if err != nil {

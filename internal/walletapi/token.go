@@ -112,7 +112,7 @@ func (t Tokens) Revoke(name string) error {
 	if !tokenName.MatchString(name) {
 		return fmt.Errorf("%w: give its name, which 'quintet token list' shows", ErrToken)
 	}
-	err := os.Remove(t.path(name))
+	err := privatefile.Remove(t.path(name))
 	if errors.Is(err, os.ErrNotExist) {
 		return fmt.Errorf("%w: %s has none named %q", ErrToken, t.Home, name)
 	}
@@ -170,6 +170,14 @@ func (t Tokens) find(secret string) (Token, error) {
 		}
 	}
 	return Token{}, fmt.Errorf("%w; send 'Authorization: Bearer TOKEN', with one from 'quintet token new'", ErrUnauthorized)
+}
+
+// confirm refuses a token that was revoked after its request began.
+func (t Tokens) confirm(token *Token) error {
+	if stored, err := t.read(token.Name); err != nil || stored.Hash != token.Hash {
+		return fmt.Errorf("%w: this one was revoked", ErrUnauthorized)
+	}
+	return nil
 }
 
 // Unlimited reports whether a secret may do anything on a chain: with every key,

@@ -132,6 +132,10 @@ func (s *Server) send(ctx context.Context, w *wallet.Wallet, in *sendInput) (*Tr
 		return nil, s.refusal(ctx, w, in.ID, failure)
 	}
 	request.Approve = func(spending wallet.Spending) error {
+		// A send may have waited minutes for its funds.
+		if err := s.tokens.confirm(tokenOf(ctx)); err != nil {
+			return err
+		}
 		name := hashOf(w.Key().Address().String() + in.ID)
 		return s.budgets.reserve(s.tokens, tokenOf(ctx), time.Now(), reservation{name, spending.Amounts, spending.MergeFee})
 	}
