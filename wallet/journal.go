@@ -207,11 +207,6 @@ func (e *entry) receipt() *client.Receipt {
 	return &receipt
 }
 
-// committed is false for a receipt from a history that the chain has abandoned.
-func (e *entry) committed(v *view) bool {
-	return e.Receipt != nil && len(v.among(e.current().Inputs)) == 0
-}
-
 // pins returns unspent outputs that include an input of every attempt, so that
 // a transaction that spends them excludes all those. ok is false if there are
 // none: then an attempt may have committed.

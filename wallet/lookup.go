@@ -63,7 +63,7 @@ func (w *Wallet) inquire(ctx context.Context, v *view, name string) (*Outcome, e
 		return nil, err
 	} else if len(e.Attempts) == 0 {
 		return nil, ErrNoSuchID
-	} else if e.committed(v) {
+	} else if w.isCommitted(ctx, v, e) {
 		return e.outcome(), nil
 	}
 	unlock, err := v.storage.lockEntry(ctx, name, false)
@@ -91,7 +91,7 @@ func (w *Wallet) inquire(ctx context.Context, v *view, name string) (*Outcome, e
 
 // advance takes one step towards the outcome of an entry whose sender has gone.
 func (w *Wallet) advance(ctx context.Context, v *view, e *entry) error {
-	if e.committed(v) {
+	if w.isCommitted(ctx, v, e) {
 		return nil
 	}
 	if e.Receipt != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -82,7 +83,7 @@ func (w *Wallet) sendAgain(ctx context.Context, e *entry) (*client.Receipt, erro
 		return nil, nil
 	}
 	v, err := w.sync(ctx, false)
-	if e.Receipt != nil && (err != nil || e.committed(v)) {
+	if e.Receipt != nil && (err != nil || w.isCommitted(ctx, v, e)) {
 		receipt := e.receipt()
 		return receipt, receipt.Err
 	} else if err != nil {
@@ -99,6 +100,22 @@ func (w *Wallet) sendAgain(ctx context.Context, e *entry) (*client.Receipt, erro
 		return nil, nil
 	}
 	return receipt, err
+}
+
+// isCommitted believes a stored receipt, unless the node shows that the chain has
+// abandoned its block.
+func (w *Wallet) isCommitted(ctx context.Context, v *view, e *entry) bool {
+	if e.Receipt == nil || len(v.among(e.current().Inputs)) > 0 {
+		return false
+	}
+	if _, err := w.client.Tx(ctx, e.Receipt.Hash); !errors.Is(err, client.ErrTxNotFound) {
+		return true
+	}
+	if e.Receipt.Height > v.status.Height {
+		return false
+	}
+	block, err := w.client.Block(ctx, e.Receipt.Height) // it fails if the block is pruned
+	return err != nil || slices.ContainsFunc(block.Receipts, func(r *client.Receipt) bool { return r.Hash == e.Receipt.Hash })
 }
 
 // submit signs a plan, records it and sends it.

@@ -332,6 +332,23 @@ func TestAnIDSurvivesARestartAndARestoredChain(t *testing.T) {
 	}
 }
 
+func TestAReceiptDoesNotOutliveItsBlock(t *testing.T) {
+	t.Parallel()
+	chain := startDevchain(t, devchain.Config{})
+	ring := must(wallet.OpenKeyring(t.TempDir()))
+	must(ring.Create("key", ""))
+	payer, bob, before := must(ring.Wallet("key", "", chain.Client())), chain.Wallet("bob"), must(chain.Snapshot())
+	must(bob.Send(t.Context(), payTo(payer, funds)))
+	must(payer.Send(t.Context(), withID("x", payTo(bob, 5))))
+	// The payment's input goes too, so the wallet's own outputs do not tell.
+	if err := errors.Join(chain.Revert(before), chain.Mine(5)); err != nil {
+		t.Fatal(err)
+	}
+	if outcome := must(payer.Lookup(t.Context(), "x")); outcome.Status != wallet.Unknown {
+		t.Errorf("it is %s", outcome.Status)
+	}
+}
+
 func TestAPaymentThatAVoteOvertakesIsRebuilt(t *testing.T) {
 	t.Parallel()
 	net := testnettest.Start(t, 1)
