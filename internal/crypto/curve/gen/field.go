@@ -12,7 +12,7 @@ const (
 )
 
 // element is five vectors of 51-bit limbs, in registers or memory. It is tight
-// if its limbs are below 2^51 + 2^18, as all in Go's hands are, and else loose.
+// if its limbs are below 2^51 + 2^36, as all in Go's hands are, and else loose.
 type element [5]Op
 
 func at(m Mem) (e element) {

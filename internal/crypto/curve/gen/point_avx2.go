@@ -8,11 +8,11 @@ import (
 // adder emits AVX2 point additions, with no carrying between the products. Each
 // round of products is a loop, so that the whole fits a micro-op cache.
 type adder struct {
-	field
+	isa
 	memory Mem
 }
 
-func newAdder() adder { return adder{newField(avx2), scratch(4*pointSize + 20*avx2.size)} }
+func newAdder() adder { return adder{avx2, scratch(4*pointSize + narrowScratch)} }
 
 // spare returns one of four points in the frame. Additions use the first two.
 func (f adder) spare(i int) point { return point{f.memory.Offset(i * pointSize)} }
@@ -28,7 +28,7 @@ func (f adder) products(n int, v, a, b Mem) {
 	MOVQ(U32(2*n), count)
 	MOVQ(U32(avx2.size), step) // to the other half of the lanes, then to the next field
 	repeat(count, func() {
-		f.store(f.narrowMul(at(walk[1]), at(walk[2]), f.spare(4).Mem, false), walk[0])
+		narrowMul(at(walk[0]), at(walk[1]), at(walk[2]), f.spare(4).Mem)
 		for _, m := range walk {
 			ADDQ(step, m.Base)
 		}

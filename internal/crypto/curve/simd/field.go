@@ -11,7 +11,7 @@ const limbMask = 1<<51 - 1
 type element [5]uint64
 
 // Field holds eight elements, limb by limb. Every limb stays below
-// 2^51 + 2^18. Methods set their receiver, which may also be an operand.
+// 2^51 + 2^36. Methods set their receiver, which may also be an operand.
 type Field [5][Lanes]uint64
 
 // Mask has all ones in the lanes where a condition holds, and zero elsewhere.

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-const limbBound = 1<<51 + 1<<18
+const limbBound = 1<<51 + 1<<36
 
 var prime = new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 255), big.NewInt(19))
 

@@ -78,7 +78,7 @@ func (p *single) addSecret(q *Affine, sign uint32) {
 }
 
 // addAffine adds q to p, or subtracts it if the public sign is 1. No factor has a
-// limb above 2^53 + 2^19.
+// limb above 2^53 + 2^37.
 func (p *single) addAffine(q *Affine, sign uint32) {
 	var a, b, c, e, h element
 	var fg [2]element
@@ -134,7 +134,7 @@ func (p *single) add(q *single) {
 	p.addAffine(&prepared, 0)
 }
 
-// double doubles p one or more times. No factor has a limb above 6·2^51.
+// double doubles p one or more times. No factor has a limb above 7·2^51.
 func (p *single) double(times int) {
 	var xx, yy, e, f, g, h element
 	for range times {
