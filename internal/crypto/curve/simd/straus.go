@@ -71,6 +71,19 @@ func (w *workspace) straus(b *Basis, terms []Term) spaced {
 	for i := range terms {
 		c.add(b, &terms[i])
 	}
+	if active == Portable {
+		// With no lanes to keep busy, one running total is the least work.
+		total := emptyRow[0]
+		for _, column := range slices.Backward(c[:]) {
+			total.double(1)
+			for _, pick := range column {
+				total.addAffine(&b.table[pick>>1], pick&1)
+			}
+		}
+		w.total = identity
+		w.total.setLane(0, &total)
+		return spaced{&w.total, 0}
+	}
 	// Columns of like length go together, so that few lanes are idle.
 	var order [len(c)]int
 	for at := range c {
