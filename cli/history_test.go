@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -29,6 +30,13 @@ func TestCommandsWithAnIDAreSafeToRepeat(t *testing.T) {
 	}
 	table := tempFile(t, "flags.csv", "flag\ntrue\nfalse\n")
 	quintetJSON[struct{}](t, in("send carol bob 1 --out", file)...)
+	// A file that does not hold on the node's chain claims no id there.
+	altered, err := os.ReadFile(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	altered[len(altered)-40] ^= 1
+	quintetFails(t, "another chain", in("tx submit --id file", tempFile(t, "altered.tx", string(altered)))...)
 	for _, args := range [][]string{
 		in("tx submit --id file", file),
 		in("send alice bob 20 --id paid"),

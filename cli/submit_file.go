@@ -13,6 +13,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/privatefile"
 	"github.com/quintet-chain/quintet/wallet"
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 func (c *cli) txSubmitCommand() *cobra.Command {
@@ -33,7 +34,7 @@ func (c *cli) txSubmitCommand() *cobra.Command {
 			return err
 		}
 		if id != "" {
-			if err := c.claimFileID(ctx, node, id, client.HashOf(raw)); err != nil {
+			if err := c.claimFileID(ctx, node, id, raw); err != nil {
 				return err
 			}
 		}
@@ -55,12 +56,19 @@ func (c *cli) txSubmitCommand() *cobra.Command {
 
 // claimFileID ties an id to one signed transaction. A file names no key, and so
 // no journal; nor does it need one, as the same bytes commit only once.
-func (c *cli) claimFileID(ctx context.Context, node *client.Client, id string, hash client.Hash) error {
+func (c *cli) claimFileID(ctx context.Context, node *client.Client, id string, raw []byte) error {
 	status, err := node.Status(ctx)
 	if err != nil {
 		return err
 	}
 	path := filepath.Join(c.home, "submitted", fmt.Sprintf("%x", sha256.Sum256([]byte(status.ChainID+"\x00"+id))))
+	// A node that named another chain would have the id claimed there, in vain.
+	if _, err := os.Stat(path); err != nil {
+		if _, err := zkvm.Verify(raw, zkvm.Options{ChainID: status.ChainID, Schedule: status.Params.Prices}); err != nil {
+			return fmt.Errorf("the file was made for another chain than %q, or was altered: %w", status.ChainID, err)
+		}
+	}
+	hash := client.HashOf(raw)
 	if err := privatefile.Create(path, []byte(hash.String())); !errors.Is(err, os.ErrExist) {
 		return err
 	}
