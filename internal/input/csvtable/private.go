@@ -4,6 +4,8 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/quintet-chain/quintet/filtervm"
@@ -17,6 +19,31 @@ var ErrUndeclared = errors.New("a private dataset infers nothing from its cells 
 
 func errSkipped(row int, why string) error {
 	return fmt.Errorf("%w, and row %d %s", ErrUndeclared, row, why)
+}
+
+// checkHeader refuses to guess where the data begins. A row that is mistaken for
+// the column names would be published in the clear.
+func (s *Sheet) checkHeader(above []Record) error {
+	if slices.ContainsFunc(above, func(r Record) bool { return !strings.HasPrefix(r.Cells[0], "sep=") }) {
+		return fmt.Errorf("%w, so confirm with --header-row %d that the rows above that one are not data", ErrUndeclared, s.headerRow)
+	}
+	for i, name := range s.Header {
+		recurs := func(r Record) bool { return i < len(r.Cells) && r.Cells[i] == name && !slices.Equal(r.Cells, s.Header) }
+		if isValue(name) || slices.ContainsFunc(s.sample, recurs) {
+			return fmt.Errorf("%w, and %.40q in row %d looks like data; give --no-header, or --header-row %[3]d to publish that row as the column names",
+				ErrUndeclared, name, s.headerRow)
+		}
+	}
+	return nil
+}
+
+// withDeclared adds the declared columns that were taken for spacers, as their
+// first cells are empty.
+func (s *Sheet) withDeclared(columns []int, types []string) ([]int, error) {
+	declared, err := s.declarations(types)
+	columns = slices.AppendSeq(columns, maps.Keys(declared))
+	slices.Sort(columns)
+	return slices.Compact(columns), err
 }
 
 // keepDeclared checks that each column is as it was declared, and drops the

@@ -36,6 +36,15 @@ func TestADeclaredSchemaOwesNothingToTheCells(t *testing.T) {
 	}
 }
 
+func TestADeclaredColumnStaysThoughItIsEmpty(t *testing.T) {
+	for _, file := range []string{"a,b,\n1,1,\n0,0,\n", "a,b,\n1,1,1\n0,0,\n"} {
+		table, err := loadDeclared(file, Selection{Types: []string{"a=bool", "b=bool", "column3=optional:bool"}})
+		if err != nil || len(table.Schema) != 3 {
+			t.Errorf("%q: %+v, %v", file, table, err)
+		}
+	}
+}
+
 func TestWhatAPrivateTableMayNotInfer(t *testing.T) {
 	for _, test := range []struct{ file, types, want string }{
 		{"a,b\n5,x y\n9,\"p,q\"\n", "", "--type a=unsigned:4 \\\n  --type 'b=category:\"p,q\",x y'"},
@@ -49,6 +58,11 @@ func TestWhatAPrivateTableMayNotInfer(t *testing.T) {
 		{"a,b\n1,1\n,\n1,1\n", "a=optional:bool b=optional:bool", "row 3 is empty"},
 		{"a,b\n1,1\na,b\n1,1\n", "a=bool b=bool", "row 3 is empty or repeats"},
 		{"a\n1\n\n1\n", "a=optional:bool", "row 4 follows a blank"},
+		{"a,b\n1,1\n\n1,1\n", "a=optional:bool b=optional:bool", "row 4 follows a blank"},
+		{"a\n1\n\n", "a=optional:bool", "the last row is blank"},
+		{"39,Ulm\n50,Aue\n", "39=uint:7 Ulm=category:Ulm,Aue", `"39" in row 1 looks like data; give --no-header, or --header-row 1 to`},
+		{"ill,Ulm\nwell,Aue\nill,Aue\n", "", `"ill" in row 1 looks like data`},
+		{"Survey\na,b,c\n1,1,1\n0,0,0\n", "a=bool b=bool c=bool", "--header-row 2"},
 	} {
 		if _, err := loadDeclared(test.file, Selection{Types: strings.Fields(test.types)}); !errors.Is(err, ErrUndeclared) || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%q with %s: %v, want %s", test.file, test.types, err, test.want)

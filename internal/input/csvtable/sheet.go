@@ -149,6 +149,9 @@ func (s *Sheet) chooseHeader(records []Record) error {
 		s.notef("the column names are taken from row %d, and the rows above it are ignored; --header-row chooses another", records[at].Row)
 	}
 	s.headerRow, s.Header, s.sample = records[at].Row, columnNames(records[at].Cells), records[at+1:]
+	if s.options.Declared && s.options.HeaderRow == 0 {
+		return s.checkHeader(records[:at])
+	}
 	if s.options.HeaderRow == 0 && !slices.ContainsFunc(s.Header, func(name string) bool { return !isValue(name) }) {
 		s.notef("row %d looks like data but is read as the column names; --no-header keeps it", s.headerRow)
 	}
@@ -262,7 +265,7 @@ func (s *Sheet) rows() iter.Seq2[Record, error] {
 				}
 				continue
 			}
-			if blank && len(s.Header) == 1 && s.options.Declared {
+			if blank && s.options.Declared { // a workbook's empty row has no cells either
 				err = errSkipped(record.Row, "follows a blank one; remove that, or write NA in it")
 				continue
 			} else if blank && len(s.Header) == 1 {
@@ -274,6 +277,8 @@ func (s *Sheet) rows() iter.Seq2[Record, error] {
 		}
 		if !errors.Is(err, io.EOF) {
 			yield(Record{}, err)
+		} else if blank && s.options.Declared && len(s.Header) == 1 {
+			yield(Record{}, fmt.Errorf("%w, and the last row is blank; remove it, or write NA in it", ErrUndeclared))
 		}
 	}
 }

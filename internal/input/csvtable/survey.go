@@ -115,6 +115,9 @@ type Selection struct {
 // Load surveys the selected columns alone, and returns their table.
 func (s *Sheet) Load(selection Selection) (*Table, error) {
 	columns, err := s.findAll(selection.Columns)
+	if err == nil && s.options.Declared && len(selection.Columns) == 0 {
+		columns, err = s.withDeclared(columns, selection.Types)
+	}
 	if err != nil {
 		return nil, err
 	}
