@@ -3,7 +3,6 @@ package dataset
 import (
 	"fmt"
 	"math/bits"
-	"slices"
 	"strconv"
 
 	"github.com/quintet-chain/quintet/contracts"
@@ -157,8 +156,8 @@ func (s state) afford(d *Dataset, j *Job, claim record.Claim, requested bool) (a
 	if left := a.Left(d.Privacy); claim.Cost > left {
 		return a, fmt.Errorf("%w: it costs %s, and %q has %s left", ErrBudgetExhausted, jobspec.Rho(claim.Cost), d.Name, jobspec.Rho(left))
 	}
-	if most := mostOnARung(a.drawn, claim.Draws); most > privacy.Draws {
-		return a, fmt.Errorf("%w: the job would bring one size to %d draws of %d; use fewer groups, or an epsilon a tenth apart", ErrNoiseExhausted, most, privacy.Draws)
+	if excess := excessDraws(a.drawn, claim.Draws, d.Privacy.Budget, d.Privacy.Budget); excess != "" {
+		return a, fmt.Errorf("%w: all jobs together would take %s", ErrNoiseExhausted, excess)
 	}
 	if requested {
 		return a, a.checkCaps(d, claim)
@@ -178,22 +177,27 @@ func (a account) checkCaps(d *Dataset, claim record.Claim) error {
 			jobspec.Rho(claim.Cost), jobspec.Rho(a.buyer.spent), jobspec.Rho(a.Caps.Buyer))
 	}
 	// Many groups take many draws at little cost, and could use up a rung for everybody.
-	high, low := bits.Mul64(a.Caps.Buyer, privacy.Draws)
-	share, _ := bits.Div64(high, low, d.Privacy.Budget)
-	if most := mostOnARung(a.buyer.drawn, claim.Draws); most > max(share, 1) {
-		return fmt.Errorf("%w: the buyer would have %d draws of one size of noise, and her share is %d; use fewer groups, or an epsilon a tenth apart", ErrOverCap, most, share)
+	if excess := excessDraws(a.buyer.drawn, claim.Draws, a.Caps.Buyer, d.Privacy.Budget); excess != "" {
+		return fmt.Errorf("%w: the buyer would take %s", ErrOverCap, excess)
 	}
 	return nil
 }
 
-// mostOnARung is the largest total among the rungs that a job draws from.
-func mostOnARung(drawn, more privacy.Tally) uint64 {
+// excessDraws describes the first rung on which more draws would exceed the share
+// that goes with a part of the budget, or returns "".
+func excessDraws(drawn, more privacy.Tally, part, budget uint64) string {
 	for rung, n := range more {
-		if n > 0 {
-			more[rung] += drawn[rung]
+		high, low := bits.Mul64(part, privacy.Supply(rung))
+		share, _ := bits.Div64(high, low, budget)
+		if share = max(share, 1); n == 0 || drawn[rung]+n <= share {
+			continue
 		}
+		if rung == privacy.Rungs-1 {
+			return fmt.Sprintf("%d draws of the largest size of noise, and may take %d; use fewer groups, a narrower column or a larger epsilon", drawn[rung]+n, share)
+		}
+		return fmt.Sprintf("%d draws of one size of noise, and may take %d; use fewer groups, or an epsilon a tenth apart", drawn[rung]+n, share)
 	}
-	return slices.Max(more[:])
+	return ""
 }
 
 // claim records a private job's claim, and grants it if the job runs.

@@ -130,6 +130,24 @@ func TestCaps(t *testing.T) {
 	c.expect(dataset.ErrNoiseExhausted, alice, openCall(bob, zips))
 }
 
+// Every sum without a k draws from the top rung, so no other epsilon gets around it.
+func TestCheapJobsLeaveNoiseForSums(t *testing.T) {
+	c := withPrivatePeople(t, 100*unit)
+	cheapest := noisy(filtervm.Job{Op: filtervm.Count, Grouped: true, GroupBy: 2}, 2*privacy.Cost(privacy.Rungs-1))
+	for range privacy.Draws / 256 {
+		c.open(cheapest)
+		c.EndBlock(1)
+		c.report(nil, 0, record.Report{Job: must(c.reader().LastJob())})
+		c.EndBlock(1)
+	}
+	c.open(noisy(sum, unit))
+	c.expect(nil, alice, offer(0, true))
+	c.expect(nil, alice, dataset.Cap{Dataset: 1, Caps: dataset.Caps{Buyer: 100 * unit / 256}}.Call())
+	c.expect(dataset.ErrOverCap, carol, asking(cheapest, 0)) // her share is 255 draws
+	c.expect(nil, alice, dataset.Cap{Dataset: 1, Caps: dataset.Caps{Buyer: 100*unit/256 + 1}}.Call())
+	c.expect(nil, carol, asking(cheapest, 0))
+}
+
 func TestPoliciesSeeTheBudget(t *testing.T) {
 	c := withPrivatePeople(t, 4*unit)
 	set := must(policy.Compile(`requires resource.budget == 7812500 and action.privacy_cost == 1953125

@@ -17,8 +17,11 @@ const (
 	Octave = 8
 	// Rungs take the variance from 1 to 2^20.
 	Rungs = 20*Octave + 1
-	// Draws is how often each rung can be drawn from in a dataset's life.
-	Draws = 4096
+	// Draws is how often a rung can be drawn from in a dataset's life. The top one has
+	// TopDraws, as it serves every count that would take more noise still, such as the
+	// low bits of a wide sum, whatever the job's budget.
+	Draws    = 4096
+	TopDraws = 16 * Draws
 	// Room is what a count needs on either side: eight of the largest deviations.
 	Room = 8 << 10
 
@@ -43,6 +46,14 @@ func Variance(rung int) uint64 { return mantissas[rung%Octave] << (rung / Octave
 // Cost returns the ρ of a rung's noise on one count, rounded up.
 func Cost(rung int) uint64 {
 	return (WholeRho*VarianceUnit/2 + Variance(rung) - 1) / Variance(rung)
+}
+
+// Supply returns the number of a rung's draws.
+func Supply(rung int) uint64 {
+	if rung == Rungs-1 {
+		return TopDraws
+	}
+	return Draws
 }
 
 // Lowest returns the first rung that a budget can pay for, or [Rungs].
@@ -96,7 +107,7 @@ type Tally [Rungs]uint64
 // Draw names one of a dataset's noise values.
 type Draw struct {
 	Rung  int
-	Index uint64 // below [Draws]
+	Index uint64 // below the rung's [Supply]
 }
 
 // Take names the next draw of each rung in a list, and counts it.

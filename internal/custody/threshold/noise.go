@@ -22,11 +22,17 @@ import (
 const (
 	drawBytes = 3 // t is below 2^24
 	rungBytes = privacy.Draws * drawBytes
+	topExtra  = (privacy.TopDraws - privacy.Draws) * drawBytes
 )
 
 // NoiseSize returns the length of the public part of a budget's noise. It covers
 // the rungs that the budget can pay for, which are none for an exact dataset.
-func NoiseSize(budget uint64) int { return (privacy.Rungs - privacy.Lowest(budget)) * rungBytes }
+func NoiseSize(budget uint64) int {
+	if rungs := privacy.Rungs - privacy.Lowest(budget); rungs > 0 {
+		return rungs*rungBytes + topExtra
+	}
+	return 0
+}
 
 // masks gives one piece's masks for one dataset, an AES block for each draw.
 type masks struct {
@@ -81,9 +87,9 @@ func (d *Dealer) Noise(b Binding) []byte {
 	for _, p := range pieces(len(d.committee)) {
 		all = append(all, newMasks(d.pieceSeed(p), b, t))
 	}
-	table, blocks, barrett := make([]byte, 0, NoiseSize(b.Budget)), make([]byte, privacy.Draws*aes.BlockSize), ring.BRedConstant(t)
+	table, barrett := make([]byte, 0, NoiseSize(b.Budget)), ring.BRedConstant(t)
 	for rung := privacy.Lowest(b.Budget); rung < privacy.Rungs; rung++ {
-		var rest [privacy.Draws]uint64
+		rest, blocks := make([]uint64, privacy.Supply(rung)), make([]byte, privacy.Supply(rung)*aes.BlockSize)
 		sampler := d.sampler(b, rung)
 		for i := range rest {
 			rest[i] = uint64(sampler.Draw(rung)+int64(t)<<20) * unit // positive, and below 2^61
@@ -111,9 +117,9 @@ type Dealt struct {
 
 // Pick finds draws in what [Dealer.Noise] returned.
 func Pick(table []byte, draws []privacy.Draw) ([]Dealt, error) {
-	dealt, lowest := make([]Dealt, len(draws)), privacy.Rungs-len(table)/rungBytes
+	dealt, lowest := make([]Dealt, len(draws)), privacy.Rungs-(len(table)-topExtra)/rungBytes
 	for i, d := range draws {
-		if d.Rung < max(lowest, 0) || d.Rung >= privacy.Rungs || d.Index >= privacy.Draws {
+		if d.Rung < max(lowest, 0) || d.Rung >= privacy.Rungs || d.Index >= privacy.Supply(d.Rung) {
 			return nil, fmt.Errorf("%w: it has no draw %d on rung %d", ErrBadDeal, d.Index, d.Rung)
 		}
 		entry := table[(d.Rung-lowest)*rungBytes+int(d.Index)*drawBytes:]

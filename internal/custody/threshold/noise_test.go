@@ -65,6 +65,23 @@ func TestDealtNoiseIsACuratorsWhoeverFails(t *testing.T) {
 	}
 }
 
+func TestEachRungOpensUpToItsLastDraw(t *testing.T) {
+	f, table := newPrivateFixture(t, profile, 1)
+	for _, rung := range []int{topRung - 1, topRung} {
+		last, sampler := privacy.Supply(rung)-1, f.dealer.sampler(privateBinding, rung)
+		for range last {
+			sampler.Draw(rung)
+		}
+		got, _ := f.holders[0].Begin(1, 0, f.samples[:1], must(Pick(table, []privacy.Draw{{Rung: rung, Index: last}}))...).Counts()
+		if want := counts[0] + uint64(sampler.Draw(rung)); profile.Centered(got[0], len(cells)) != want {
+			t.Errorf("rung %d: %d, want %d", rung, got[0], int64(want))
+		}
+		if _, err := Pick(table, []privacy.Draw{{Rung: rung, Index: last + 1}}); !errors.Is(err, ErrBadDeal) {
+			t.Errorf("rung %d, beyond its last draw: %v", rung, err)
+		}
+	}
+}
+
 func TestFaultyCustodiansCannotUnmaskTheNoise(t *testing.T) {
 	for _, n := range []int{4, 7, 10} {
 		f, table := newPrivateFixture(t, profile, n)
@@ -132,9 +149,10 @@ func TestAPrivateDealHasNoExactOpening(t *testing.T) {
 }
 
 func FuzzPick(f *testing.F) {
-	f.Add(make([]byte, rungBytes), topRung, uint64(privacy.Draws-1))
-	f.Add(make([]byte, rungBytes), topRung-1, uint64(0))
-	f.Add(make([]byte, rungBytes), topRung, uint64(privacy.Draws))
+	f.Add(make([]byte, rungBytes+topExtra), topRung, uint64(privacy.TopDraws-1))
+	f.Add(make([]byte, rungBytes+topExtra), topRung-1, uint64(0))
+	f.Add(make([]byte, rungBytes+topExtra), topRung, uint64(privacy.TopDraws))
+	f.Add(make([]byte, rungBytes), topRung, uint64(0))
 	f.Fuzz(func(t *testing.T, table []byte, rung int, index uint64) {
 		if _, err := Pick(table, []privacy.Draw{{Rung: rung, Index: index}}); err != nil && !errors.Is(err, ErrBadDeal) {
 			t.Fatal(err)
