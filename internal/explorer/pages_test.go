@@ -59,10 +59,12 @@ func testHostileText(s site) {
 	const reversed = "\u202eright to left"
 	set := must(policy.Compile(fmt.Sprintf("policy P: %[1]q\n triggers when action.entry == %[1]q\n denies with reason %[1]q", hostile), policy.CompileOptions{}))
 	schema := filtervm.Schema{{Name: hostile, Kind: filtervm.Category, Width: 1, Categories: []string{hostile, "plain"}}}
+	private := datasettest.Describe("hostile-data", schema)
+	private.Profile, private.Privacy = "standard-2", must(dataset.NewPrivacy(1.5, 1e-6))
 	made := s.call(
 		rho.Deploy(fmt.Sprintf("new out(`rho:io:stdout`) in { out!(%[1]q) | @\"board\"!(%[1]q) } // %s", hostile, reversed), [32]byte{}),
 		guard.Deploy("hostile-set", set.Bytes()),
-		datasettest.Describe("hostile-data", schema).Call(),
+		private.Call(),
 	)
 	// With a gas limit there is no simulation, so calls that fail reach a block.
 	failed, err := s.alice.Send(s.Context(), wallet.Request{Gas: 20_000_000, Calls: []contracts.Call{
@@ -90,6 +92,7 @@ func testHostileText(s site) {
 	}
 	s.shows("/policies", "hostile-set alice")
 	s.shows("/datasets", "hostile-data alice")
+	s.shows("/dataset/hostile-data", "ε = 1.5 left of 1.5", "none for a job")
 	s.shows(search("alice"), "hostile-set", "hostile-data")
 }
 

@@ -1,6 +1,7 @@
 package worker_test
 
 import (
+	"context"
 	"errors"
 	"testing"
 
@@ -17,7 +18,19 @@ func (n *network) testPrivate(t *testing.T) {
 	const cost = 10_000
 	schema := filtervm.Schema{{Name: "ill", Kind: filtervm.Boolean, Width: 1}}
 	options := publish.Options{Name: "clinic", Privacy: dataset.Privacy{Budget: 4 * cost, Delta: 1e6}, Caps: dataset.Caps{Job: cost}}
-	upload, err := publish.Prepare(within(t), n.alice, filtervm.NewTable(schema, []uint64{1, 0, 1, 1}), options)
+	table := filtervm.NewTable(schema, []uint64{1, 0, 1, 1})
+	ctx, interrupt := context.WithCancel(within(t))
+	defer interrupt()
+	if _, err := must(publish.Prepare(ctx, n.alice, table, options)).Run(ctx, func(_, _ int64) { interrupt() }); !errors.Is(err, context.Canceled) {
+		t.Fatalf("the interrupted upload: %v", err)
+	}
+	// The seed, and with it the fingerprint, is bound to the mode and the budget.
+	for _, other := range []dataset.Privacy{{}, {Budget: 5 * cost, Delta: 1e6}} {
+		if _, err := publish.Prepare(within(t), n.alice, table, publish.Options{Name: "clinic", Privacy: other}); !errors.Is(err, dataset.ErrDatasetExists) {
+			t.Fatalf("resuming with %+v: %v", other, err)
+		}
+	}
+	upload, err := publish.Prepare(within(t), n.alice, table, options)
 	check(t, err)
 	published, err := upload.Run(within(t), nil)
 	check(t, err)
