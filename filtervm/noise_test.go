@@ -2,7 +2,9 @@ package filtervm
 
 import (
 	"errors"
+	"crypto/sha256"
 	"fmt"
+	"maps"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -213,5 +215,24 @@ func TestBudgetsInJobs(t *testing.T) {
 		if _, err := NewPlan(job, surveySchema, PlanOptions{}); !errors.Is(err, want) {
 			t.Errorf("%v, want %v", err, want)
 		}
+	}
+}
+
+// Costs are in consensus. And if two custodians of different releases paired
+// samples and draws differently, a draw would serve two samples.
+func TestRungsAndCostsNeverChange(t *testing.T) {
+	hash := sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(privateJobs)) {
+		for _, budget := range []uint64{50_000, privacy.WholeRho / 50, privacy.MaxBudget} {
+			for k := range uint64(2) {
+				plan := must(NewPlan(withBudget(privateJobs[name], budget), surveySchema, PlanOptions{Version: 2, K: k}))
+				for step := range plan.Steps() {
+					fmt.Fprintln(hash, plan.PrivacyCost(), fhe.StepsOf(plan).Rungs(step))
+				}
+			}
+		}
+	}
+	if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != "61f66ddb64769de7" {
+		t.Errorf("they hash to %s", got)
 	}
 }

@@ -2,7 +2,9 @@ package threshold
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"math"
 	"slices"
@@ -158,4 +160,13 @@ func FuzzPick(f *testing.F) {
 			t.Fatal(err)
 		}
 	})
+}
+
+// Stored datasets need their masks, and an upload that another release resumes
+// would leak if it put other values under them.
+func TestDealtNoiseNeverChanges(t *testing.T) {
+	dealer := NewDealer(fhe.Standard2.InsecureMiniature(6), [32]byte{1}, [][32]byte{{1}, {2}, {3}, {4}})
+	if got := sha256.Sum256(dealer.Noise(privateBinding)); hex.EncodeToString(got[:8]) != "4188414ba03e85bf" {
+		t.Errorf("it hashes to %x", got[:8])
+	}
 }
