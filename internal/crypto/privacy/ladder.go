@@ -17,10 +17,10 @@ const (
 	Octave = 8
 	// Rungs take the variance from 1 to 2^20.
 	Rungs = 20*Octave + 1
-	// Draws is how often a rung can be drawn from in a dataset's life. The top one has
-	// TopDraws, as it serves every count that would take more noise still, such as the
-	// low bits of a wide sum, whatever the job's budget.
-	Draws    = 4096
+	// Draws is how often a rung can be drawn from in a dataset's life.
+	Draws = 4096
+	// TopDraws is that for the top rung, which serves every count that would take more
+	// noise still, such as the low bits of a wide sum, whatever the job's budget.
 	TopDraws = 16 * Draws
 	// Room is what a count needs on either side: eight of the largest deviations.
 	Room = 8 << 10
