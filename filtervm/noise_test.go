@@ -1,8 +1,8 @@
 package filtervm
 
 import (
-	"errors"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"math"

@@ -31,7 +31,8 @@ const (
 	MaxBudget = 1_000_000 * WholeRho
 	// WholeDelta is δ = 1 in its unit, and MaxDelta is the most that is accepted.
 	WholeDelta = 1_000_000_000_000
-	MaxDelta   = WholeDelta / 100
+	// MaxDelta is the largest δ that a dataset may have.
+	MaxDelta = WholeDelta / 100
 
 	// VarianceUnit is a variance of 1 in the unit of [Variance].
 	VarianceUnit = 64
