@@ -29,7 +29,7 @@ const (
 	WholeRho = 1_000_000_000
 	// MaxBudget keeps every budget exact in JSON.
 	MaxBudget = 1_000_000 * WholeRho
-	// WholeDelta is δ = 1 in its unit, and MaxDelta is the most that is accepted.
+	// WholeDelta is δ = 1 in its unit.
 	WholeDelta = 1_000_000_000_000
 	// MaxDelta is the largest δ that a dataset may have.
 	MaxDelta = WholeDelta / 100
