@@ -51,7 +51,7 @@ func (r request) forCedar() cedar.Request {
 		Principal: cedar.NewEntityUID("User", "bob"),
 		Action:    cedar.NewEntityUID("Action", "use"),
 		Resource:  cedar.NewEntityUID("Thing", "one"),
-		Context: cedar.New(cedar.RecordMap{
+		Context: cedar.NewRecord(cedar.RecordMap{
 			"kind": cedar.String(r.kind), "level": cedar.Long(r.level), "active": cedar.Boolean(r.active),
 			"op": cedar.String(r.op), "round": cedar.Long(r.round),
 		}),
