@@ -7,7 +7,7 @@ import (
 
 // Basis is a list of points that many sums use. The first of them may have a
 // table of their odd multiples, and shifted copies. All are only ever appended
-// to, so a copy of a Basis stays good.
+// to, so a copy of a Basis stays good. A copy must not be extended.
 type Basis struct {
 	Points  []Affine
 	entries int      // in the table for each point: 1·P, 3·P, 5·P and so on

@@ -2,8 +2,8 @@
 //
 // There is one memory layout and one set of algorithms. Only the kernels
 // underneath differ by processor, and each has a plain Go twin that gives the
-// same results, often a lane at a time. Everything is constant time unless its
-// name says VarTime.
+// same results, often a lane at a time. Every exported function is constant time
+// unless its name says VarTime.
 package simd
 
 import (
