@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/quintet-chain/quintet/internal/demo"
+	"github.com/quintet-chain/quintet/internal/human"
 	"github.com/quintet-chain/quintet/testnet"
 )
 
@@ -115,9 +116,9 @@ const (
 
 func (n *demoNarrator) line(style, text string) string {
 	if n.styled {
-		return "\x1b[" + style + "m" + printable(text) + "\x1b[0m\n"
+		return "\x1b[" + style + "m" + human.Printable(text) + "\x1b[0m\n"
 	}
-	return printable(text) + "\n"
+	return human.Printable(text) + "\n"
 }
 
 func (n *demoNarrator) Before(step demo.Step) error {

@@ -8,21 +8,22 @@ import (
 	"os"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
 // print writes a command's result: as one JSON object with --json, and
-// otherwise as the text that human writes.
-func (c *cli) print(result any, human func(w io.Writer)) error {
+// otherwise as the text that write produces.
+func (c *cli) print(result any, write func(w io.Writer)) error {
 	if c.json {
 		return c.printJSON(result, nil)
 	}
 	var text strings.Builder
-	human(&text)
-	_, err := io.WriteString(c.stdout, printable(text.String()))
+	write(&text)
+	_, err := io.WriteString(c.stdout, human.Printable(text.String()))
 	return err
 }
 
@@ -70,19 +71,9 @@ func joinObjects(first, second string) string {
 	return open + "," + second[1:]
 }
 
-// printable keeps text from the chain or a file from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
-
 // notef tells the user something on stderr, outside the command's result.
 func (c *cli) notef(format string, args ...any) {
-	fmt.Fprintln(c.stderr, printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(c.stderr, human.Printable(fmt.Sprintf(format, args...)))
 }
 
 // warnf says that the input probably means something other than was intended.

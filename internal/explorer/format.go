@@ -4,21 +4,10 @@ import (
 	"fmt"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/quintet-chain/quintet/internal/human"
 	"github.com/quintet-chain/quintet/vil"
 )
-
-// visible replaces characters that would hide text or reorder what is around it.
-func visible(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
 
 // The formats that pages use throughout.
 var (

@@ -14,6 +14,7 @@ import (
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/internal/human"
 	"github.com/quintet-chain/quintet/vil"
 )
 
@@ -64,7 +65,7 @@ func (e *explorer) render(w http.ResponseWriter, p page) {
 	if p.code != 0 {
 		w.WriteHeader(p.code)
 	}
-	_, _ = io.WriteString(w, visible(html.String())) // the browser may have left
+	_, _ = io.WriteString(w, human.Printable(html.String())) // the browser may have left
 }
 
 var (

@@ -79,3 +79,14 @@ func List(items []string, total int) string {
 	}
 	return strings.Join(shown, ", ")
 }
+
+// Printable replaces the characters by which text from the chain or a file could
+// steer a terminal, hide itself or reorder what is around it.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}

@@ -87,18 +87,25 @@ func ReadConfig(home string) (Config, error) {
 	return config, nil
 }
 
-func parseConfig(data []byte) (Config, error) {
+// decodeStrictly refuses unknown fields, but fills in the rest, so that the caller
+// can blame a newer format version first.
+func decodeStrictly[T any](data []byte, into *T) error {
 	text, err := source.Decode(data)
 	if err != nil {
-		return Config{}, err
+		return err
 	}
-	config := DefaultConfig()
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()
-	err = decoder.Decode(&config)
+	err = decoder.Decode(into)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return Config{}, source.Errorf(err, text, int(syntax.Offset)-1, "%v", err)
+		return source.Errorf(err, text, int(syntax.Offset)-1, "%v", err)
 	}
+	return err
+}
+
+func parseConfig(data []byte) (Config, error) {
+	config := DefaultConfig()
+	err := decodeStrictly(data, &config)
 	if config.Version != configVersion {
 		return Config{}, fmt.Errorf("it has format version %d and this release reads version %d; upgrade quintet", config.Version, configVersion)
 	}

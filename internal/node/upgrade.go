@@ -17,7 +17,6 @@ import (
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/internal/governance"
 	"github.com/quintet-chain/quintet/internal/privatefile"
-	"github.com/quintet-chain/quintet/internal/source"
 )
 
 const (
@@ -80,17 +79,8 @@ func ReadUpgrade(home string) (*app.FirstUpgrade, error) {
 }
 
 func parseUpgrade(file []byte, doc *types.GenesisDoc, genesis *api.Genesis) (*app.FirstUpgrade, error) {
-	text, err := source.Decode(file)
-	if err != nil {
-		return nil, err
-	}
 	var u Upgrade
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.DisallowUnknownFields()
-	err = decoder.Decode(&u)
-	switch syntax, malformed := errors.AsType[*json.SyntaxError](err); {
-	case malformed:
-		return nil, source.Errorf(err, text, int(syntax.Offset)-1, "%v", err)
+	switch err := decodeStrictly(file, &u); {
 	case u.Version > upgradeVersion:
 		return nil, fmt.Errorf("it has format version %d and this release reads version %d; upgrade quintet", u.Version, upgradeVersion)
 	case err != nil:
