@@ -27,6 +27,9 @@ const (
 // The files are those that cosmos-db would make, but its constructor takes no
 // such options, so the handle is put in its one field by hand.
 func openEngine(files vfs.FS, dir string) (*dbm.PebbleDB, error) {
+	if err := makeLasting(files, engineDir(dir)); err != nil {
+		return nil, err
+	}
 	cache := pebble.NewCache(cacheBytes)
 	defer cache.Unref()
 	var once sync.Once
