@@ -162,7 +162,7 @@ func TestPackedFilesAreLimitedAndChecked(t *testing.T) {
 		t.Errorf("a workbook that unzips to too much: %v", err)
 	}
 	sparse := excelize.NewFile()
-	if err := sparse.SetCellInt("Sheet1", "XFD9", 1); err != nil {
+	if err := errors.Join(sparse.SetCellInt("Sheet1", "XFD9", 1), sparse.SetSheetCol("Sheet1", "A1", new(make([]int, 8)))); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := sheetAsCSV(sparse, "Sheet1", 1<<20); err == nil {

@@ -6,7 +6,7 @@ import "testing"
 func FuzzLoad(f *testing.F) {
 	for _, seed := range []string{
 		"a,b\n1,x\n", "t\n\na;b\n1.234,5;31.01.2024\nTotal;\n", "\xff\xfea\x00\n\x001\x00", "sep=|\n\"a\"|b\r(1e3)|yes",
-		"a,b\n-1,May\n**,\n**,Jun", gzipped("a\n1"), workbook(f),
+		"a,b\n-1,May\n**,\n**,Jun", gzipped("a\n1"), workbook(f), rawWorkbook("", ""),
 	} {
 		f.Add(seed, "", true)
 	}

@@ -224,12 +224,14 @@ func (s *Sheet) settleMark(column int, votes markVotes) (NumberFormat, error) {
 		}
 	}
 	hasComma := strings.Contains(votes.doubtful, ",")
+	// In a workbook, commas in text say nothing about a point in a stored number.
+	mixed := s.workbook && !hasComma && others.comma > 0
 	switch {
-	case (others.point > 0) != (others.comma > 0):
+	case (others.point > 0) != (others.comma > 0) && !mixed:
 		return NumberFormat{others.comma > 0}, nil
 	case s.delimiter == ',' && hasComma:
 		s.notef("column %q: the comma in %q is read as a thousands separator; --decimal ',' reads it as a decimal mark", s.Header[column], votes.doubtful)
-	case s.delimiter == ';' || hasComma:
+	case s.delimiter == ';' || hasComma || mixed:
 		return NumberFormat{}, s.CellError(votes.doubtfulRow, column,
 			fmt.Errorf("%.40q may hold a decimal mark or a thousands separator; give the decimal mark with --decimal '.' or --decimal ','", votes.doubtful))
 	}

@@ -67,6 +67,7 @@ type Sheet struct {
 	options   Options
 	encoding  encoding.Encoding
 	delimiter byte
+	workbook  bool
 	headerRow int      // 0 without a header
 	sample    []Record // the first rows of data
 	notes     []string

@@ -20,7 +20,15 @@ func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
 			err = unreadableWorkbook(fmt.Errorf("%v", cause))
 		}
 	}()
-	book, err := excelize.OpenReader(io.LimitReader(file, int64(limit)), excelize.Options{UnzipSizeLimit: int64(limit)})
+	archive, err := io.ReadAll(io.LimitReader(file, int64(limit)))
+	if err != nil {
+		return err
+	}
+	if err := checkArchive(archive, limit); err != nil {
+		return unreadableWorkbook(err)
+	}
+	// A part above UnzipXMLSizeLimit would go to a temporary file, in the clear.
+	book, err := excelize.OpenReader(bytes.NewReader(archive), excelize.Options{UnzipSizeLimit: int64(limit), UnzipXMLSizeLimit: int64(limit)})
 	if err != nil {
 		return unreadableWorkbook(err)
 	}
@@ -37,6 +45,10 @@ func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
 		return fmt.Errorf("no sheet is named %q; the sheets are %.300s", asked, strings.Join(all, ", "))
 	}
 	for _, name := range names {
+		doubts, err := inspectSheet(book, name)
+		if err != nil {
+			return unreadableWorkbook(fmt.Errorf("the sheet %q: %w", name, err))
+		}
 		text, err := sheetAsCSV(book, name, limit)
 		if err != nil {
 			return unreadableWorkbook(err)
@@ -47,7 +59,8 @@ func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
 		if len(names) > 1 {
 			s.notef("the sheet %q is read; --sheet chooses another of %.300s", name, strings.Join(all, ", "))
 		}
-		s.source, s.delimiter = Bytes(text), ','
+		s.noteDoubts(doubts)
+		s.source, s.delimiter, s.workbook = Bytes(text), ',', true
 		s.encoding, err = namedEncoding("")
 		return err
 	}
@@ -65,7 +78,7 @@ func sheetAsCSV(book *excelize.File, name string, limit int) ([]byte, error) {
 	}
 	defer func() { _ = rows.Close() }() // it repeats rows.Error
 	var table [][]string
-	width, size := 1, 0
+	width, filled, size := 1, 0, 0
 	for rows.Next() {
 		cells, err := rows.Columns()
 		if err != nil {
@@ -75,7 +88,8 @@ func sheetAsCSV(book *excelize.File, name string, limit int) ([]byte, error) {
 			cells[i], size = strings.TrimSuffix(lineBreaks.Replace(cell), " 00:00:00"), size+len(cell)
 		}
 		// Shared strings and far columns let a small sheet stand for a huge table.
-		if table, width = append(table, cells), max(width, len(cells)); size+cellOverhead*width*len(table) > limit {
+		table, width, filled = append(table, cells), max(width, len(cells)), filled+min(len(cells), 1)
+		if size+cellOverhead*(width*filled+len(table)) > limit {
 			return nil, fmt.Errorf("the sheet %q expands to more than %d MiB", name, limit>>20)
 		}
 	}
