@@ -36,7 +36,7 @@ func (s *Server) guard(routes http.Handler) http.Handler {
 	if len(s.config.Origins) > 0 {
 		inner = cors.New(cors.Options{
 			AllowedOrigins: s.config.Origins, AllowedMethods: []string{http.MethodGet, http.MethodPut, http.MethodPost},
-			AllowedHeaders: []string{"Authorization", "Content-Type", "Last-Event-ID"},
+			AllowedHeaders: []string{"Authorization", "Content-Type", "Last-Event-ID"}, ExposedHeaders: []string{"Retry-After"},
 		}).Handler(inner)
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -86,7 +86,10 @@ func (s *Server) authenticate(routes http.Handler) http.Handler {
 			refuse(w, fmt.Errorf("%w: it has %d bytes, and the limit is %d", ErrBodyTooLarge, r.ContentLength, MaxBodyBytes))
 		default:
 			r = r.Clone(context.WithValue(r.Context(), tokenKey{}, &token))
-			r.Header.Set("Content-Type", "application/json") // curl -d says otherwise
+			if err := normalize(r); err != nil {
+				refuse(w, err)
+				return
+			}
 			routes.ServeHTTP(w, r)
 		}
 	})

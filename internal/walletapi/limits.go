@@ -11,6 +11,9 @@ const (
 	// requests without a valid token share one such allowance.
 	RequestsPerSecond = 1000
 
+	// maxBodyValues bounds memory: decoded and checked, a value of two bytes takes hundreds.
+	maxBodyValues = 1 << 18
+
 	maxConnections = 2048
 	maxHeaderBytes = 16 << 10
 	headerTimeout  = 10 * time.Second

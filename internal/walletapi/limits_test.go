@@ -1,6 +1,7 @@
 package walletapi
 
 import (
+	"encoding/json"
 	"errors"
 	"math/big"
 	"os"
@@ -79,6 +80,15 @@ func FuzzTokenFile(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if token, err := decodeToken(data); err == nil && strings.Contains(Tokens{}.logPath(&token, time.Time{}), "..") {
 			t.Errorf("%+v has its log elsewhere", token)
+		}
+	})
+}
+
+func FuzzBody(f *testing.F) {
+	f.Add([]byte(`{"a": [1e400, {"b": null, "c": "d"}], "b": {}}`))
+	f.Fuzz(func(t *testing.T, body []byte) {
+		if decodeBody(body, new(json.RawMessage)) == nil && !json.Valid(body) {
+			t.Error("accepted")
 		}
 	})
 }

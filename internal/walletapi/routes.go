@@ -20,7 +20,9 @@ import (
 const descriptionPath = "/v1/openapi.json"
 
 // The library keeps these settings in variables of its own.
-var configureLibrary = sync.OnceFunc(func() { huma.NewError, huma.DefaultArrayNullable = libraryProblem, false })
+var configureLibrary = sync.OnceFunc(func() {
+	huma.NewError, huma.DefaultArrayNullable, huma.ValidateStrictCasing = libraryProblem, false, true
+})
 
 func (s *Server) routes() http.Handler {
 	configureLibrary()
@@ -35,7 +37,8 @@ func (s *Server) routes() http.Handler {
 			},
 			Security: []map[string][]string{{"token": {}}},
 		},
-		Formats: huma.DefaultFormats, DefaultFormat: "application/json", RejectUnknownQueryParameters: true,
+		Formats:       map[string]huma.Format{"application/json": {Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: decodeBody}},
+		DefaultFormat: "application/json", RejectUnknownQueryParameters: true,
 	})
 	const key, transaction = "/keys/{key}", "/keys/{key}/transactions/{id}"
 	route(api, "PUT "+transaction, "sendTransaction", "Pay and call, at most once for this id, and wait for the block", s.putTransaction)
