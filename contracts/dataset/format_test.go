@@ -72,9 +72,9 @@ func TestJobsOfFormat2(t *testing.T) {
 	}
 	// The mean has seven decimals, and the policy sees the column's one.
 	mean := filtervm.Job{Version: 2, Op: filtervm.Average, Grouped: true, GroupBy: 1, Round: 5_000_000, Floor: big.NewInt(-1_500_000), Ceiling: big.NewInt(1)}
-	set := must(policy.Compile(`requires action.op == "avg" and action.divisor == 0 and action.group_by == "sky" and action.groups == 3
+	set := must(policy.Compile(`requires action.op == "avg" and action.divisor == 0 and action.group_by == "sky" and action.groups == 3 and action.comparisons == 1
 		and "sky" in action.filter_columns and action.quantile == 0 and action.round == 5 and action.clamp_min == -2 and action.clamp_max == 1
-		or action.quantile == 500000000 and action.group_by == "" and action.groups == 0`, policy.CompileOptions{}))
+		or action.quantile == 500000000 and action.group_by == "" and action.groups == 0 and action.comparisons == 0`, policy.CompileOptions{}))
 	c.expect(nil, alice, guard.Deploy("terms", set.Bytes()))
 	c.expect(nil, alice, dataset.Attach{Dataset: "weather", Policy: "terms"}.Call())
 	request := func(job filtervm.Job) contracts.Call {

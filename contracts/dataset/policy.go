@@ -65,12 +65,16 @@ func (s state) policyFields(d *Dataset, spec filtervm.Job, plan *filtervm.Plan) 
 		scale.Exp(big.NewInt(10), big.NewInt(int64(spec.ResultColumn(d.Schema).Decimals-d.Schema[spec.Field].Decimals)), nil)
 	}
 	floor, ceiling := spec.Bounds()
+	comparisons := plan.Comparisons()
+	if spec.Grouped {
+		comparisons++ // a group narrows the rows as an equality would
+	}
 	return policy.Context{
 		"resource.type": policy.String("dataset"), "resource.name": policy.String(d.Name),
 		"resource.rows": policy.Uint(uint64(d.Rows)), "resource.k": policy.Uint(d.K),
 		"action.type": policy.String("job"), "action.op": policy.String(spec.Op.String()), "action.field": policy.String(field),
 		"action.columns": names(plan), "action.filter_columns": names(filter),
-		"action.comparisons": policy.Uint(uint64(plan.Comparisons())),
+		"action.comparisons": policy.Uint(uint64(comparisons)),
 		"action.round":       policy.Uint(spec.Round / scale.Uint64()), "action.divisor": policy.Uint(divisor), "action.max_weight": policy.Uint(maxWeight),
 		"action.clamp_min": policyBound(floor, scale, false), "action.clamp_max": policyBound(ceiling, scale, true),
 	}, nil
