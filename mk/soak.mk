@@ -1,9 +1,9 @@
 .PHONY: soak test-netns
 
-KILLS ?= 200
+KILLS ?= 1000
 SEED ?= 1
 
-soak: ## Kill validators 200 times under load, and replay a longer chain (KILLS=, SEED=)
+soak: ## Kill validators 1,000 times under load, across an upgrade, and replay a longer chain (KILLS=, SEED=)
 	QUINTET_KILLS=$(KILLS) QUINTET_SEED=$(SEED) QUINTET_ROUNDS=25 go test ./internal/testkit/e2e -count=1 -v -timeout 2h \
 		-run 'TestFourValidatorsLoseNothing|TestNodesJoinARecordedChain'
 

@@ -43,23 +43,24 @@ type cluster struct {
 }
 
 // newCluster makes the homes of validators on loopback, and starts nothing.
-func newCluster(t testing.TB, validators int) *cluster {
+func newCluster(t testing.TB, validators int, flags ...string) *cluster {
 	var hosts []string
 	for range validators {
 		hosts = append(hosts, freeAddress())
 	}
-	c := newClusterOn(t, hosts)
+	c := newClusterOn(t, hosts, flags...)
 	for _, m := range c.nodes {
 		m.configure(t, func(config *node.Config) { config.RPC, config.Metrics = freeAddress(), freeAddress() })
 	}
 	return c
 }
 
-func newClusterOn(t testing.TB, hosts []string) *cluster {
+func newClusterOn(t testing.TB, hosts []string, flags ...string) *cluster {
 	t.Helper()
 	u := newUser(t)
 	c := &cluster{home: u.home, seed: setting(t, "QUINTET_SEED", 1)}
-	for _, home := range runJSON[struct{ Homes []string }](u, "node", "init", "--hosts", strings.Join(hosts, ","), "--out", t.TempDir()).Homes {
+	args := append([]string{"node", "init", "--hosts", strings.Join(hosts, ","), "--out", t.TempDir()}, flags...)
+	for _, home := range runJSON[struct{ Homes []string }](u, args...).Homes {
 		c.nodes = append(c.nodes, newMachine(t, home))
 	}
 	var err error

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,23 +17,25 @@ import (
 	"github.com/quintet-chain/quintet/internal/node"
 )
 
-// TestFourValidatorsLoseNothing is also the soak, with QUINTET_KILLS raised.
+// TestFourValidatorsLoseNothing is also the soak, with QUINTET_KILLS set. Only
+// then does it publish a dataset under protocol 1.
 func TestFourValidatorsLoseNothing(t *testing.T) {
 	t.Parallel()
-	c := newCluster(t, 4)
-	c.launch(t)
-	backup := t.TempDir()
-	c.nodes[2].interrupt(t)
-	must(t, os.CopyFS(backup, os.DirFS(filepath.Join(c.nodes[2].home, "data"))))
-	c.nodes[2].start(t)
-	runParts(t,
-		part{"kills in mid-upload", c.testKillsInUpload},
-		part{"kills in mid-job", c.testKillsInJob},
-		part{"random kills", c.testRandomKills},
-		part{"validators down, and one back from a backup", func(t *testing.T) { c.testValidatorsDown(t, backup) }},
-		part{"all agree", func(t *testing.T) { c.verify(t, 0, c.nodes...) }},
-		part{"metrics", c.testMetrics},
-	)
+	s, backup := newSoak(t), t.TempDir()
+	var parts []part
+	if s.long {
+		parts = []part{{"kills in an upload of protocol 1", func(t *testing.T) { s.testKillsInUpload(t, s.load.Publish) }}}
+	}
+	runParts(t, append(parts,
+		part{"random kills up to and around the upgrade", func(t *testing.T) { s.testUpgrade(t, backup) }},
+		part{"validators down, and one back from a backup", func(t *testing.T) { s.testValidatorsDown(t, backup) }},
+		part{"kills in mid-upload", func(t *testing.T) { s.testKillsInUpload(t, s.load.PublishPrivate) }},
+		part{"kills in mid-job", s.testKillsInJob},
+		part{"random kills on protocol 2", s.testRandomKills},
+		part{"all agree", func(t *testing.T) { s.verify(t, 0, s.nodes...) }},
+		part{"the books balance", s.testBooks},
+		part{"metrics", s.testMetrics},
+	)...)
 }
 
 // bounce kills nodes, which must be running, and starts them again.
@@ -52,10 +53,10 @@ func (c *cluster) bounce(t *testing.T, victims ...int) {
 	}
 }
 
-func (c *cluster) testKillsInUpload(t *testing.T) {
+func (c *cluster) testKillsInUpload(t *testing.T, publish stage) {
 	chunk := newGate(t) // keeps the upload from finishing first
 	c.load.OnChunk = chunk.wait
-	upload := c.begin(t, c.load.Publish)
+	upload := c.begin(t, publish)
 	eventually(t, "a chunk is committed", func() bool { return upload.finished(t) || chunk.reached.Load() })
 	c.bounce(t, 0, 1+int(c.seed%3))
 	chunk.open()
@@ -64,16 +65,14 @@ func (c *cluster) testKillsInUpload(t *testing.T) {
 
 // With two custodians at rest a job cannot end, so the kill is sure to be in it.
 func (c *cluster) testKillsInJob(t *testing.T) {
-	if c.load.Record.Dataset == 0 {
-		c.do(t, c.load.Publish)
-	}
+	c.do(t, c.load.Request, c.load.Settle)
 	key := node.CustodianKeyFile(c.nodes[2].home)
 	must(t, os.Rename(key, key+".away"))
 	c.bounce(t, 2)
 	c.nodes[2].height(t)
 	c.nodes[3].kill()
-	c.do(t, c.load.OpenJob)
-	id := c.load.Record.Jobs[len(c.load.Record.Jobs)-1].ID
+	c.do(t, c.load.Trade)
+	id := c.load.Record.Sales[0].ID
 	eventually(t, "a custodian has reported", func() bool {
 		job, err := c.nodes[0].client.Job(t.Context(), id)
 		must(t, err)
@@ -88,33 +87,6 @@ func (c *cluster) testKillsInJob(t *testing.T) {
 	c.do(t, c.load.Settle)
 }
 
-func (c *cluster) testRandomKills(t *testing.T) {
-	random := rand.New(rand.NewPCG(c.seed, 0))
-	taken := 0
-	steps, stop := c.traffic(t, func(ctx context.Context, to *client.Client) error {
-		switch taken++; {
-		case taken%25 == 0 && c.load.Record.Dataset != 0:
-			return c.load.OpenJob(ctx, to)
-		case taken%2 == 0:
-			return c.load.LargeStep(ctx, to)
-		}
-		return c.load.Step(ctx, to)
-	})
-	kills := int(setting(t, "QUINTET_KILLS", 4))
-	for left := kills; left > 0; {
-		// One time in four, the kill may find a node that is still recovering.
-		if before := steps(); random.IntN(4) > 0 {
-			eventually(t, "the chain goes on", func() bool { return steps() > before })
-		}
-		pause(random, time.Second)
-		victims := random.Perm(len(c.nodes))[:min(left, []int{1, 1, 1, 1, 2, 2, 3, 4}[random.IntN(8)])]
-		c.bounce(t, victims...)
-		left -= len(victims)
-	}
-	stop()
-	t.Logf("seed %d: %d kills during %d steps", c.seed, kills, steps())
-}
-
 // stallWatch spans several blocks of a chain that runs.
 const stallWatch = 4 * time.Second
 
@@ -122,7 +94,9 @@ const stallWatch = 4 * time.Second
 func (c *cluster) expectStall(t *testing.T) (pending *background) {
 	t.Helper()
 	before := c.nodes[0].height(t)
-	pending = c.begin(t, c.load.Round)
+	pending = c.begin(t, func(ctx context.Context, to *client.Client) error {
+		return errors.Join(c.load.Next(ctx, to), c.load.Next(ctx, to), c.load.Next(ctx, to))
+	})
 	time.Sleep(stallWatch)
 	if after := c.nodes[0].height(t); after > before+1 || pending.finished(t) {
 		t.Fatalf("half of the validators took the chain from block %d to %d", before, after)
@@ -141,7 +115,7 @@ func (m *machine) restore(t *testing.T, backup string) {
 func (c *cluster) testValidatorsDown(t *testing.T, backup string) {
 	c.nodes[3].kill()
 	first := c.nodes[0].height(t)
-	c.do(t, c.load.Step)
+	c.do(t, c.load.Next)
 	c.nodes[0].reach(t, first+5) // its turn to propose has passed
 	c.nodes[2].kill()
 	pending := c.expectStall(t)

@@ -40,7 +40,7 @@ func (l *Load) CheckSince(ctx context.Context, node *client.Client, height int64
 			}
 		}
 	}
-	for _, check := range []func(context.Context, *client.Client) error{l.checkAssets, l.checkFunds, l.checkVault, l.checkContract, l.checkDataset, l.checkJobs} {
+	for _, check := range []func(context.Context, *client.Client) error{l.checkAssets, l.checkFunds, l.checkVault, l.checkContract, l.checkDataset, l.checkJobs, l.checkSales, l.checkMotions} {
 		if err := check(ctx, node); err != nil {
 			return fmt.Errorf("%s: %w", node.URL(), err)
 		}
@@ -76,7 +76,7 @@ func (l *Load) checkAssets(ctx context.Context, node *client.Client) error {
 		return err
 	}
 	if l.Record.Funds != nil {
-		coin += l.Record.Funds.Pool
+		coin += l.Record.Funds.Pool + l.Record.escrow()
 	}
 	var burned uint64
 	for _, tx := range l.Record.Txs {

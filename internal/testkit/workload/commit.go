@@ -56,6 +56,7 @@ func isFinal(err error) bool {
 
 // move is one transaction, and what it does to the model.
 type move struct {
+	kind    string // counted in [Record.Done], unless empty
 	player  int
 	request wallet.Request
 	fails   error // the failure of its call, if one is meant
@@ -92,6 +93,14 @@ func (l *Load) commit(ctx context.Context, node *client.Client, m move) (receipt
 	l.Record.Awaited = append(l.Record.Awaited, txOf(receipt))
 	if !receipt.Applied || !errors.Is(receipt.Err, m.fails) {
 		return nil, mismatch("step %d gave %v, not %v", l.Record.Steps, receipt.Err, m.fails)
+	}
+	if m.player < players {
+		l.Record.Gains[m.player] -= int64(receipt.Fee)
+	} else {
+		l.Record.Foreign += receipt.Fee
+	}
+	if m.kind != "" {
+		l.Record.Done[m.kind]++
 	}
 	if m.apply != nil {
 		m.apply()
@@ -130,9 +139,13 @@ func (l *Load) recordBlocks(ctx context.Context, node *client.Client) error {
 		}
 		for _, receipt := range block.Receipts {
 			tx := txOf(receipt)
-			if r.Txs = append(r.Txs, tx); l.Shared && !slices.Contains(r.Awaited, tx) {
+			r.Txs = append(r.Txs, tx)
+			if slices.Contains(r.Uploads, tx.Hash) {
+				r.Gains[owner] -= int64(tx.Fee)
+			} else if l.Shared && !slices.Contains(r.Awaited, tx) {
 				r.Foreign += tx.Fee
 			}
+			r.Uploads = slices.DeleteFunc(r.Uploads, func(sent client.Hash) bool { return sent == tx.Hash })
 			r.Awaited = slices.DeleteFunc(r.Awaited, func(awaited Tx) bool { return awaited == tx })
 		}
 	}

@@ -34,20 +34,9 @@ func (l *Load) grades() []uint64 {
 
 // Publish uploads the dataset, resuming as often as it must, and puts it under
 // the policy. The other stages, but for [Load.OpenJob], work without it.
-func (l *Load) Publish(ctx context.Context, node *client.Client) error {
-	err := persist(ctx, func() error {
-		if existing, err := node.Dataset(ctx, name); err == nil && existing.Status == dataset.Ready {
-			l.Record.Dataset = existing.ID
-			return nil
-		}
-		err := l.upload(ctx, node)
-		if err != nil && !errors.Is(err, dataset.ErrDatasetExists) {
-			return err
-		}
-		return errors.New("the dataset is not yet seen to be ready")
-	})
-	if err != nil {
-		return fmt.Errorf("publishing: %w", err)
+func (l *Load) Publish(ctx context.Context, node *client.Client) (err error) {
+	if l.Record.Dataset, err = l.publish(ctx, node, filtervm.NewTable(schema, l.grades()), publish.Options{Name: name, K: 2}); err != nil {
+		return err
 	}
 	request := calls(dataset.Attach{Dataset: name, Policy: name}.Call())
 	if l.Record.Funds != nil {
@@ -57,11 +46,30 @@ func (l *Load) Publish(ctx context.Context, node *client.Client) error {
 	return err
 }
 
-func (l *Load) upload(ctx context.Context, node *client.Client) error {
-	upload, err := publish.Prepare(ctx, l.wallet(node, owner), filtervm.NewTable(schema, l.grades()), publish.Options{Name: name, K: 2})
+func (l *Load) publish(ctx context.Context, node *client.Client, table filtervm.Table, options publish.Options) (id uint64, err error) {
+	err = persist(ctx, func() error {
+		if existing, err := node.Dataset(ctx, options.Name); err == nil && existing.Status == dataset.Ready {
+			id = existing.ID
+			return nil
+		}
+		err := l.upload(ctx, node, table, options)
+		if err != nil && !errors.Is(err, dataset.ErrDatasetExists) && !errors.Is(err, dataset.ErrSealed) {
+			return err
+		}
+		return errors.New("the dataset is not yet seen to be ready")
+	})
+	if err != nil {
+		return 0, fmt.Errorf("publishing %s: %w", options.Name, err)
+	}
+	return id, nil
+}
+
+func (l *Load) upload(ctx context.Context, node *client.Client, table filtervm.Table, options publish.Options) error {
+	upload, err := publish.Prepare(ctx, l.wallet(node, owner), table, options)
 	if err != nil {
 		return err
 	}
+	ctx = client.OnSent(ctx, func(hash client.Hash) { l.Record.Uploads = append(l.Record.Uploads, hash) })
 	_, err = upload.Run(ctx, func(_, _ int64) {
 		if l.OnChunk != nil {
 			l.OnChunk()
@@ -99,7 +107,14 @@ func (l *Load) OpenJob(ctx context.Context, node *client.Client) error {
 	if err != nil {
 		return err
 	}
-	receipt, err := l.commit(ctx, node, move{player: customer, request: calls(call)})
+	m := move{kind: "free job", player: customer, request: calls(call)}
+	if l.Record.Funds != nil {
+		m.kind, m.apply = "paid job", func() {
+			l.credit(contracts.Coin, customer, -jobPrice)
+			l.credit(contracts.Coin, owner, jobPrice)
+		}
+	}
+	receipt, err := l.commit(ctx, node, m)
 	if err != nil {
 		return err
 	}

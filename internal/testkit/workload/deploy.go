@@ -98,7 +98,7 @@ func (l *Load) begin(ctx context.Context, node *client.Client) (err error) {
 // holdings scans the chain with wallets that know only their phrases.
 func (l *Load) holdings(ctx context.Context, node *client.Client) (coin uint64, assets map[wallet.Asset][players]uint64, err error) {
 	assets = map[wallet.Asset][players]uint64{}
-	for player, key := range l.keys {
+	for player, key := range l.keys[:players] {
 		recovered, err := wallet.KeyFromPhrase(key.Phrase())
 		if err != nil {
 			return 0, nil, err

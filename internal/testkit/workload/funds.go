@@ -101,8 +101,9 @@ func joinCall(coin, leastShares uint64) contracts.Call {
 
 func (l *Load) join(random *rand.Rand) move {
 	player, amount := random.IntN(players), 100+random.Uint64N(1000)
-	return move{player: player, request: calls(joinCall(amount, amount)), apply: func() {
+	return move{kind: "deposit in a vault", player: player, request: calls(joinCall(amount, amount)), apply: func() {
 		l.Record.Funds.Pool += amount
+		l.credit(contracts.Coin, player, -int64(amount))
 		l.credit(share, player, int64(amount))
 	}}
 }
@@ -115,8 +116,9 @@ func (l *Load) leave(random *rand.Rand) move {
 		return l.join(random)
 	}
 	amount := 1 + random.Uint64N(held[player]/2)
-	return move{player: player, request: calls(paying(vault.Call(poolName, "leave"), share, amount)), apply: func() {
+	return move{kind: "payout from a vault", player: player, request: calls(paying(vault.Call(poolName, "leave"), share, amount)), apply: func() {
 		l.Record.Funds.Pool -= amount
+		l.credit(contracts.Coin, player, int64(amount))
 		l.credit(share, player, -int64(amount))
 	}}
 }
@@ -126,7 +128,7 @@ func (l *Load) overreach(random *rand.Rand) move {
 	amount := 1 + random.Uint64N(1000)
 	request := calls(joinCall(amount, amount), joinCall(amount, amount+1))
 	request.Gas = 100_000_000
-	return move{player: random.IntN(players), request: request, fails: contracts.ErrBelowMinOut}
+	return move{kind: "refund of a failed call", player: random.IntN(players), request: request, fails: contracts.ErrBelowMinOut}
 }
 
 // stash sends more than the jar takes, and has it pay another key.
@@ -134,7 +136,7 @@ func (l *Load) stash(random *rand.Rand) move {
 	asset, payee, taken := l.asset(owner), random.IntN(players), 2+random.Uint64N(100)
 	paid := 1 + random.Uint64N(taken-1)
 	call := rho.Deploy(fmt.Sprintf(jarRequest, asset, taken, l.keys[payee].Identity(), paid), [32]byte{})
-	return move{player: owner, request: calls(paying(call, asset, taken+7)), apply: func() {
+	return move{kind: "payment from a purse", player: owner, request: calls(paying(call, asset, taken+7)), apply: func() {
 		l.Record.Funds.Jar += taken - paid
 		l.credit(asset, owner, -int64(taken))
 		l.credit(asset, payee, int64(paid))
@@ -157,7 +159,9 @@ func (l *Load) checkFunds(ctx context.Context, node *client.Client) error {
 		contract string
 		asset    contracts.Asset
 	}
-	got, want := map[place]uint64{}, map[place]uint64{{vault.Name, contracts.Coin}: funds.Pool, {rho.Name, l.asset(owner)}: funds.Jar}
+	got, want := map[place]uint64{}, map[place]uint64{
+		{vault.Name, contracts.Coin}: funds.Pool, {rho.Name, l.asset(owner)}: funds.Jar, {dataset.Name, contracts.Coin}: l.Record.escrow(),
+	}
 	maps.DeleteFunc(want, func(_ place, amount uint64) bool { return amount == 0 })
 	for _, holding := range holdings {
 		got[place{holding.Account.Contract, holding.Asset}] += holding.Amount

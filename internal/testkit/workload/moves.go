@@ -24,6 +24,10 @@ var assetNames = [players]string{"gold", "silver", "copper"}
 func (l *Load) asset(issuer int) wallet.Asset { return l.keys[issuer].Asset(assetNames[issuer]) }
 
 func (l *Load) credit(asset wallet.Asset, player int, amount int64) {
+	if asset == wallet.Coin {
+		l.Record.Gains[player] += amount
+		return
+	}
 	balances := l.Record.Assets[asset]
 	balances[player] += uint64(amount)
 	l.Record.Assets[asset] = balances
@@ -42,8 +46,8 @@ func (l *Load) pay(random *rand.Rand) move {
 			payments = append(payments, wallet.Payment{To: payee, Asset: l.asset(issuer), Amount: 1 + random.Uint64N(min(held/2, 100))})
 		}
 	}
-	return move{player: from, request: wallet.Request{Payments: payments}, apply: func() {
-		for _, payment := range payments[1:] {
+	return move{kind: "payment", player: from, request: wallet.Request{Payments: payments}, apply: func() {
+		for _, payment := range payments {
 			l.credit(payment.Asset, from, -int64(payment.Amount))
 			l.credit(payment.Asset, to, int64(payment.Amount))
 		}
@@ -56,13 +60,13 @@ func (l *Load) issue(random *rand.Rand) move {
 
 func (l *Load) issuance(issuer int, amount int64) move {
 	request := wallet.Request{Issue: []wallet.Issuance{{Name: assetNames[issuer], Amount: uint64(amount)}}}
-	return move{player: issuer, request: request, apply: func() { l.credit(l.asset(issuer), issuer, amount) }}
+	return move{kind: "issue", player: issuer, request: request, apply: func() { l.credit(l.asset(issuer), issuer, amount) }}
 }
 
 func (l *Load) retire(random *rand.Rand) move {
 	amount := 1 + random.Int64N(100)
 	request := wallet.Request{Retire: []wallet.Amount{{Asset: l.asset(owner), Amount: uint64(amount)}}}
-	return move{player: owner, request: request, apply: func() { l.credit(l.asset(owner), owner, -amount) }}
+	return move{kind: "retirement", player: owner, request: request, apply: func() { l.credit(l.asset(owner), owner, -amount) }}
 }
 
 // bridge imports value under a nonce, which leaves both kinds of mark in the ledger.
@@ -77,7 +81,7 @@ func (l *Load) bridge(random *rand.Rand) move {
 		Brings: []wallet.Flow{{Asset: asset, Amount: amount}},
 		Keys:   []zkvm.SecretKey{key, l.keys[stranger].ScriptKey(string(reference))},
 	}
-	return move{player: stranger, request: wallet.Request{Script: script}, apply: func() { l.credit(asset, stranger, int64(amount)) }}
+	return move{kind: "import", player: stranger, request: wallet.Request{Script: script}, apply: func() { l.credit(asset, stranger, int64(amount)) }}
 }
 
 func bookCall(amount uint64) contracts.Call {
@@ -86,7 +90,7 @@ func bookCall(amount uint64) contracts.Call {
 
 func (l *Load) book(random *rand.Rand) move {
 	amount := 1 + random.Uint64N(100)
-	return move{player: customer, request: calls(bookCall(amount)), apply: func() { l.Record.Booked += amount }}
+	return move{kind: "vault call", player: customer, request: calls(bookCall(amount)), apply: func() { l.Record.Booked += amount }}
 }
 
 // trespass fails in its second call, which must undo the first. Its gas limit
@@ -94,18 +98,18 @@ func (l *Load) book(random *rand.Rand) move {
 func (l *Load) trespass(random *rand.Rand) move {
 	request := calls(l.tallyCall(stranger, 1+random.Uint64N(100)), bookCall(1))
 	request.Gas = 100_000_000
-	return move{player: stranger, request: request, fails: guard.ErrDenied}
+	return move{kind: "call that a policy denies", player: stranger, request: request, fails: guard.ErrDenied}
 }
 
 // replaceBulk makes a commit far larger than IAVL's own batches.
 func (l *Load) replaceBulk(random *rand.Rand) move {
 	seed := random.Uint64()
-	return move{player: owner, request: calls(vault.Put(name, vil.Slots{bulkSlot: bulk(seed)})), apply: func() { l.Record.Bulk = seed }}
+	return move{kind: "large write", player: owner, request: calls(vault.Put(name, vil.Slots{bulkSlot: bulk(seed)})), apply: func() { l.Record.Bulk = seed }}
 }
 
 func (l *Load) tally(random *rand.Rand) move {
 	player, amount := random.IntN(players), 1+random.Uint64N(100)
-	return move{player: player, request: calls(l.tallyCall(player, amount)), apply: func() {
+	return move{kind: "Rholang call", player: player, request: calls(l.tallyCall(player, amount)), apply: func() {
 		l.Record.Tally += amount
 		l.Record.Booked += amount
 	}}

@@ -5,6 +5,9 @@
 // and does each thing exactly once. It needs a chain on which its three keys
 // hold coin and pay all the fees. From protocol 2 it also moves funds through a
 // vault, a purse and escrow, and no one else may leave any in a contract.
+//
+// A [Till] pays through the wallet API beside it, and [Books] account for a chain
+// that nothing else has used.
 package workload
 
 import (
@@ -23,7 +26,7 @@ const (
 	owner    = iota // of the vault, the policy, the dataset and the contract
 	customer        // whom the policy admits
 	stranger        // whom it refuses
-	players
+	players         // the operators follow
 )
 
 // Load is a load in progress. It is for one goroutine.
@@ -33,11 +36,13 @@ type Load struct {
 	OnChunk func()
 	// OnBuilt, if set, is called before any other transaction is first submitted.
 	OnBuilt func()
-	// Shared says that from now on others pay fees too, and the load publishes nothing.
+	// Shared says that from now on others pay fees too.
 	Shared bool
 
-	keys    [players]*wallet.Key
-	wallets [players]*wallet.Wallet
+	ring    *wallet.Keyring
+	keys    []*wallet.Key
+	wallets map[int]*wallet.Wallet
+	turn    int // in the agenda
 }
 
 // Record is what a load has committed, and the state that should follow from it.
@@ -51,6 +56,10 @@ type Record struct {
 	Txs    []Tx  `json:"txs"`
 	// Awaited are those whose receipt came, in blocks that are not yet recorded.
 	Awaited []Tx `json:"awaited,omitempty"`
+	// Uploads were sent to publish, and are in no recorded block.
+	Uploads []client.Hash `json:"uploads,omitempty"`
+	// Done counts each kind of work.
+	Done map[string]int `json:"done,omitempty"`
 
 	Coin    uint64                           `json:"coin"`              // of all three keys, at Start
 	Foreign uint64                           `json:"foreign,omitempty"` // the fees in Txs that others paid
@@ -60,7 +69,11 @@ type Record struct {
 	Tally   uint64                           `json:"tally"`   // the Rholang contract's total
 	Dataset uint64                           `json:"dataset"` // its id; zero until published
 	Jobs    []Job                            `json:"jobs"`
-	Funds   *Funds                           `json:"funds,omitempty"` // nil while the chain runs protocol 1
+	Funds   *Funds                           `json:"funds,omitempty"`   // nil while the chain runs protocol 1
+	Gains   [players]int64                   `json:"gains"`             // of coin since Start, after fees
+	Private uint64                           `json:"private,omitempty"` // the private dataset's id; zero until published
+	Sales   []Sale                           `json:"sales,omitempty"`
+	Motions []Motion                         `json:"motions,omitempty"`
 }
 
 // Tx is a committed transaction and its result.
@@ -88,13 +101,22 @@ func Open(home string, record Record) (*Load, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Load{Record: record}
-	for i := range l.keys {
-		if l.keys[i], err = ring.Key(faucet.TestKeys[i], ""); err != nil {
-			return nil, err
-		}
+	l := &Load{Record: record, ring: ring, wallets: map[int]*wallet.Wallet{}}
+	if l.Record.Done == nil {
+		l.Record.Done = map[string]int{}
 	}
-	return l, nil
+	return l, l.addKeys(faucet.TestKeys)
+}
+
+func (l *Load) addKeys(names []string) error {
+	for _, name := range names {
+		key, err := l.ring.Key(name, "")
+		if err != nil {
+			return err
+		}
+		l.keys = append(l.keys, key)
+	}
+	return nil
 }
 
 func (l *Load) wallet(node *client.Client, player int) *wallet.Wallet {
@@ -104,7 +126,7 @@ func (l *Load) wallet(node *client.Client, player int) *wallet.Wallet {
 	return l.wallets[player]
 }
 
-// Everything uses each feature at least once, and settles.
+// Everything uses each of the five VMs, and settles.
 func (l *Load) Everything(ctx context.Context, node *client.Client) error {
 	for _, stage := range []func(context.Context, *client.Client) error{l.Deploy, l.Publish, l.OpenJob, l.Round, l.Settle} {
 		if err := stage(ctx, node); err != nil {
@@ -163,6 +185,9 @@ func (l *Load) step(ctx context.Context, node *client.Client, kind func(*Load, *
 // Call it before a check.
 func (l *Load) Settle(ctx context.Context, node *client.Client) error {
 	if err := persist(ctx, func() error { return l.checkJobs(ctx, node) }); err != nil {
+		return err
+	}
+	if err := persist(ctx, func() error { return l.awaitSales(ctx, node) }); err != nil {
 		return err
 	}
 	return persist(ctx, func() error { return l.recordBlocks(ctx, node) })
