@@ -130,7 +130,7 @@ func (r trustRecord) open(root string) (_ *types.LightBlock, err error) {
 // is by time, as a rewind lowers the height.
 func (f *trustFile) write(block *types.LightBlock) error {
 	dir := filepath.Dir(f.path)
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := privatefile.MkdirAll(dir); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), lockTimeout)

@@ -142,6 +142,12 @@ func (e *entry) save() error {
 	return writeSealed(e.holds.storage, entryFile(e.name), e)
 }
 
+// secure comes before an entry that was read is broadcast: its writer may have
+// died with the file in place and its name not yet on the disk.
+func (e *entry) secure() error {
+	return privatefile.SyncDir(filepath.Join(e.holds.storage.dir, journalDir))
+}
+
 // belongsTo is false if the entry is from another chain's journal, which knows
 // nothing of what its id has paid on this one.
 func (e *entry) belongsTo(v *view) bool { return e.name == "" || e.holds.storage.dir == v.storage.dir }

@@ -112,6 +112,9 @@ func (w *Wallet) advance(ctx context.Context, v *view, e *entry) error {
 	if e.Lost = false; e.Failure != nil {
 		return nil
 	}
+	if err := e.secure(); err != nil {
+		return err
+	}
 	hash, err := w.client.Submit(ctx, e.Raw)
 	if errors.Is(err, client.ErrCommitted) {
 		var receipt *client.Receipt

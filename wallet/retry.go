@@ -95,6 +95,9 @@ func (w *Wallet) sendAgain(ctx context.Context, e *entry) (*client.Receipt, erro
 	if inputs := e.current().Inputs; e.Failure != nil || len(v.among(inputs)) < len(inputs) {
 		return nil, nil
 	}
+	if err := e.secure(); err != nil {
+		return nil, err
+	}
 	receipt, err := w.deliver(ctx, e)
 	if e.Receipt == nil && e.Failure != nil {
 		return nil, nil

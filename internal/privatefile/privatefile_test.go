@@ -1,27 +1,65 @@
-package privatefile
+package privatefile_test
 
 import (
 	"errors"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/quintet-chain/quintet/internal/privatefile"
+	"github.com/quintet-chain/quintet/internal/testkit/powercut"
 )
 
-func TestEveryDirectoryThatChangesIsSynced(t *testing.T) {
-	var synced []string
-	original := syncDir
-	t.Cleanup(func() { syncDir = original })
-	syncDir = func(path string) error {
-		synced = append(synced, path)
-		return original(path)
+const absent = "no file"
+
+func TestAPowerCutLeavesTheOldFileOrTheNew(t *testing.T) {
+	root, name := t.TempDir(), filepath.Join("a", "b", "file")
+	disk, path, before := powercut.Watch(t, root), filepath.Join(root, name), absent
+	for _, step := range []struct {
+		do    func() error
+		after string
+	}{
+		{func() error { return privatefile.Create(path, []byte("first")) }, "first"},
+		{func() error { return privatefile.Replace(path, []byte("second")) }, "second"},
+		{func() error { return privatefile.Remove(path) }, absent},
+	} {
+		if err := step.do(); err != nil {
+			t.Fatal(err)
+		}
+		wantOneOf(t, disk.Cuts(), name, before, step.after)
+		wantOneOf(t, disk.Cuts(), name, step.after)
+		before = step.after
 	}
-	root := t.TempDir()
-	outer, inner := filepath.Join(root, "a"), filepath.Join(root, "a", "b")
-	file := filepath.Join(inner, "file")
-	if err := errors.Join(Create(file, nil), Replace(file, nil), Remove(file)); err != nil {
-		t.Fatal(err)
+}
+
+func TestARepeatSyncsWhatAKilledProcessLeft(t *testing.T) {
+	for killed, n := true, 1; killed; n++ {
+		root, name := t.TempDir(), filepath.Join("a", "b", "file")
+		disk, path := powercut.Watch(t, root), filepath.Join(root, name)
+		disk.FailSync(n)
+		if err := privatefile.Create(path, []byte("first")); (err != nil) != disk.Failed() {
+			t.Fatalf("failing sync %d gave %v", n, err)
+		}
+		killed = disk.Failed()
+		disk.FailSync(0)
+		if err := privatefile.Create(path, []byte("first")); err != nil && !errors.Is(err, os.ErrExist) {
+			t.Fatal(err)
+		}
+		wantOneOf(t, disk.Cuts(), name, absent, "first")
+		wantOneOf(t, disk.Cuts(), name, "first")
 	}
-	if want := []string{root, outer, inner, inner, inner}; !slices.Equal(synced, want) {
-		t.Errorf("synced %q, want %q", synced, want)
+}
+
+func wantOneOf(t *testing.T, images []powercut.Image, name string, want ...string) {
+	t.Helper()
+	for _, image := range images {
+		got, exists := image[name]
+		if !exists {
+			got = absent
+		}
+		if !slices.Contains(want, got) {
+			t.Fatalf("a cut left %q, want one of %q", got, want)
+		}
 	}
 }

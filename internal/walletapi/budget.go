@@ -111,16 +111,29 @@ func (d *day) reserve(caps []wallet.Amount, r reservation) error {
 	if err != nil {
 		return err
 	}
-	// This overwrites what a crash left of a line, for which nothing was sent.
+	// This drops what a crash left of a line, for which nothing was sent.
+	if err := log.Truncate(d.read); err != nil {
+		return err
+	}
 	if _, err := log.WriteAt(append(line, '\n'), d.read); err != nil {
 		return err
 	}
-	return log.Sync()
+	return privatefile.Sync(log)
+}
+
+// wholeLines leaves out a last line that a crash has cut short, or of which a
+// power cut has kept the end and left zeros before it.
+func wholeLines(data []byte) []byte {
+	last := bytes.LastIndexByte(data[:max(len(data)-1, 0)], '\n') + 1
+	if !bytes.HasSuffix(data, []byte("\n")) || bytes.IndexByte(data[last:], 0) >= 0 {
+		return data[:last]
+	}
+	return data
 }
 
 // replay counts the whole lines of data.
 func (d *day) replay(data []byte) error {
-	for line := range bytes.Lines(data[:bytes.LastIndexByte(data, '\n')+1]) {
+	for line := range bytes.Lines(wholeLines(data)) {
 		var r reservation
 		sound := json.Unmarshal(line, &r) == nil && r.Request != ""
 		for _, amount := range r.Amounts {
