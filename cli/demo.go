@@ -10,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 	"time"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -22,7 +23,7 @@ import (
 func (c *cli) demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "demo", Short: "Tour all five VMs on a throwaway testnet", Args: argCount(0, 0),
-		Long: "Start four validators in a temporary home, and tell one story through all five VMs.\n" +
+		Long: "Start four validators in a temporary home, and follow a café's money through all five VMs.\n" +
 			"Each step is a real command, and a wrong result fails the demo. Your own home is not touched.",
 		Example: "  quintet demo\n  quintet demo --keep",
 	}
@@ -49,7 +50,10 @@ type demoResult struct {
 	testnet.Info
 	Home    string      `json:"home,omitempty"` // if it is kept
 	Steps   []demo.Step `json:"steps"`
+	Books   demo.Books  `json:"books"`
 	Seconds float64     `json:"seconds"`
+
+	narrator *demoNarrator
 }
 
 func (c *cli) demoRun(ctx context.Context, keep bool) error {
@@ -64,8 +68,9 @@ func (c *cli) demoRun(ctx context.Context, keep bool) error {
 		return err
 	}
 	c.notef("Chain %s is up. Watch it at %s", d.ChainID, d.Explorer)
-	steps, err := d.Tell(ctx, c.demoNarrator())
-	result := demoResult{Info: d.Info, Steps: steps, Seconds: time.Since(started).Round(time.Millisecond).Seconds()}
+	narrator := c.demoNarrator()
+	steps, books, err := d.Tell(ctx, narrator)
+	result := demoResult{Info: d.Info, narrator: narrator, Steps: steps, Books: books, Seconds: time.Since(started).Round(time.Millisecond).Seconds()}
 	if !keep {
 		if err := errors.Join(err, d.Discard()); err != nil {
 			return err
@@ -82,19 +87,22 @@ func (c *cli) demoRun(ctx context.Context, keep bool) error {
 }
 
 func (r demoResult) write(w io.Writer) {
-	fmt.Fprintf(w, "\nAll %d steps gave the right result, in %.0f s.\n", len(r.Steps), r.Seconds)
+	fmt.Fprintln(w, "\n"+r.narrator.line(demoHeading, "== The books, read from the chain =="))
+	r.Books.Write(w)
+	fmt.Fprintf(w, "All %d steps gave the right result, in %.0f s.\n", len(r.Steps), r.Seconds)
 	if r.Home == "" {
 		fmt.Fprintln(w, "The network and its files are gone. Next, try 'quintet demo --keep' or 'quintet testnet'.")
 		return
 	}
-	fmt.Fprintf(w, "The network runs until Ctrl-C. Explore it at %s, or in another terminal:\n  cd %s && export QUINTET_HOME=$PWD\n", r.Explorer, r.Home)
+	fmt.Fprintf(w, "The network runs until Ctrl-C. Explore it at %s, or in another terminal:\n  cd %s && export QUINTET_HOME=$PWD\n"+
+		"  quintet job accept 2 --from carol\n", r.Explorer, r.Home)
 }
 
 // demoNarrator prints the steps as they happen.
 type demoNarrator struct {
-	out    io.Writer
-	styled bool
-	vm     string // of the last step
+	out     io.Writer
+	styled  bool
+	chapter string // of the last step
 }
 
 func (c *cli) demoNarrator() *demoNarrator {
@@ -121,27 +129,59 @@ func (n *demoNarrator) line(style, text string) string {
 	return human.Printable(text) + "\n"
 }
 
+// demoWidth is the column at which prose and commands are wrapped.
+const demoWidth = 88
+
+// demoWrap fills lines with parts, which it never splits.
+func demoWrap(parts []string, lineBreak string) string {
+	var text strings.Builder
+	column := 0
+	for i, part := range parts {
+		switch length := utf8.RuneCountInString(part); {
+		case i == 0:
+			column = length
+		case column+1+length > demoWidth:
+			text.WriteString(lineBreak)
+			column = len(lineBreak) + length
+		default:
+			text.WriteByte(' ')
+			column += 1 + length
+		}
+		text.WriteString(part)
+	}
+	return text.String()
+}
+
+func demoProse(text string) string { return "\n" + demoWrap(strings.Fields(text), "\n") + "\n" }
+
 func (n *demoNarrator) Before(step demo.Step) error {
 	var text string
-	if step.VM != n.vm {
-		n.vm, text = step.VM, "\n"+n.line(demoHeading, "== "+step.VM+" ==")
+	if n.chapter == "" {
+		text = demoProse(demo.Plot)
+	}
+	if step.Chapter != n.chapter {
+		n.chapter = step.Chapter
+		text += "\n" + n.line(demoHeading, "== "+step.Chapter+" ==")
 	}
 	if step.Story != "" {
-		text += "\n" + step.Story + "\n"
+		text += demoProse(step.Story)
 	}
-	_, err := io.WriteString(n.out, text+n.line(demoTyped, "  $ "+step.Command))
+	// A long command is continued before a flag, so that it can still be pasted.
+	parts := strings.Split(strings.ReplaceAll("  $ "+step.Command, " --", "\n--"), "\n")
+	_, err := io.WriteString(n.out, text+n.line(demoTyped, demoWrap(parts, " \\\n        ")))
 	return err
 }
 
 func (n *demoNarrator) After(step demo.Step) error {
-	gas := "no gas"
-	if step.GasUsed > 0 {
-		gas = fmt.Sprintf("%d gas", step.GasUsed)
-	}
-	if step.JobGasUsed > 0 {
-		gas += fmt.Sprintf(" and %d job gas", step.JobGasUsed)
-	}
 	const indent = "    "
-	_, err := io.WriteString(n.out, n.line(demoAnswer, indent+strings.Join(step.Result, "\n"+indent))+n.line(demoAside, indent+gas))
+	lines := make([]string, len(step.Result))
+	for i, line := range step.Result {
+		lines[i] = indent + demoWrap(strings.Fields(line), "\n"+indent)
+	}
+	text := n.line(demoAnswer, strings.Join(lines, "\n"))
+	if step.Fee > 0 {
+		text = strings.TrimSuffix(text, "\n") + n.line(demoAside, fmt.Sprintf("  (fee %s)", step.Fee))
+	}
+	_, err := io.WriteString(n.out, text)
 	return err
 }

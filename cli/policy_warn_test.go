@@ -37,7 +37,7 @@ func TestExamplePoliciesHaveNoWarnings(t *testing.T) {
 		policyExamples + "trading.policy":  {"--param", "traders=[bob, carol]"},
 	}
 	files, _ := filepath.Glob("../examples/*/*.policy")
-	for _, file := range append(files, "../internal/demo/files/research.policy") {
+	for _, file := range append(files, "../internal/demo/files/partners.policy") {
 		quintetJSON[struct{}](t, append([]string{"policy", "compile", "--strict", file}, params[file]...)...)
 	}
 	quintetJSON[struct{}](t, "policy", "eval", "--strict", policyExamples+"documents.policy", "--context", policyExamples+"documents.json")

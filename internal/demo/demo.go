@@ -59,7 +59,7 @@ func (d *Demo) writeFiles() error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.CopyFS(d.Home, embedded), os.WriteFile(filepath.Join(d.Home, "staff.csv"), staffCSV(), 0o644))
+	return errors.Join(os.CopyFS(d.Home, embedded), os.WriteFile(filepath.Join(d.Home, "survey.csv"), surveyCSV(), 0o644))
 }
 
 // Stop shuts the testnet down and leaves a home that can be resumed.
@@ -75,6 +75,7 @@ func (d *Demo) Discard() (err error) {
 
 // Step is one command of the story.
 type Step struct {
+	Chapter string `json:"-"`
 	VM      string `json:"vm"`
 	Story   string `json:"story,omitempty"` // of this step and those that follow without one
 	Command string `json:"command"`
@@ -83,6 +84,7 @@ type Step struct {
 	Txs        []client.Hash `json:"txs,omitempty"`
 	GasUsed    uint64        `json:"gas_used"`
 	JobGasUsed uint64        `json:"job_gas_used,omitempty"`
+	Fee        units         `json:"fee,omitempty"`
 }
 
 // Narrator hears of a step before its command runs, and again with its result.
@@ -91,26 +93,36 @@ type Narrator interface {
 	After(Step) error
 }
 
-// Tell runs the story, and stops at the first result that is wrong.
-func (d *Demo) Tell(ctx context.Context, narrator Narrator) ([]Step, error) {
-	scenes, err := story()
+// Tell runs the story and closes its books. It stops at the first result that is wrong.
+func (d *Demo) Tell(ctx context.Context, narrator Narrator) ([]Step, Books, error) {
+	before, err := d.readHoldings(ctx, "alice", "bob", "carol")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	scenes, fees := story(), map[string]units{}
 	steps := make([]Step, len(scenes))
 	for i, s := range scenes {
-		steps[i] = Step{VM: s.vm, Story: s.story, Command: "quintet " + s.command}
+		steps[i] = Step{Chapter: s.chapter, VM: s.vm, Story: s.story, Command: "quintet " + s.command}
 		if err := narrator.Before(steps[i]); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if err := d.play(ctx, s, &steps[i]); err != nil {
-			return nil, fmt.Errorf("the demo failed at '%s': %w", steps[i].Command, err)
+			return nil, nil, fmt.Errorf("the demo failed at '%s': %w", steps[i].Command, err)
 		}
+		fees[s.payer()] += steps[i].Fee
 		if err := narrator.After(steps[i]); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return steps, nil
+	after, err := d.readHoldings(ctx, "alice", "bob", "carol", "dave")
+	if err != nil {
+		return nil, nil, err
+	}
+	books, err := closeBooks(before, after, fees)
+	if err != nil {
+		return nil, nil, fmt.Errorf("the demo's books do not add up: %w", err)
+	}
+	return steps, books, nil
 }
 
 func (d *Demo) play(ctx context.Context, s scene, step *Step) error {
@@ -124,21 +136,9 @@ func (d *Demo) play(ctx context.Context, s scene, step *Step) error {
 	if err != nil {
 		return err
 	}
-	step.Result, step.Txs, step.GasUsed, step.JobGasUsed = strings.Split(result, "\n"), out.Txs, out.GasUsed, out.JobGasUsed
+	step.Result, step.GasUsed, step.JobGasUsed, step.Fee = strings.Split(result, "\n"), out.GasUsed, out.JobGasUsed, out.Fee
 	if out.Hash != (client.Hash{}) {
 		step.Txs = []client.Hash{out.Hash}
-		return nil
-	}
-	// A command that sends several transactions lists only their hashes.
-	for _, hash := range out.Txs {
-		shown, err := d.run(ctx, []string{"tx", "show", hash.String()})
-		if err != nil {
-			return err
-		}
-		if shown.failed {
-			return errors.New(shown.stderr)
-		}
-		step.GasUsed += shown.GasUsed
 	}
 	return nil
 }

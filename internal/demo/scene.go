@@ -3,11 +3,13 @@ package demo
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/quintet-chain/quintet/client"
-	"github.com/quintet-chain/quintet/contracts"
-	"github.com/quintet-chain/quintet/vil"
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
 // output is what the story reads of any command's output.
@@ -16,28 +18,47 @@ type output struct {
 	stderr string
 
 	Hash       client.Hash
-	Txs        []client.Hash
 	GasUsed    uint64 `json:"gas_used"`
 	JobGasUsed uint64 `json:"job_gas_used"`
+	Fee        units
 
-	Name, Amount, Result  string
-	Vault, Entry, Dataset string
-	Balances              map[string]string
-	PaidOut               map[string]string `json:"paid_out"`
-	Frozen                bool
-	Files, Stdout         []string
-	Slots                 []struct{}
-	Stack                 []vil.Value
-	Rows                  int
-	Bytes                 int64
-	State, Price          string
-	Job                   uint64
-	Payouts               []contracts.Payout
+	Name, Address, Vault, Entry, State string
+	Amount, Result                     units
+	Balances                           map[string]units
+	PaidOut                            map[string]units `json:"paid_out"`
+	Frozen                             bool
+	Stdout                             []string
+	Slots                              []struct{}
+	Rows, Job                          int
+	Bytes                              int64
+}
+
+// units is a whole number that JSON holds as a string.
+type units int64
+
+func (u units) MarshalText() ([]byte, error) { return strconv.AppendInt(nil, int64(u), 10), nil }
+
+func (u *units) UnmarshalText(text []byte) error {
+	n, err := strconv.ParseInt(string(text), 10, 64)
+	*u = units(n)
+	return err
+}
+
+func (u units) String() string { return human.Number(int64(u)) }
+
+func amount(n units, of string) string { return n.String() + " " + of }
+
+func amounts(byAsset map[string]units) string {
+	var list []string
+	for _, asset := range slices.Sorted(maps.Keys(byAsset)) {
+		list = append(list, amount(byAsset[asset], asset))
+	}
+	return strings.Join(list, " and ")
 }
 
 // scene is a command, and what must come of it.
 type scene struct {
-	vm, story, command string
+	chapter, vm, story, command string
 	// tell puts the output into words, which must hold each of want.
 	tell func(output) string
 	want []string
@@ -52,7 +73,8 @@ func (s scene) judge(out output) (result string, err error) {
 	case s.refused && !out.failed:
 		return "", errors.New("it was allowed, and should have been refused")
 	case s.refused:
-		result = out.stderr
+		// The message opens with the number of the call, which says nothing here.
+		result = strings.TrimPrefix(out.stderr, "call 0 (vault.call): ")
 	default:
 		result = s.tell(out)
 	}
@@ -63,4 +85,13 @@ func (s scene) judge(out output) (result string, err error) {
 		}
 	}
 	return result, nil
+}
+
+// payer is the key that pays the command's fee.
+func (s scene) payer() string {
+	args := words(s.command)
+	if args[0] == "send" {
+		return args[1]
+	}
+	return args[len(args)-1] // after --from
 }

@@ -1,37 +1,29 @@
 package demo
 
 import (
-	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/quintet-chain/quintet/vil"
 )
 
 func TestAWrongResultFailsItsScene(t *testing.T) {
-	scenes, err := story()
-	if err != nil {
-		t.Fatal(err)
+	scenes := story()
+	coins := func(n units) map[string]units { return map[string]units{coin: n} }
+	order := func(bill string, change units) output {
+		return output{Stdout: []string{`"the bill is ` + bill + `, and`, `for job 2"`}, PaidOut: coins(change)}
 	}
-	fills, err := expectedFills(1000, 250)
-	if err != nil {
-		t.Fatal(err)
-	}
-	exact, rounded := expectedHours()
-	gold := func(amount string) output { return output{Balances: map[string]string{"gold": amount}} }
-	printed := func(f fill) output { return output{Stdout: []string{`"` + f.String() + `"`}} }
-	denial := output{failed: true, stderr: `denied by policy Research of set "research" (requires action.round >= 10)`}
+	denial := output{failed: true, stderr: `denied by policy Expenses of set "partners"`}
 	for command, c := range map[string]struct {
 		right output
 		wrong []output
 	}{
-		"balance":           {gold("25"), []output{gold("125"), gold("250"), {}}},
-		"vault call":        {output{Stack: fills[0]}, []output{{Stack: fills[1]}, {Stack: []vil.Value{fills[0][0]}}}},
-		"40' --from bob":    {denial, []output{{Job: 1}, {failed: true, stderr: "no node answers"}}},
-		"job result":        {output{Result: fmt.Sprint(rounded)}, []output{{Result: fmt.Sprint(exact)}, {Result: fmt.Sprint(rounded * 10)}, {}}},
-		"deploy order.rho":  {printed(fills[1]), []output{printed(fills[0]), {}}},
-		"vil examples fund": {output{}, []output{denial}},
+		"key new":    {output{}, []output{denial}},
+		"balance":    {output{Balances: coins(40_000)}, []output{{Balances: coins(140_000)}, {Balances: coins(40_000_000)}, {}}},
+		"draw 20000": {denial, []output{{PaidOut: coins(20_000)}, {failed: true, stderr: "no node answers"}}},
+		"job result": {output{Result: nearbyCups()}, []output{{Result: nearbyCups() + 1}, {}}},
+		"order.rho":  {order("56000", 2800), []output{order("56001", 2800), order("56000", 70_000), {}}},
+		"redeem --":  {output{PaidOut: coins(37_600)}, []output{{PaidOut: coins(24_000)}, {}}},
 	} {
 		s := scenes[slices.IndexFunc(scenes, func(s scene) bool { return strings.Contains(s.command, command) })]
 		if _, err := s.judge(c.right); err != nil {
@@ -41,6 +33,30 @@ func TestAWrongResultFailsItsScene(t *testing.T) {
 			if result, err := s.judge(wrong); err == nil {
 				t.Errorf("%s passes with %q", command, result)
 			}
+		}
+	}
+}
+
+func TestBooksThatDoNotAddUpAreRefused(t *testing.T) {
+	before := holdings{"alice": {coin: 100_000}, "bob": {coin: 100_000}, "carol": {coin: 100}}
+	right := holdings{
+		"alice": {coin: 39_990, share: 60_000}, "dave": {coin: 13_200, share: 6000}, "carol": {coin: 5100}, "bob": {coin: 32_800},
+		"vault": {coin: 103_400}, "rho": {coin: 600}, "dataset": {coin: 5000},
+	}
+	fees := map[string]units{"alice": 10}
+	if _, err := closeBooks(before, right, fees); err != nil {
+		t.Fatal(err)
+	}
+	for name, change := range map[string]holdings{
+		"a coin is lost":           {"carol": {coin: 5099}},
+		"a coin is in other hands": {"carol": {coin: 5099}, "bob": {coin: 32_801}},
+		"a share is not burnt":     {"vault": {coin: 103_400, share: 1}},
+		"a stranger holds coin":    {"other": {coin: 5000}},
+	} {
+		after := maps.Clone(right)
+		maps.Copy(after, change)
+		if _, err := closeBooks(before, after, fees); err == nil {
+			t.Errorf("the books close although %s", name)
 		}
 	}
 }

@@ -3,146 +3,202 @@ package demo
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/quintet-chain/quintet/vil"
+	"github.com/quintet-chain/quintet/internal/human"
 )
 
-func story() ([]scene, error) {
-	fills, err := expectedFills(1000, 250)
-	if err != nil {
-		return nil, err
-	}
-	shares, err := expectedShares()
-	if err != nil {
-		return nil, err
-	}
+// Plot is the story in a sentence.
+const Plot = "Alice and Dave open a café, Carol sells them market research, and Bob is their first customer."
+
+const (
+	coin  = "coin"
+	share = "cafe.share"
+)
+
+// The story's sums. The contracts under files/ must arrive at the same ones.
+const (
+	loan        = 40_000
+	alicesStake = 60_000
+	davesStake  = 30_000
+	answerPrice = 5000
+
+	offered = 70_000
+	bill    = 40*500 + 80*450 // order.rho, at the prices of menu.csv
+	tip     = bill / 10       // and as much again is saved
+
+	shares     = alicesStake + davesStake
+	worth      = shares - answerPrice + bill
+	soldShares = 24_000
+	proceeds   = soldShares * worth / shares
+)
+
+func story() []scene {
 	return slices.Concat(
-		chapter("ZkVM", payments()), chapter("VIL", append(indexFund(fills[0]), frozenFund(shares)...)), chapter("Filter VM", publishing()),
-		chapter("Policy VM", append(questions(), market()...)), chapter("Rholang", brokerage(fills[1])), chapter("Rholang", auction()),
-	), nil
+		chapter("ZkVM: a private loan", lending()),
+		chapter("VIL: a vault for the café's money", founding()),
+		chapter("Policy VM: who may spend it", guarding()),
+		chapter("Filter VM: a paid question to encrypted data", researching()),
+		chapter("Rholang: a till that ties them together", selling()),
+		chapter("Settling up", settling()),
+	)
 }
 
-func chapter(vm string, scenes []scene) []scene {
+// chapter gives scenes their title. One that names no VM keeps the last one's.
+func chapter(title string, scenes []scene) []scene {
+	var vm string
 	for i := range scenes {
-		scenes[i].vm = vm
+		if scenes[i].vm != "" {
+			vm = scenes[i].vm
+		}
+		scenes[i].chapter, scenes[i].vm = title, vm
 	}
 	return scenes
 }
 
-func payments() []scene {
+func lending() []scene {
 	return []scene{{
-		story:   "Alice issues an asset, and pays bob. The chain sees neither amount nor payee.",
-		command: "asset issue gold 1000 --from alice",
-		tell:    func(o output) string { return fmt.Sprintf("issued %s %s", o.Amount, o.Name) },
-		want:    []string{"1000 gold"},
+		vm:      "ZkVM",
+		story:   "Dave is new here, so Alice lends him his stake. The chain checks a zero-knowledge proof, and learns neither the amount nor who got it.",
+		command: "key new dave",
+		tell:    func(o output) string { return "dave's address is " + human.Short(o.Address) },
 	}, {
-		command: "send alice bob 25 --asset gold",
-		tell:    func(o output) string { return "paid " + o.Amount },
-		want:    []string{"25"},
+		command: fmt.Sprint("send alice dave ", loan),
+		tell:    func(o output) string { return "sent " + amount(o.Amount, coin) },
+		want:    []string{amount(loan, coin)},
 	}, {
-		command: "balance bob",
-		tell:    func(o output) string { return o.Balances["gold"] + " gold and " + o.Balances["coin"] + " coin" },
-		want:    []string{"25 gold"},
-	}, {
-		story:   "Alice leaves an offer on the chain, which bob fills while she is away.",
-		command: "zkvm example offer",
-		tell:    func(o output) string { return o.stderr },
-		want:    []string{"499 will do, and fails:", "bob lifts the offer", "alice collects the price"},
+		story:   "No node knows his balance. His wallet works it out with his key.",
+		command: "balance dave",
+		tell:    func(o output) string { return amounts(o.Balances) },
+		want:    []string{amount(loan, coin)},
 	}}
 }
 
-func indexFund(bought fill) []scene {
-	ran := func(o output) string { return fmt.Sprint("ran; the stack is ", o.Stack) }
+func founding() []scene {
 	return []scene{{
-		story:   "Alice starts a fund: an index of 50 assets, in a market of 150.",
-		command: "vil examples fund",
-		tell:    func(o output) string { return fmt.Sprintf("wrote %d files", len(o.Files)) },
-	}, {
-		command: "vault create top50 --from alice",
+		vm:      "VIL",
+		story:   "Alice makes a vault, and stores the menu in it.",
+		command: "vault create cafe --from alice",
 		tell:    func(o output) string { return "created " + o.Vault },
-		want:    []string{"top50"},
+		want:    []string{"cafe"},
 	}, {
-		command: "vault put top50 fund/market.csv fund/index.csv fund/lib --from alice",
-		tell:    func(o output) string { return fmt.Sprintf("stored %d slots in %s", len(o.Slots), o.Vault) },
-		want:    []string{"top50"},
-	}, {
-		command: "vault exec top50 fund/open_books.vil --from alice", tell: ran, want: []string{"[]"},
-	}, {
-		command: "vault exec top50 fund/quote.vil --from alice", tell: ran, want: []string{"[]"},
-	}, {
-		story:   "She lets anyone buy, and bob places an order for 1000.",
-		command: "vault expose top50 buy fund/buy.vil --args scalar,scalar,scalar --from alice",
-		tell:    func(o output) string { return fmt.Sprintf("exposed %s of %s", o.Entry, o.Vault) },
-		want:    []string{"buy of top50"},
-	}, {
-		command: "vault call top50 buy 1000 0 1000 --from bob",
-		tell:    func(o output) string { return fill(o.Stack).String() },
-		want:    []string{bought.String()},
-	}}
+		command: "vault put cafe menu.csv --from alice",
+		tell:    func(o output) string { return fmt.Sprintf("stored %d columns", len(o.Slots)) },
+		want:    []string{"2 columns"},
+	},
+		expose("Three short programs sell from the menu, issue shares and buy them back.", "sell", "--args paid:coin,labels,vector --returns value,pay:coin"),
+		expose("", "invest", "--args paid:coin,held:coin,supply:cafe.share --returns mint:cafe.share"),
+		expose("", "redeem", "--args paid:cafe.share,held:coin,supply:cafe.share --returns burn:cafe.share,pay:coin"),
+		{
+			story:   "She pays in, and gets a share for each coin.",
+			command: fmt.Sprintf("vault call cafe invest --pay %d --from alice", alicesStake),
+			tell:    paidOut,
+			want:    []string{amount(alicesStake, share)},
+		}}
 }
 
-// fill is the stack that a purchase leaves: the units, and their cost.
-type fill []vil.Value
-
-func (f fill) String() string {
-	if len(f) != 2 {
-		return fmt.Sprint([]vil.Value(f))
-	}
-	return fmt.Sprintf("bought %s units for %s", f[0], f[1])
-}
-
-func publishing() []scene {
+func guarding() []scene {
 	return []scene{{
-		story:   "Alice publishes her staff's ages and hours, encrypted. No one validator holds the key.",
-		command: "dataset publish staff.csv --name staff --k 10 --from alice",
-		tell: func(o output) string {
-			return fmt.Sprintf("published %d rows as %.1f MB of ciphertexts and keys", o.Rows, float64(o.Bytes)/1e6)
-		},
-		want: []string{fmt.Sprint(staffRows, " rows")},
-	}}
-}
-
-func questions() []scene {
-	question := fmt.Sprintf("job request staff --op sum --field hours --where 'age >= %d'", fromAge)
-	exact, rounded := expectedHours()
-	return []scene{{
-		story:   "A policy decides who may ask what.",
-		command: "policy deploy research.policy --from alice",
+		vm:      "Policy VM",
+		story:   "The café will have expenses. A policy lets either partner draw 5,000 at a time.",
+		command: "policy deploy partners.policy --from alice",
 		tell:    func(o output) string { return "deployed " + o.Name },
-		want:    []string{"research"},
+		want:    []string{"partners"},
+	}, expose("", "draw", "--args scalar --returns pay:coin --policy partners"), {
+		story:   "Dave pays in once Alice can no longer change the rules.",
+		command: "vault freeze cafe --from alice",
+		tell:    func(o output) string { return fmt.Sprint("frozen: ", o.Frozen) },
+		want:    []string{"true"},
 	}, {
-		command: "policy attach research --dataset staff --from alice",
-		tell:    func(o output) string { return o.Name + " guards " + o.Dataset },
-		want:    []string{"research guards staff"},
+		command: fmt.Sprintf("vault call cafe invest --pay %d --from dave", davesStake),
+		tell:    paidOut,
+		want:    []string{amount(davesStake, share)},
 	}, {
-		story:   "It refuses bob an exact answer, and allows a rounded one.",
-		command: question + " --from bob",
+		story:   "He wants money for market research, and asks for too much at first.",
+		command: "vault call cafe draw 20000 --from dave",
 		refused: true,
-		want:    []string{"denied by policy Research", "(requires action.round >= 10)"},
+		want:    []string{"denied by policy Expenses"},
 	}, {
-		command: fmt.Sprintf("%s --round %d --from bob", question, roundTo),
-		tell:    func(o output) string { return fmt.Sprint("opened job ", o.Job) },
+		command: fmt.Sprintf("vault call cafe draw %d --from dave", answerPrice),
+		tell:    paidOut,
+		want:    []string{amount(answerPrice, coin)},
+	}}
+}
+
+func researching() []scene {
+	return []scene{{
+		vm:      "Filter VM",
+		story:   "Carol has surveyed the neighbours. She sells answers, and keeps the rows encrypted. No one validator holds the key.",
+		command: fmt.Sprintf("dataset publish survey.csv --name survey --k 10 --price %d --review --from carol", answerPrice),
+		tell:    func(o output) string { return fmt.Sprintf("encrypted %d rows to %s", o.Rows, human.Size(o.Bytes)) },
+		want:    []string{fmt.Sprint(surveyRows, " rows")},
+	}, {
+		story:   "Dave asks how much coffee people buy within ten minutes' walk. The money that he drew waits in escrow.",
+		command: fmt.Sprintf("job request survey --op sum --field cups --where 'minutes <= %d' --from dave", nearby),
+		tell:    func(o output) string { return fmt.Sprint("requested job ", o.Job) },
 		want:    []string{"job 1"},
 	}, {
-		story:   fmt.Sprintf("The validators run the Filter VM on the ciphertexts. In staff.csv the sum is %d.", exact),
-		command: "job result 1 --from bob",
-		tell:    func(o output) string { return o.Result },
-		want:    []string{fmt.Sprint(rounded)},
+		story:   "Carol accepts. The validators add up the ciphertexts, and seal the sum to Dave's key. Only then is she paid.",
+		command: "job accept 1 --from carol",
+		tell:    func(o output) string { return fmt.Sprintf("job %d is %s", o.Job, o.State) },
+		want:    []string{"running"},
+	}, {
+		command: "job result 1 --from dave",
+		tell:    func(o output) string { return amount(o.Result, "cups a week") },
+		want:    []string{amount(nearbyCups(), "cups")},
 	}}
 }
 
-func brokerage(bought fill) []scene {
+func selling() []scene {
 	printed := func(o output) string { return strings.Join(o.Stdout, "\n") }
 	return []scene{{
-		story:   "Alice deploys a broker, which calls her vault when carol sends it an order for 250.",
-		command: "rho deploy broker.rho --from alice",
+		vm:      "Rholang",
+		story:   "That is enough to open. Dave's till charges a fifth for service: half is his tip, and half is saved for more research.",
+		command: "rho deploy till.rho --from dave",
 		tell:    printed,
-		want:    []string{`"the broker is open"`},
+		want:    []string{`"the till is open"`},
 	}, {
-		command: "rho deploy order.rho --from carol",
-		tell:    printed,
-		want:    []string{strconv.Quote(bought.String())},
+		story:   "Bob orders 40 cakes and 80 coffees. In one transaction the till pays the vault, tips Dave, buys another answer from Carol and gives change.",
+		command: fmt.Sprintf("rho deploy order.rho --pay %d --from bob", offered),
+		tell:    func(o output) string { return printed(o) + "\n" + paidOut(o) + " in change" },
+		want:    []string{fmt.Sprintf("bill is %d,", bill), `job 2"`, amount(offered-bill-2*tip, coin)},
 	}}
 }
+
+func settling() []scene {
+	return []scene{{
+		vm:      "VIL",
+		story:   "The sale has made the shares worth more. Dave redeems most of his, and repays Alice in private.",
+		command: fmt.Sprintf("vault call cafe redeem --pay %d:%s --from dave", soldShares, share),
+		tell:    paidOut,
+		want:    []string{amount(proceeds, coin)},
+	}, {
+		vm:      "ZkVM",
+		command: fmt.Sprint("send dave alice ", loan),
+		tell:    func(o output) string { return "sent " + amount(o.Amount, coin) },
+		want:    []string{amount(loan, coin)},
+	}}
+}
+
+// ending is what the story leaves each holder with, before fees.
+var ending = []outcome{
+	{key: "alice", gain: -alicesStake, shares: alicesStake},
+	{key: "dave", gain: -davesStake + tip + proceeds, shares: davesStake - soldShares},
+	{key: "carol", gain: answerPrice},
+	{key: "bob", gain: -bill - 2*tip},
+	{contract: "vault", title: "the café's vault", gain: worth - proceeds},
+	{contract: "rho", title: "the till's savings", gain: tip - answerPrice},
+	{contract: "dataset", title: "escrow for job 2", gain: answerPrice},
+}
+
+// expose makes the file of an entry point's name into that entry point.
+func expose(story, entry, flags string) scene {
+	return scene{
+		story:   story,
+		command: fmt.Sprintf("vault expose cafe %[1]s %[1]s.vil %[2]s --from alice", entry, flags),
+		tell:    func(o output) string { return "exposed " + o.Entry },
+		want:    []string{entry},
+	}
+}
+
+func paidOut(o output) string { return "got " + amounts(o.PaidOut) }

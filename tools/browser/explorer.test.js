@@ -82,10 +82,10 @@ for (const [size, viewport, colorScheme] of /** @type {const} */ ([["desktop", d
     assert.equal(Number(background.match(/\d+/)?.[0]) > 128, colorScheme === "light");
     for (const [name, path] of Object.entries({
       overview: "/", blocks: "/blocks", block: "/block/2", txs: "/txs", payment: txOf("send"), order: txOf("order.rho"),
-      request: txOf("--round"), vaults: "/vaults", vault: "/vault/top50", slot: "/vault/top50/slot?id=prices",
-      entry: "/vault/top50/entry?name=buy", datasets: "/datasets", dataset: "/dataset/staff", jobs: "/jobs", job: "/job/1",
-      deploys: "/deploys", deploy: "/deploy/3", balances: "/balances", bid: txOf("--pay 150"), sold: "/job/2", fund: "/vault/index",
-      policies: "/policies", policy: "/search?q=research", key: "/search?q=alice", search: "/search?q=1", faucet: "/faucet",
+      request: txOf("job request"), vaults: "/vaults", vault: "/vault/cafe", slot: "/vault/cafe/slot?id=price",
+      entry: "/vault/cafe/entry?name=sell", datasets: "/datasets", dataset: "/dataset/survey", jobs: "/jobs", job: "/job/1",
+      deploys: "/deploys", deploy: "/deploy/1", balances: "/balances", redeem: txOf("redeem --pay"), pending: "/job/2",
+      policies: "/policies", policy: "/search?q=partners", key: "/search?q=alice", search: "/search?q=1", faucet: "/faucet",
     })) {
       assert.equal((await page.goto(path))?.status(), 200, path);
       if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${size}.png`), fullPage: true });
@@ -104,20 +104,22 @@ test("a new payment appears without a reload, and opens", async (t) => {
   assert.match(await page.locator("#disassembly").innerText(), /cloak:\d+:\d+/);
 });
 
-test("links lead from a job to its dataset and policy, and from a deploy to its vault", async (t) => {
+test("links lead from a job to its dataset, and from a deploy to its vault and that one's policy", async (t) => {
   const page = await open(t, "/");
   await follow(page, "Jobs");
   await follow(page, "Job 1");
-  await sees(page, "age >= 40");
+  await sees(page, "minutes <= 10");
   await sees(page, "answered");
-  await follow(page, "staff");
-  await follow(page, "research");
-  await sees(page, "Bob may count or sum");
+  await follow(page, "survey");
+  await sees(page, "cups");
   await page.goto(txOf("order.rho"));
-  await sees(page, /"bought [\d.]+ units/);
-  await follow(page, "top50");
-  await follow(page, "prices");
-  await sees(page, "386.42");
+  await sees(page, "the bill is 56000");
+  await follow(page, "cafe");
+  await follow(page, "price");
+  await sees(page, "450");
+  await page.goBack();
+  await follow(page, "partners");
+  await sees(page, "A partner may draw 5,000 at a time");
 });
 
 test("markup on the chain stays text", async (t) => {

@@ -34,6 +34,9 @@ func TestTheDemoToursEveryVMAndLeavesNothing(t *testing.T) {
 	}
 	var result struct {
 		PIDs  []int
+		Books []struct {
+			Before, After, Fees int64 `json:",string"`
+		}
 		Steps []struct {
 			VM, Command string
 			Result, Txs []string
@@ -42,16 +45,25 @@ func TestTheDemoToursEveryVMAndLeavesNothing(t *testing.T) {
 	}
 	must(t, json.Unmarshal(stdout, &result))
 	var vms []string
+	// The narration wraps long lines.
+	told := strings.Join(strings.Fields(strings.ReplaceAll(narration.String(), "\\\n", "")), " ")
 	for _, step := range result.Steps {
 		if step.GasUsed > 0 {
 			vms = append(vms, step.VM)
 		}
-		if (len(step.Txs) > 0) != (step.GasUsed > 0) || !strings.Contains(narration.String(), "$ "+step.Command+"\n    "+step.Result[0]) {
+		if (len(step.Txs) > 0) != (step.GasUsed > 0) || !strings.Contains(told, "$ "+step.Command+" "+step.Result[0]) {
 			t.Errorf("the step %+v does not match its gas, or the narration:\n%s", step, &narration)
 		}
 	}
-	if want := []string{"ZkVM", "VIL", "Filter VM", "Policy VM", "Rholang"}; !slices.Equal(slices.Compact(vms), want) {
+	if want := []string{"ZkVM", "VIL", "Policy VM", "Filter VM", "Rholang", "VIL", "ZkVM"}; !slices.Equal(slices.Compact(vms), want) {
 		t.Errorf("it spent gas in %q", vms)
+	}
+	var lost, fees int64
+	for _, b := range result.Books {
+		lost, fees = lost+b.Before-b.After, fees+b.Fees
+	}
+	if fees == 0 || lost != fees {
+		t.Errorf("the books lose %d coin, and the fees are %d: %+v", lost, fees, result.Books)
 	}
 	if len(result.PIDs) != 4 || slices.ContainsFunc(result.PIDs, alive) || len(leftovers()) > 0 {
 		t.Errorf("of the validators %v some live on, or it left %v", result.PIDs, leftovers())
