@@ -57,6 +57,7 @@ func (c *cli) nodeInitCommand() *cobra.Command {
 	flags.StringVar(&f.config.RPC, "rpc", f.config.RPC, "address to serve RPC on")
 	flags.StringSliceVar(&f.config.CORSOrigins, "cors", nil, "web origins whose pages may call the RPC, such as https://app.example, or *")
 	flags.StringVar(&f.config.Metrics, "metrics", "", "address to serve Prometheus metrics on")
+	flags.StringVar(&f.config.Pprof, "pprof", "", "address to serve Go's CPU and memory profiles on")
 	flags.Int64Var(&f.config.SnapshotInterval, "snapshot-interval", f.config.SnapshotInterval, "blocks between snapshots; 0 takes none")
 	flags.StringSliceVar(&f.sync.RPC, "sync-from", nil, "join from a snapshot, with headers from these RPC URLs")
 	flags.Int64Var(&f.sync.TrustHeight, "sync-height", 0, "height of a block that you trust, no later than the newest snapshot")

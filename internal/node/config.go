@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -37,8 +38,10 @@ type Config struct {
 	P2P     string `json:"p2p"`
 	RPC     string `json:"rpc"`
 	Metrics string `json:"metrics"`
-	// CORSOrigins are the web origins whose pages may call the RPC. It is left out
-	// of the file when empty, as older releases refuse a field they do not know.
+	// Pprof is where Go's profiles are served, and CORSOrigins are the web origins
+	// whose pages may call the RPC. They are left out of the file when empty, as
+	// older releases refuse a field they do not know.
+	Pprof       string   `json:"pprof,omitempty"`
 	CORSOrigins []string `json:"cors_origins,omitempty"`
 	// Peers are ID@host:port.
 	Peers []string `json:"peers"`
@@ -153,10 +156,8 @@ func isHex(text string, digits int) bool {
 }
 
 func (c Config) listeners() []string {
-	if c.Metrics == "" {
-		return []string{c.P2P, c.RPC}
-	}
-	return []string{c.P2P, c.RPC, c.Metrics}
+	optional := slices.DeleteFunc([]string{c.Metrics, c.Pprof}, func(address string) bool { return address == "" })
+	return append([]string{c.P2P, c.RPC}, optional...)
 }
 
 // Write saves the config in a node's home.

@@ -15,6 +15,7 @@ func TestABadConfigIsRefusedByCause(t *testing.T) {
 		"{\n\"rpc\": }":                                      "2",
 		`{"keep_block": 1}`:                                  `"keep_block"`,
 		`{"rpc": "26657"}`:                                   "not host:port",
+		`{"pprof": "6060"}`:                                  "not host:port",
 		`{"peers": ["a.example:26656"]}`:                     "not ID@host:port",
 		`{"keep_heights": -1}`:                               "negative",
 		`{"keep_blocks": 19999}`:                             "twice snapshot_interval",

@@ -22,10 +22,15 @@ func serveMetrics(ctx context.Context, n *Node) error {
 	}
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(n.metrics(), promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
-	server := &http.Server{Addr: n.Config.Metrics, Handler: mux, ReadHeaderTimeout: 10 * time.Second}
+	return serve(ctx, "metrics", n.Config.Metrics, mux)
+}
+
+// serve answers HTTP until the context ends.
+func serve(ctx context.Context, what, address string, handler http.Handler) error {
+	server := &http.Server{Addr: address, Handler: handler, ReadHeaderTimeout: 10 * time.Second}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err := server.ListenAndServe(); ctx.Err() == nil {
-		return fmt.Errorf("serving metrics: %w", err)
+		return fmt.Errorf("serving %s: %w", what, err)
 	}
 	return nil
 }

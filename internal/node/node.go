@@ -34,7 +34,7 @@ import (
 // workers run beside consensus until their context ends. An error from one
 // stops the node.
 var workers = []func(context.Context, *Node) error{
-	watchAdapter, watchDisk, keepPeers, explainStandstill, regossip, pruneIndex, reclaimDisk, trimWAL, serveMetrics, runCustodian,
+	watchAdapter, watchDisk, keepPeers, explainStandstill, regossip, pruneIndex, reclaimDisk, trimWAL, serveMetrics, servePprof, runCustodian,
 }
 
 // Node is a running node.

@@ -65,3 +65,25 @@ func TestCometBFTsClientGetsBlocksOnManySubscriptions(t *testing.T) {
 		t.Error("no block came")
 	}
 }
+
+func TestProfilesAreServedOnlyWhereAskedFor(t *testing.T) {
+	config := reachableConfig(t)
+	config.Pprof, config.Metrics = reachableConfig(t).RPC, reachableConfig(t).RPC
+	startFirst(t, 1, config)
+	for url, want := range map[string]int{
+		config.Pprof + "/debug/pprof/heap":              http.StatusOK,
+		config.Pprof + "/debug/pprof/profile?seconds=1": http.StatusOK,
+		config.Pprof + "/debug/pprof/cmdline":           http.StatusNotFound,
+		config.Metrics + "/debug/pprof/heap":            http.StatusNotFound,
+		config.RPC + "/debug/pprof/heap":                http.StatusNotFound,
+	} {
+		response, err := http.Get("http://" + url)
+		for deadline := time.Now().Add(time.Minute); err != nil && time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+			response, err = http.Get("http://" + url) // the listener may not be up yet
+		}
+		must(t, err)
+		if must(t, response.Body.Close()); response.StatusCode != want {
+			t.Errorf("%s gave %s", url, response.Status)
+		}
+	}
+}
