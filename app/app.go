@@ -26,6 +26,9 @@ import (
 type Options struct {
 	// KeepHeights is how many past heights stay readable; zero keeps all.
 	KeepHeights int64
+	// CacheBytes bounds the memory for the state tree, which [Open] then fills.
+	// Zero allows 128 MiB, and fills it as blocks need.
+	CacheBytes int
 	// Contracts are available beside the built-in ones. A chain hosts those
 	// that its genesis names.
 	Contracts []contracts.Contract
@@ -54,7 +57,7 @@ type App struct {
 
 // Open opens or creates the state in dir.
 func Open(dir string, options Options) (*App, error) {
-	db, err := store.Open(dir, store.Options{KeepHeights: options.KeepHeights})
+	db, err := store.Open(dir, store.Options{KeepHeights: options.KeepHeights, CacheBytes: options.CacheBytes})
 	if err != nil {
 		return nil, err
 	}

@@ -49,6 +49,8 @@ type Config struct {
 	KeepHeights      int64 `json:"keep_heights"`
 	KeepBlocks       int64 `json:"keep_blocks"`
 	SnapshotInterval int64 `json:"snapshot_interval"`
+	// CacheMiB bounds the state tree in memory; zero goes by the machine's memory.
+	CacheMiB int `json:"cache_mib,omitempty"`
 	// StateSync, if set, lets an empty node start from a snapshot.
 	StateSync *StateSync `json:"state_sync,omitempty"`
 	LogLevel  slog.Level `json:"log_level"`
@@ -140,6 +142,9 @@ func (c Config) check() error {
 	}
 	if c.KeepHeights < 0 || c.KeepBlocks < 0 || c.SnapshotInterval < 0 {
 		return errors.New("keep_heights, keep_blocks and snapshot_interval cannot be negative")
+	}
+	if c.CacheMiB < 0 || c.CacheMiB > maxCacheMiB {
+		return fmt.Errorf("cache_mib is %d, and must be from 0 to %d", c.CacheMiB, maxCacheMiB)
 	}
 	if c.KeepBlocks > 0 && c.KeepBlocks < 2*c.SnapshotInterval {
 		return errors.New("keep_blocks must be at least twice snapshot_interval, or nodes could not join from the snapshots")

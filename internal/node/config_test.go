@@ -15,6 +15,8 @@ func TestABadConfigIsRefusedByCause(t *testing.T) {
 		"{\n\"rpc\": }":                                      "2",
 		`{"keep_block": 1}`:                                  `"keep_block"`,
 		`{"rpc": "26657"}`:                                   "not host:port",
+		`{"cache_mib": -1}`:                                  "cache_mib is -1",
+		`{"cache_mib": 1000000000}`:                          "from 0 to 262144",
 		`{"pprof": "6060"}`:                                  "not host:port",
 		`{"peers": ["a.example:26656"]}`:                     "not ID@host:port",
 		`{"keep_heights": -1}`:                               "negative",

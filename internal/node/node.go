@@ -75,7 +75,7 @@ func Start(home string, log io.Writer, extra ...contracts.Contract) (*Node, erro
 	if err := reconcileGenesis(home, doc, n.Logger); err != nil {
 		return nil, err
 	}
-	options := app.Options{KeepHeights: config.KeepHeights, Contracts: extra, Blocks: n.block}
+	options := app.Options{KeepHeights: config.KeepHeights, CacheBytes: config.cacheBytes(), Contracts: extra, Blocks: n.block}
 	if options.FirstUpgrade, err = ReadUpgrade(home); err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ type Staged struct {
 	Head  Head
 	store *Store
 	batch *Batch
+	tree  *liveTree // nil if the block changes nothing
 	// dropped holds the names of blobs that the tree no longer names.
 	dropped []string
 }
@@ -24,7 +25,6 @@ func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) 
 	if batch.base.Head.version != s.head.version {
 		return nil, errors.New("store: the batch is not on the latest state")
 	}
-	s.tree.Rollback()
 	staged := &Staged{store: s, batch: batch, Head: s.head}
 	staged.Head.Height, staged.Head.Time = height, time
 	if batch.writes.Len() == 0 {
@@ -32,50 +32,59 @@ func (s *Store) Stage(batch *Batch, height int64, time uint64) (*Staged, error) 
 	}
 	// This leaf gives every version a new root, which names that version.
 	batch.Set(changedAtLeaf, []byte(Number(uint64(height))))
-	if s.tree.Size() >= minPrefetchLeaves {
-		s.prefetch(batch)
+	// The tree comes back with the commit. If none came, it is read anew.
+	if staged.tree, s.tree = s.tree, nil; staged.tree == nil {
+		var err error
+		if staged.tree, err = openLiveTree(s.engine, s.head.version); err != nil {
+			return nil, err
+		}
 	}
-	var err error
-	batch.writes.Ascend(func(w write) bool {
-		err = staged.apply(w)
-		return err == nil
-	})
-	if err = errors.Join(batch.base.err, err); err != nil {
+	if err := staged.apply(); err != nil {
 		return nil, err
 	}
 	staged.Head.version++
-	staged.Head.Hash = s.tree.WorkingHash()
+	staged.Head.Hash = staged.tree.seal(staged.Head.version)
 	return staged, nil
 }
 
-// apply changes the tree. Keys arrive in sorted order, which fixes its shape.
-func (st *Staged) apply(w write) (err error) {
-	key, ok := strings.CutPrefix(w.key, leafSpace)
-	if !ok {
-		return nil
+// apply changes the tree in the order of the keys, which fixes its shape.
+func (st *Staged) apply() error {
+	var keys []string
+	var leaves [][]byte
+	st.batch.writes.Ascend(func(w write) bool {
+		if key, ok := strings.CutPrefix(w.key, leafSpace); ok {
+			keys, leaves = append(keys, key), append(leaves, w.value)
+		}
+		return true
+	})
+	tree := st.tree
+	if tree.root != 0 && tree.load(tree.root).size >= minPrefetchLeaves {
+		tree.prefetch(keys)
 	}
-	var old []byte
-	var replaced bool
-	if w.value == nil {
-		old, _, err = st.store.tree.Remove([]byte(key))
-	} else if replaced, err = st.store.tree.Set([]byte(key), w.value); replaced {
-		old = st.batch.base.leaf(key)
+	for i := 0; i < len(keys) && tree.err == nil; i++ {
+		var hadBlob bool
+		if leaves[i] == nil {
+			hadBlob = tree.remove([]byte(keys[i]))
+		} else {
+			hadBlob = tree.set([]byte(keys[i]), leaves[i])
+		}
+		if !hadBlob {
+			continue
+		}
+		if old := st.batch.base.leaf(keys[i]); !bytes.Equal(old, leaves[i]) {
+			st.dropped = append(st.dropped, blobOf(keys[i], old))
+		}
 	}
-	if blob := blobOf(key, old); blob != "" && !bytes.Equal(old, w.value) {
-		st.dropped = append(st.dropped, blob)
-	}
-	return err
+	tree.fetched = nil
+	return errors.Join(st.batch.base.err, tree.err)
 }
 
 // Commit writes the block in one synced, atomic write, then prunes. After an
 // error the store must be closed; it reopens at the last whole block.
 func (st *Staged) Commit() error {
 	s, height := st.store, Number(uint64(st.Head.Height))
-	if st.Head.version != s.head.version {
-		s.nodes.begin(st.Head.version)
-		if _, _, err := s.tree.SaveVersion(); err != nil {
-			return fmt.Errorf("saving the tree: %w", err)
-		}
+	if st.tree != nil {
+		st.tree.save(s.pending.putBytes)
 		s.pending.put(versionSpace+height, []byte(Number(uint64(st.Head.version))))
 	}
 	st.batch.writes.Ascend(func(w write) bool {
@@ -94,6 +103,9 @@ func (st *Staged) Commit() error {
 	if err := s.pending.flush(dbm.Batch.WriteSync); err != nil {
 		return fmt.Errorf("writing block %d: %w", st.Head.Height, err)
 	}
-	s.head = st.Head
+	if s.head = st.Head; st.tree != nil {
+		s.tree = st.tree
+		s.tree.trim(s.cacheBytes())
+	}
 	return s.prune()
 }

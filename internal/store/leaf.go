@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"crypto/sha256"
-	"strings"
 )
 
 // A leaf is what the tree holds for a key. Most are the value itself. Two kinds
@@ -34,9 +33,13 @@ func Leaf(value []byte) []byte {
 
 func isHashed(leaf []byte) bool { return bytes.HasPrefix(leaf, []byte(hashedMark)) }
 
+func namesBlob(key, leaf []byte) bool {
+	return isHashed(leaf) || bytes.HasPrefix(key, []byte(blobPrefix))
+}
+
 // blobOf returns the name of the blob that a leaf stands for, or "".
 func blobOf(key string, leaf []byte) string {
-	if isHashed(leaf) || leaf != nil && strings.HasPrefix(key, blobPrefix) {
+	if leaf != nil && namesBlob([]byte(key), leaf) {
 		return key + string(bytes.TrimPrefix(leaf, []byte(hashedMark)))
 	}
 	return ""

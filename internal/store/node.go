@@ -1,6 +1,9 @@
 package store
 
-import "encoding/binary"
+import (
+	"crypto/sha256"
+	"encoding/binary"
+)
 
 // nodeID is IAVL's name for a node: the version that wrote it, and its number in
 // that version, from 1 for the root.
@@ -22,26 +25,66 @@ func parseNodeKey(key []byte) (id nodeID, ok bool) {
 	return nodeID{int64(binary.BigEndian.Uint64(key[1:])), int64(binary.BigEndian.Uint32(key[9:]))}, true
 }
 
-// isLeafNode reports whether an encoded node has the height zero.
-func isLeafNode(node []byte) bool { return len(node) > 0 && node[0] == 0 }
+// record is a node as IAVL stores it. A leaf has the height zero and a value. An
+// inner node has a hash and two children, and its key is the least on its right.
+type record struct {
+	height, size     int64
+	key, value, hash []byte
+	left, right      nodeID
+}
 
-// parseInnerNode reads IAVL's encoding: height, size, key, hash, a mode, and the
-// two children.
-func parseInnerNode(node []byte) (pivot []byte, left, right nodeID, ok bool) {
+// parseRecord returns slices of data.
+func parseRecord(data []byte) (r record, ok bool) {
 	ok = true
 	number := func() int64 {
-		value, n := binary.Varint(node)
-		ok, node = ok && n > 0, node[max(n, 0):]
+		value, n := binary.Varint(data)
+		ok, data = ok && n > 0, data[max(n, 0):]
 		return value
 	}
-	field := func() (data []byte) {
-		size, n := binary.Uvarint(node)
-		if ok = ok && n > 0 && size <= uint64(len(node)-n); ok {
-			data, node = node[n:][:size], node[n:][size:]
+	field := func() (content []byte) {
+		size, n := binary.Uvarint(data)
+		if ok = ok && n > 0 && size <= uint64(len(data)-n); ok {
+			content, data = data[n:][:size], data[n:][size:]
 		}
-		return data
+		return content
 	}
-	height, _, pivot, _, mode := number(), number(), field(), field(), number()
-	left, right = nodeID{number(), number()}, nodeID{number(), number()}
-	return pivot, left, right, ok && height > 0 && mode == 0
+	if r.height, r.size, r.key = number(), number(), field(); r.height == 0 {
+		r.value = field()
+		return r, ok
+	}
+	r.hash = field()
+	legacyChildren := number()
+	r.left, r.right = nodeID{number(), number()}, nodeID{number(), number()}
+	return r, ok && r.height > 0 && r.height <= maxTreeHeight && len(r.hash) == sha256.Size && legacyChildren == 0
+}
+
+func (r *record) append(data []byte) []byte {
+	data = appendField(appendNumbers(data, r.height, r.size), r.key)
+	if r.height == 0 {
+		return appendField(data, r.value)
+	}
+	return appendNumbers(appendField(data, r.hash), 0, r.left.version, r.left.nonce, r.right.version, r.right.nonce)
+}
+
+func appendNumbers(data []byte, numbers ...int64) []byte {
+	for _, number := range numbers {
+		data = binary.AppendVarint(data, number)
+	}
+	return data
+}
+
+func appendField(data, content []byte) []byte {
+	return append(binary.AppendUvarint(data, uint64(len(content))), content...)
+}
+
+// nodeHash is IAVL's. The fields are an inner node's children's hashes, or a
+// leaf's key and the hash of its value.
+func nodeHash(height, size, version int64, first, second []byte) [sha256.Size]byte {
+	var room [160]byte
+	return sha256.Sum256(appendField(appendField(appendNumbers(room[:0], height, size, version), first), second))
+}
+
+func leafHash(version int64, key, value []byte) [sha256.Size]byte {
+	valueHash := sha256.Sum256(value)
+	return nodeHash(0, 1, version, key, valueHash[:])
 }

@@ -8,8 +8,8 @@ import (
 // orphans lists the nodes of a version that the next one does not share. IAVL's
 // own pruning reads over three times as many nodes, and after a failed read it
 // deletes live ones and reports success.
-func (s *Store) orphans(view *View, version int64) (orphans []nodeID, err error) {
-	shared, err := view.inherited(version + 1)
+func (v *View) orphans(version int64) (orphans []nodeID, err error) {
+	shared, err := v.inherited(version + 1)
 	if err != nil {
 		return nil, err
 	}
@@ -18,14 +18,11 @@ func (s *Store) orphans(view *View, version int64) (orphans []nodeID, err error)
 		if stack = stack[:len(stack)-1]; shared[id] {
 			continue
 		}
-		node := s.nodes.getRecent(id)
-		if node == nil {
-			node = view.read(id.databaseKey())
-		}
-		if _, left, right, inner := parseInnerNode(node); inner {
-			stack = append(stack, right, left)
-		} else if !isLeafNode(node) {
-			return nil, cmp.Or(view.err, errDamagedVersion(id.version))
+		node, ok := parseRecord(v.read(id.databaseKey()))
+		if !ok {
+			return nil, cmp.Or(v.err, errDamagedVersion(id.version))
+		} else if node.height > 0 {
+			stack = append(stack, node.right, node.left)
 		}
 		orphans = append(orphans, id)
 	}
@@ -36,17 +33,18 @@ func (s *Store) orphans(view *View, version int64) (orphans []nodeID, err error)
 // ones. Its own nodes name them, and lie side by side, parents first.
 func (v *View) inherited(version int64) (map[nodeID]bool, error) {
 	older, awaited := map[nodeID]bool{}, map[nodeID]bool{{version, 1}: true}
-	v.scan(treeSpace, string(iavlNodePrefix)+Number(uint64(version)), "", func(key string, node []byte) bool {
-		if _, left, right, inner := parseInnerNode(node); inner {
-			for _, child := range []nodeID{left, right} {
+	v.scan(treeSpace, string(iavlNodePrefix)+Number(uint64(version)), "", func(key string, data []byte) bool {
+		node, ok := parseRecord(data)
+		if !ok {
+			return false
+		} else if node.height > 0 {
+			for _, child := range []nodeID{node.left, node.right} {
 				if child.version < version {
 					older[child] = true
 				} else {
 					awaited[child] = true
 				}
 			}
-		} else if !isLeafNode(node) {
-			return false
 		}
 		id, _ := parseNodeKey([]byte(key))
 		delete(awaited, id)

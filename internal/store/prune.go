@@ -50,7 +50,7 @@ func (s *Store) pruneVersions(view *View, limit string) (oldest string, err erro
 	})
 	// The last of them may still be the state at the oldest kept height.
 	for _, w := range old[:max(len(old)-1, 0)] {
-		orphans, err := s.orphans(view, int64(wire.NewReader(w.value).Uint64()))
+		orphans, err := view.orphans(int64(wire.NewReader(w.value).Uint64()))
 		if err != nil {
 			return "", err
 		}

@@ -40,7 +40,7 @@ func TestPruningDeletesWhatIAVLWould(t *testing.T) {
 		head := commit(t, s, height, change)
 		commit(t, model, height, change)
 		if height-keep > first {
-			must(t, model.tree.DeleteVersionsTo(head.version-keep-1))
+			must(t, newIAVLModel(t, model).DeleteVersionsTo(head.version-keep-1))
 			must(t, model.pending.flush(dbm.Batch.Write))
 		}
 		if got, want := nodeKeys(t, s), nodeKeys(t, model); !slices.Equal(got, want) {

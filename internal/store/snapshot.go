@@ -104,7 +104,7 @@ func (s *Store) Restore(in io.Reader, head Head, index Indexer) error {
 	}
 	r := &restorer{in: bufio.NewReader(in), writes: &heldWrites{db: s.db}, index: index}
 	err := r.restore(s, head)
-	return errors.Join(err, s.tree.Close(), s.load())
+	return errors.Join(err, s.load())
 }
 
 // discardPartialRestore empties a database whose restore did not finish.
@@ -138,7 +138,7 @@ func (r *restorer) restore(s *Store, head Head) error {
 	if err != nil || head.version < 1 || head.version > head.Height+1 {
 		return fmt.Errorf("%w: bad header", ErrBadSnapshot)
 	}
-	tree := newTree(treeDB{reader: s.engine, writes: r.writes, flushes: true}, 0)
+	tree := newTree(treeDB{reader: s.engine, writes: r.writes}, 0)
 	importer, err := tree.Import(head.version)
 	if err != nil {
 		return err

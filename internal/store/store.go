@@ -8,10 +8,12 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
 	"syscall"
+	"time"
 
 	"github.com/cockroachdb/pebble"
 	"github.com/cockroachdb/pebble/vfs"
@@ -77,6 +79,9 @@ type Options struct {
 	// KeepHeights is how many past heights stay readable, with the blobs deleted
 	// during them. Zero keeps all.
 	KeepHeights int64
+	// CacheBytes bounds the part of the latest tree that stays in memory, which
+	// takes 256 bytes for each key. If it is set, opening loads that part at once.
+	CacheBytes int
 }
 
 // Store is an open database.
@@ -86,10 +91,9 @@ type Store struct {
 	options Options
 
 	// Only the committing goroutine touches these.
-	tree    *iavl.MutableTree
+	tree    *liveTree // nil while it has changes that are not committed
 	pending *heldWrites
 	head    Head
-	nodes   *nodeCache
 
 	reclaimer reclaimer
 
@@ -128,10 +132,14 @@ func (s *Store) load() error {
 		return err
 	}
 	s.pending = &heldWrites{db: s.db}
-	s.nodes = new(nodeCache)
-	s.tree = newTree(treeDB{reader: s.engine, writes: s.pending, cache: s.nodes}, 0)
-	_, err = s.tree.LoadVersion(s.head.version)
+	if s.tree, err = openLiveTree(s.engine, s.head.version); err == nil && s.head.version > 0 && s.options.CacheBytes > 0 {
+		s.tree.warm(s.cacheBytes(), time.Now().Add(warmPatience))
+	}
 	return err
+}
+
+func (s *Store) cacheBytes() int {
+	return min(cmp.Or(s.options.CacheBytes, defaultCacheBytes), maxCacheBytes)
 }
 
 // hold keeps the database open until the caller calls s.views.Done.
@@ -160,7 +168,7 @@ func (s *Store) Close() error {
 		return nil
 	}
 	s.views.Wait()
-	return errors.Join(s.tree.Close(), s.db.Close())
+	return s.db.Close()
 }
 
 // prefixEnd returns the least key above all that start with prefix.

@@ -9,8 +9,7 @@ import (
 	iavldb "github.com/cosmos/iavl/db"
 )
 
-// heldWrites collects writes until flush sends them to disk together. IAVL
-// flushes its own batch every 100 kB, which would tear a block apart.
+// heldWrites collects writes until flush sends them to disk together.
 type heldWrites struct {
 	db    dbm.DB
 	batch dbm.Batch
@@ -25,13 +24,15 @@ func (h *heldWrites) open() dbm.Batch {
 }
 
 // put sets a key, or deletes it if value is nil.
-func (h *heldWrites) put(key string, value []byte) {
+func (h *heldWrites) put(key string, value []byte) { h.putBytes([]byte(key), value) }
+
+func (h *heldWrites) putBytes(key, value []byte) {
 	switch {
 	case h.err != nil:
 	case value == nil:
-		h.err = h.open().Delete([]byte(key))
+		h.err = h.open().Delete(key)
 	default:
-		h.err = h.open().Set([]byte(key), value)
+		h.err = h.open().Set(key, value)
 	}
 }
 
@@ -69,22 +70,13 @@ func get(reader pebble.Reader, key string) ([]byte, error) {
 // snapshot, and its writes are held back.
 type treeDB struct {
 	reader pebble.Reader
-	writes *heldWrites // nil in a view
-	// flushes lets WriteSync through, as the importer reads back what it wrote.
-	flushes bool
-	cache   *nodeCache // only the committing tree has one
+	writes *heldWrites // nil, unless a snapshot is being restored
 }
 
 func (t treeDB) Get(key []byte) ([]byte, error) {
-	if id, ok := parseNodeKey(key); ok && t.cache != nil {
-		if node := t.cache.get(id); node != nil {
-			return node, nil
-		}
-	}
 	return get(t.reader, treeSpace+string(key))
 }
 
-// Has is how IAVL asks which versions exist, and the cache may outlive one.
 func (t treeDB) Has(key []byte) (bool, error) {
 	value, err := get(t.reader, treeSpace+string(key))
 	return value != nil, err
@@ -141,9 +133,6 @@ func (i *treeIterator) Next() {
 type treeBatch treeDB
 
 func (b treeBatch) Set(key, value []byte) error {
-	if id, ok := parseNodeKey(key); ok && b.cache != nil && value != nil {
-		b.cache.add(id, value)
-	}
 	b.writes.put(treeSpace+string(key), value)
 	return b.writes.err
 }
@@ -153,9 +142,7 @@ func (treeBatch) Write() error              { return nil }
 func (treeBatch) Close() error              { return nil }
 func (treeBatch) GetByteSize() (int, error) { return 0, nil }
 
+// WriteSync goes through, as the importer reads back what it wrote.
 func (b treeBatch) WriteSync() error {
-	if !b.flushes {
-		return nil
-	}
 	return b.writes.flush(dbm.Batch.Write)
 }
