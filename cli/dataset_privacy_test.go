@@ -62,7 +62,12 @@ func TestAPrivateDataset(t *testing.T) {
 	}
 	left := budget().Remaining
 	quintetFails(t, "which is --epsilon "+left, in(open+"--op count --epsilon 0.7")...)
+	quintetJSON[struct{}](t, in("dataset terms ward --review=false --from alice")...)
+	quintetJSON[struct{}](t, in("policy deploy %s --from alice", tempFile(t, "anyone.policy", "requires true"))...)
+	attach := in("policy attach anyone --dataset ward --from alice --strict")
+	quintetFails(t, "one buyer can spend the whole privacy budget", attach...)
 	quintetJSON[struct{}](t, in("dataset cap ward --max-buyer-epsilon 0.4 --from alice")...)
+	quintetJSON[struct{}](t, attach...)
 	if got := answer(open + "--op count --epsilon " + left); !got.near(601) || budget().MaxJob != "0.2" || budget().MaxBuyer != "0.4" {
 		t.Errorf("the count is %+v, and the budget %+v", got, budget())
 	}

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/devchain"
@@ -196,6 +197,31 @@ func TestABuyerGetsAJobsAnswer(t *testing.T) {
 		t.Errorf("got %+v", listed)
 	}
 	get[walletapi.Estimate](s, "POST keys/alice/estimates", `{"calls": [{"job_open": {"dataset": "people", "op": "count", "buyer": "shop"}}]}`)
+	s.refuses(s.request("POST keys/bob/estimates", fmt.Sprintf(noisyCount, "people", "0.1")), 422, fault.Find(contracts.ErrBadArguments).Name)
+}
+
+const noisyCount = `{"calls": [{"job_request": {"dataset": %q, "op": "count", "epsilon": %q}}]}`
+
+func TestAJobOnAPrivateDatasetSpendsItsEpsilon(t *testing.T) {
+	s := newSite(t)
+	table := filtervm.NewTable(filtervm.Schema{{Name: "ill", Kind: filtervm.Boolean, Width: 1}}, []uint64{1, 0, 1})
+	options := publish.Options{Name: "ward", Privacy: must(dataset.NewPrivacy(0.02, 1e-6)), Terms: dataset.Terms{Review: true}}
+	must(must(publish.Prepare(t.Context(), s.chain.Wallet("alice"), table, options)).Run(t.Context(), nil))
+	for epsilon, want := range map[string]error{
+		"": dataset.ErrPrivacyMode, "a tenth": contracts.ErrBadArguments, "NaN": filtervm.ErrInvalidValue, "0": filtervm.ErrInvalidValue,
+		"0.0001": filtervm.ErrBudgetTooSmall, "0.03": dataset.ErrBudgetExhausted,
+	} {
+		s.refuses(s.request("POST keys/bob/estimates", fmt.Sprintf(noisyCount, "ward", epsilon)), 422, fault.Find(want).Name)
+	}
+	job := s.put("bob", "ask", fmt.Sprintf(noisyCount, "ward", "0.015")).Results[0].Job
+	if got, want := must(s.chain.Client().Job(t.Context(), job)).Spec.Budget, must(options.Privacy.Cost(0.015)); got != want {
+		t.Errorf("the job's budget is %d, not %d", got, want)
+	}
+	s.put("alice", "accept", fmt.Sprintf(`{"calls": [{"job_decide": {"job": %d, "decision": "accept"}}]}`, job))
+	eventually(t, func() bool {
+		a := get[walletapi.Answer](s, fmt.Sprint("GET keys/bob/jobs/", job), "")
+		return a.Result != "" && a.Margin != ""
+	})
 }
 
 // stream returns a function that reads the next event's lines.

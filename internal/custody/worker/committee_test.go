@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/quintet-chain/quintet/contracts/dataset"
@@ -55,21 +56,27 @@ func TestCommitteesChange(t *testing.T) {
 	n.vote(t, gov.Change{RemoveMember: &leaver.Operator})
 	answeredBy(first.ID, 0, 1, 3) // the last as a follower
 
-	upload := must(prepare(publish.Options{Name: "second"}))
+	// A private dataset's noise, too, must be masked for the committee that gets the key.
+	const cost = 200_000
+	upload := must(prepare(publish.Options{Name: "second", Privacy: dataset.Privacy{Budget: cost, Delta: 1e6}}))
 	if c := upload.Committee; c.Number != 1 || !c.Weakened() {
 		t.Errorf("after the removal: %+v", c)
 	}
 	leaver.Custodian = new(must(newcomer.Public()))
-	second, err := upload.Run(within(t), func(done, total int64) {
-		if done == total {
-			n.vote(t, gov.Change{AddMember: &leaver})
-		}
-	})
+	rejoin := sync.OnceFunc(func() { n.vote(t, gov.Change{AddMember: &leaver}) })
+	second, err := upload.Run(within(t), func(_, _ int64) { rejoin() })
 	check(t, err)
 	if c := must(n.client.Committee(within(t), second.ID)); c.Number != 2 || second.Committee.Number != 2 {
 		t.Errorf("after a change in mid-upload: %+v", c)
 	}
-	answeredBy(second.ID, 0, 1, 3) // the last is the newcomer, on node 2
+	job := n.open(t, n.alice, second.ID, question{job: filtervm.Job{Version: 2, Op: filtervm.Count, Budget: cost}})[0]
+	// Four margins are almost eight deviations, and a wrong mask is anywhere in 65,537.
+	if r := must(n.client.JobResult(within(t), job, n.bob.Key(), nil)); r.Suppressed || max(r.Value.Int64()-rows, rows-r.Value.Int64()) > 4*r.Margins[0].Int64() {
+		t.Errorf("a private count of %d rows: %+v", rows, r)
+	}
+	if got := n.await(t, job, ended).Reported(0); !slices.Equal(got, []int{0, 1, 3}) { // the last is the newcomer, on node 2
+		t.Errorf("it was answered by %v", got)
+	}
 
 	redeal := must(prepare(publish.Options{Name: "first", Redeal: true}))
 	result := must(redeal.Run(within(t), nil))
