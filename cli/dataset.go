@@ -76,10 +76,10 @@ func (c *cli) datasetShowCommand() *cobra.Command {
 				return err
 			}
 			shown := datasetShowJSON{Dataset: d}
-			if shown.Committee, err = node.Committee(cmd.Context(), d.ID); err != nil {
+			if shown.Committee, err = node.CommitteeOf(cmd.Context(), d.ID); err != nil {
 				return err
 			}
-			newest, err := node.Committee(cmd.Context(), 0)
+			newest, err := node.NewestCommittee(cmd.Context())
 			if err != nil {
 				return err
 			}

@@ -158,7 +158,7 @@ func (c *cli) datasetPublishedBefore(ctx context.Context, node *client.Client, n
 	if err != nil {
 		return unreported(seal, err)
 	}
-	committee, err := node.Committee(ctx, d.ID)
+	committee, err := node.CommitteeOf(ctx, d.ID)
 	if err != nil {
 		return unreported(seal, err)
 	}

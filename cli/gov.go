@@ -44,23 +44,23 @@ func parseProposalID(text string) (uint64, error) {
 	return id, nil
 }
 
-// standing is how a vote is going.
-type standing struct {
-	ID          uint64    `json:"proposal"`
-	State       gov.State `json:"state"`
-	VoteCount   int       `json:"vote_count"` // of current members
-	VotesNeeded int       `json:"votes_needed"`
+// tally is how a vote is going.
+type tally struct {
+	VoteCount   int `json:"vote_count"` // of current members
+	VotesNeeded int `json:"votes_needed"`
 }
 
-func (s standing) String() string {
-	if s.State != gov.Open {
-		return string(s.State)
+func tallyOf(proposal *gov.Proposal, council *gov.Council) tally {
+	return tally{council.CountVotes(proposal.Votes), council.VotesNeeded()}
+}
+
+// standing is a proposal's state, with its tally while it is open.
+func standing(proposal *gov.Proposal, council *gov.Council) string {
+	if proposal.State != gov.Open {
+		return string(proposal.State)
 	}
-	return fmt.Sprintf("open, with %d of the %d votes needed", s.VoteCount, s.VotesNeeded)
-}
-
-func standingOf(proposal *gov.Proposal, council *gov.Council) standing {
-	return standing{proposal.ID, proposal.State, council.Count(proposal.Votes), council.VotesNeeded()}
+	votes := tallyOf(proposal, council)
+	return fmt.Sprintf("open, with %d of the %d votes needed", votes.VoteCount, votes.VotesNeeded)
 }
 
 // submitBallot sends a proposal or a vote, and reports where the proposal stands.
@@ -74,8 +74,14 @@ func (c *cli) submitBallot(ctx context.Context, node *client.Client, council *go
 		if err != nil {
 			return report{}, err
 		}
-		result := standingOf(proposal, council)
-		return report{fields: result, human: func(w io.Writer) { fmt.Fprintf(w, "proposal  %d\nstate     %s\n", id, result) }}, nil
+		result := struct {
+			ID    uint64    `json:"proposal"`
+			State gov.State `json:"state"`
+			tally
+		}{id, proposal.State, tallyOf(proposal, council)}
+		return report{fields: result, human: func(w io.Writer) {
+			fmt.Fprintf(w, "proposal  %d\nstate     %s\n", id, standing(proposal, council))
+		}}, nil
 	})
 	if errors.Is(err, gov.ErrNotMember) {
 		return fmt.Errorf("%w; see 'quintet gov members'", err)
@@ -106,15 +112,13 @@ func (c *cli) govVoteCommand() *cobra.Command {
 	return cmd
 }
 
-// proposalView is a proposal and its count.
 type proposalView struct {
 	gov.Proposal
-	VoteCount   int `json:"vote_count"`
-	VotesNeeded int `json:"votes_needed"`
+	tally
 }
 
 func viewProposal(proposal gov.Proposal, council *gov.Council) proposalView {
-	return proposalView{proposal, council.Count(proposal.Votes), council.VotesNeeded()}
+	return proposalView{proposal, tallyOf(&proposal, council)}
 }
 
 func (c *cli) govShowCommand() *cobra.Command {
@@ -140,7 +144,7 @@ func (c *cli) govShowCommand() *cobra.Command {
 
 func (c *cli) printProposal(w io.Writer, proposal *gov.Proposal, council *gov.Council) {
 	printAligned(w, func(w io.Writer) {
-		fmt.Fprintf(w, "Proposal\t%d\nState\t%s\n", proposal.ID, standingOf(proposal, council))
+		fmt.Fprintf(w, "Proposal\t%d\nState\t%s\n", proposal.ID, standing(proposal, council))
 		for _, detail := range governance.Details(proposal.Change) {
 			fmt.Fprintf(w, "%s\t%s\n", detail.Label, detail.Text)
 		}
@@ -179,7 +183,7 @@ func (c *cli) govListCommand() *cobra.Command {
 				}
 				printAligned(w, func(w io.Writer) {
 					for _, proposal := range proposals {
-						fmt.Fprintf(w, "%d\t%s\t%s\n", proposal.ID, standingOf(&proposal, council), proposal.Change)
+						fmt.Fprintf(w, "%d\t%s\t%s\n", proposal.ID, standing(&proposal, council), proposal.Change)
 					}
 				})
 			})

@@ -52,8 +52,8 @@ func TestGovCommands(t *testing.T) {
 		}
 	}
 
-	made := quintetJSON[standing](t, u.args("gov propose --set block_gas=1_500_000_000 --from operator0")...)
-	if voted := quintetJSON[standing](t, u.args(fmt.Sprint("gov vote ", made.ID, " --from operator1"))...); made.State != gov.Open || voted.State != gov.Passed {
+	made := quintetJSON[proposalView](t, u.args("gov propose --set block_gas=1_500_000_000 --from operator0")...)
+	if voted := quintetJSON[proposalView](t, u.args(fmt.Sprint("gov vote ", made.ID, " --from operator1"))...); made.State != gov.Open || voted.State != gov.Passed {
 		t.Errorf("the proposal went from %+v to %+v", made, voted)
 	}
 	if list := u.ok("gov list").stdout; !strings.Contains(list, "set block_gas to 1500000000") || !strings.Contains(u.ok("gov show 3").stdout, "validator-1") {

@@ -71,7 +71,7 @@ func splitArgumentField(path string) (argument, name string) {
 	return "", ""
 }
 
-func checkChainField(t policy.Test) string {
+func checkChainField(t policy.FieldTest) string {
 	argument, name := splitArgumentField(t.Field)
 	switch {
 	case name == "labels" && guard.HoldsKey(t.Other):
@@ -84,7 +84,7 @@ func checkChainField(t policy.Test) string {
 
 // checkRounding allows the comparisons that give the same answer for an amount
 // and for the whole number that it is rounded to.
-func checkRounding(t policy.Test, argument, name string) string {
+func checkRounding(t policy.FieldTest, argument, name string) string {
 	n, isConstant := t.Value.AsInt()
 	if other, _ := splitArgumentField(t.Other); other == argument {
 		return "" // min == max asks for one whole number
@@ -101,7 +101,7 @@ func checkRounding(t policy.Test, argument, name string) string {
 // warnOfDataset checks a set against the columns of a dataset that it is to guard.
 func (w *policyWarner) warnOfDataset(name string, set *policy.Set, d *dataset.Dataset) {
 	said := set.Warnings(policy.WarnOptions{})
-	check := func(t policy.Test) string {
+	check := func(t policy.FieldTest) string {
 		switch t.Field {
 		case "action.field", "action.columns", "action.filter_columns":
 			return checkColumn(t, d)
@@ -119,7 +119,7 @@ func (w *policyWarner) warnOfDataset(name string, set *policy.Set, d *dataset.Da
 	}
 }
 
-func checkColumn(t policy.Test, d *dataset.Dataset) string {
+func checkColumn(t policy.FieldTest, d *dataset.Dataset) string {
 	text, ok := t.Value.AsString()
 	matches := func(name, text string) bool { return name == text }
 	switch {
@@ -147,7 +147,7 @@ func checkColumn(t policy.Test, d *dataset.Dataset) string {
 	return fmt.Sprintf("the dataset %s has no column that matches %s%s", d.Name, t.Value, source.Suggest(text, names))
 }
 
-func checkOperation(t policy.Test) string {
+func checkOperation(t policy.FieldTest) string {
 	var op filtervm.Aggregate
 	switch text, ok := t.Value.AsString(); {
 	case !ok || t.Op != "==":
@@ -160,7 +160,7 @@ func checkOperation(t policy.Test) string {
 }
 
 // checkUnits trusts a set that asks which column a job aggregates.
-func checkUnits(t policy.Test, set *policy.Set, d *dataset.Dataset) string {
+func checkUnits(t policy.FieldTest, set *policy.Set, d *dataset.Dataset) string {
 	i := slices.IndexFunc(d.Schema, func(c filtervm.Column) bool { return c.Decimals > 0 })
 	if n, _ := t.Value.AsInt(); n == 0 || i < 0 || set.Reads("action.field") || set.Reads("action.columns") {
 		return ""

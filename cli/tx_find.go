@@ -57,7 +57,7 @@ func findSentTx(ctx context.Context, node *client.Client, id client.Hash, lookUp
 	if receipt, err := lookUp(ctx, id); !errors.Is(err, client.ErrTxNotFound) {
 		return receipt, err
 	}
-	raw, notPending := node.Pending(ctx, id)
+	raw, notPending := node.MempoolTx(ctx, id)
 	if notPending == nil {
 		return nil, &pendingError{raw}
 	}

@@ -151,6 +151,24 @@ func TestAQueryWaitsForABusyServer(t *testing.T) {
 	}
 }
 
+type countingTransport struct{ requests atomic.Int32 }
+
+func (c *countingTransport) RoundTrip(*http.Request) (*http.Response, error) {
+	c.requests.Add(1)
+	return nil, io.ErrClosedPipe
+}
+
+func TestAVerifyingClientKeepsTheTransport(t *testing.T) {
+	var transport countingTransport
+	server := httptest.NewServer(http.NotFoundHandler())
+	defer server.Close()
+	plain := must(client.New(server.URL, client.WithTransport(&transport)))
+	verifying := must(plain.Verifying(client.Trust{Height: 1, Hash: client.Hash{1}}))
+	if _, err := verifying.NewestCommittee(t.Context()); err == nil || transport.requests.Load() == 0 {
+		t.Errorf("got %v, after %d requests through the transport", err, transport.requests.Load())
+	}
+}
+
 func TestServersThatAreNoNode(t *testing.T) {
 	for _, text := range []string{"", "ftp://127.0.0.1", "http://", "http://127.0.0.1:port"} {
 		if _, err := client.New(text); err == nil {

@@ -44,13 +44,14 @@ func (c *Client) Budget(ctx context.Context, d *dataset.Dataset) (*dataset.Budge
 	return new(spending.Budget(d.Privacy)), err
 }
 
-// Committee returns the custodians who hold a dataset, or for id 0 the newest
-// committee, which new datasets take.
-func (c *Client) Committee(ctx context.Context, id uint64) (dataset.Committee, error) {
-	if id == 0 {
-		return c.datasetSnapshot(ctx).NewestCommittee()
-	}
+// CommitteeOf returns the custodians who hold the dataset with an id.
+func (c *Client) CommitteeOf(ctx context.Context, id uint64) (dataset.Committee, error) {
 	return c.datasetSnapshot(ctx).CommitteeOf(id)
+}
+
+// NewestCommittee returns the custodians whom new datasets take.
+func (c *Client) NewestCommittee(ctx context.Context) (dataset.Committee, error) {
+	return c.datasetSnapshot(ctx).NewestCommittee()
 }
 
 // Datasets lists all datasets by name, without their schemas and descriptions.

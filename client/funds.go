@@ -44,7 +44,7 @@ func (c *Client) Holdings(ctx context.Context, within contracts.AccountName) ([]
 	}
 	all, request := []contracts.Holding{}, api.BalancesRequest{Contract: within.Contract, ID: within.ID}
 	for {
-		page, err := c.SomeHoldings(ctx, request)
+		page, err := c.HoldingsPage(ctx, request)
 		if err != nil {
 			return nil, err
 		}
@@ -58,8 +58,8 @@ func (c *Client) Holdings(ctx context.Context, within contracts.AccountName) ([]
 	}
 }
 
-// SomeHoldings returns one page of [Client.Holdings], which is never verified.
-func (c *Client) SomeHoldings(ctx context.Context, request api.BalancesRequest) (*api.BalancesPage, error) {
+// HoldingsPage returns one page of [Client.Holdings], which is never verified.
+func (c *Client) HoldingsPage(ctx context.Context, request api.BalancesRequest) (*api.BalancesPage, error) {
 	return exchangeJSON[api.BalancesPage](ctx, c, api.PathBalances, request)
 }
 

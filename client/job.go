@@ -21,7 +21,7 @@ func (c *Client) Job(ctx context.Context, id uint64) (*dataset.Job, error) {
 func pricedJob(r dataset.Reader, id uint64) (*dataset.Job, error) {
 	job, err := r.Job(id)
 	if err == nil {
-		job.Price, err = r.Price(id)
+		job.Price, err = r.JobPrice(id)
 	}
 	return job, err
 }

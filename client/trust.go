@@ -68,8 +68,10 @@ func WithTrust(trust Trust) Option {
 	}
 }
 
-// Verifying returns another client of the same node, made with [WithTrust].
-func (c *Client) Verifying(trust Trust) (*Client, error) { return New(c.endpoint, WithTrust(trust)) }
+// Verifying returns another client of the same node and transport, made with [WithTrust].
+func (c *Client) Verifying(trust Trust) (*Client, error) {
+	return New(c.endpoint, WithTransport(c.http.Transport), WithTrust(trust))
+}
 
 // Verifies reports whether the client was made with [WithTrust].
 func (c *Client) Verifies() bool { return c.verifier != nil }

@@ -41,9 +41,9 @@ func (c *Client) Tx(ctx context.Context, hashOrTxID [32]byte) (*Receipt, error) 
 // mempoolPage is the most transactions that CometBFT lists of its mempool.
 const mempoolPage = 100
 
-// Pending returns the raw transaction with a hash or txid from the node's
+// MempoolTx returns the raw transaction with a hash or txid from the node's
 // mempool, or [ErrTxNotFound]. A node shows only the oldest 100 of its mempool.
-func (c *Client) Pending(ctx context.Context, hashOrTxID [32]byte) ([]byte, error) {
+func (c *Client) MempoolTx(ctx context.Context, hashOrTxID [32]byte) ([]byte, error) {
 	pool, err := c.rpc.UnconfirmedTxs(ctx, new(mempoolPage))
 	if err != nil {
 		return nil, c.explain(ctx, err)

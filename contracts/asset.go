@@ -22,14 +22,14 @@ func ParseAsset(text string) (Asset, error) {
 	if text == coinName {
 		return Coin, nil
 	}
-	if id, err := hex.DecodeString(text); err == nil && len(id) == len(Asset{}) && Asset(id).Valid() {
+	if id, err := hex.DecodeString(text); err == nil && len(id) == len(Asset{}) && Asset(id).valid() {
 		return Asset(id), nil
 	}
 	return Asset{}, fmt.Errorf("%w: %.80q is not %s or an id of 64 hex digits", ErrAsset, text, coinName)
 }
 
-// Valid reports whether the id is a reduced scalar, as every asset's is.
-func (a Asset) Valid() bool {
+// valid reports whether the id is a reduced scalar, as every asset's is.
+func (a Asset) valid() bool {
 	_, reduced := curve.DecodeScalar(a)
 	return reduced
 }

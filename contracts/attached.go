@@ -76,7 +76,7 @@ func (s amounts) check() error {
 	}
 	for i, amount := range s {
 		switch {
-		case !amount.Asset.Valid():
+		case !amount.Asset.valid():
 			return fmt.Errorf("%s is not an asset's id", amount.Asset)
 		case amount.Amount == 0:
 			return fmt.Errorf("the amount of %s must be at least 1", amount.Asset)

@@ -185,7 +185,7 @@ func ReadPayoutNote(output ledger.Output) (PayoutNote, bool) {
 	}
 	r := wire.NewReader(output.Note[1:])
 	note := PayoutNote{To: r.Array32(), Amount: readAmount(r), Index: r.Uint(), TxID: output.TxID}
-	return note, r.Done() == nil && note.Amount.Asset.Valid()
+	return note, r.Done() == nil && note.Amount.Asset.valid()
 }
 
 // Offset returns what the payee adds to its secret key to spend the payout. A
@@ -204,7 +204,7 @@ func (n PayoutNote) Coin() (zkvm.Coin, error) {
 	if !valid {
 		return zkvm.Coin{}, fmt.Errorf("%w: %s is not a public key", ErrBadPayee, n.To)
 	}
-	if !n.Amount.Asset.Valid() {
+	if !n.Amount.Asset.valid() {
 		return zkvm.Coin{}, fmt.Errorf("%w: %s is not an asset's id", ErrBadArguments, n.Amount.Asset)
 	}
 	// Points compress faster together, and those made here need no checking.

@@ -222,9 +222,9 @@ func (j Job) OrderedBySpelling(schema Schema) (names []string) {
 	return names
 }
 
-// Share is the quantile that the job finds, in the units of [Job.Quantile]: one
-// half for Median, 1 for Max, and 0 for Min and for the aggregates that add up.
-func (j Job) Share() uint64 {
+// TargetQuantile is the quantile that the job finds, in the units of [Job.Quantile]:
+// one half for Median, 1 for Max, and 0 for Min and for the aggregates that add up.
+func (j Job) TargetQuantile() uint64 {
 	return map[Aggregate]uint64{Max: wholeQuantile, Median: wholeQuantile / 2, Quantile: j.Quantile}[j.Op]
 }
 

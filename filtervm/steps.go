@@ -101,7 +101,7 @@ func (p planSteps) sum(counts []uint64) *big.Int {
 
 // rank is the place of the wanted value among so many sorted rows, from 1.
 func (j Job) rank(rows uint64) uint64 {
-	return max(1, (rows*j.Share()+wholeQuantile-1)/wholeQuantile)
+	return max(1, (rows*j.TargetQuantile()+wholeQuantile-1)/wholeQuantile)
 }
 
 // found returns the cell that a search is after, as far as the counts settle it.

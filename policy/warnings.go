@@ -30,9 +30,9 @@ func (w Warning) String() string {
 	return w.Message
 }
 
-// Test is one place where a set tests a field, or the items of a list, against
+// FieldTest is one place where a set tests a field, or the items of a list, against
 // a constant or another field.
-type Test struct {
+type FieldTest struct {
 	Field string
 	// Op is "==", "<" or ">" with the field on the left, or a function's name.
 	// A test and its negation are not told apart, so ">=" is given as "<".
@@ -46,7 +46,7 @@ type WarnOptions struct {
 	// Context is a request to decide, which shows what the fields hold.
 	Context Context
 	// Check, if set, says what a host finds wrong with a test, or returns "".
-	Check func(Test) string
+	Check func(FieldTest) string
 }
 
 // Warnings lists where the set probably does not mean what it says, at most 50
@@ -64,7 +64,7 @@ func (s *Set) Warnings(opts WarnOptions) []Warning {
 			add(Warning{Line: d.line, Message: d.message})
 		}
 	}
-	s.eachTest(func(t Test, at Warning) {
+	s.eachTest(func(t FieldTest, at Warning) {
 		if at.Message = k.check(t); at.Message == "" && opts.Check != nil {
 			at.Message = opts.Check(t)
 		}
@@ -88,7 +88,7 @@ type term struct {
 }
 
 // eachTest runs the code on terms instead of values.
-func (s *Set) eachTest(visit func(Test, Warning)) {
+func (s *Set) eachTest(visit func(FieldTest, Warning)) {
 	stack, depths := make([]term, s.maxStack), make([]int, len(s.code)+1)
 	for _, p := range s.policies {
 		depths[p.start] = 0
@@ -98,7 +98,7 @@ func (s *Set) eachTest(visit func(Test, Warning)) {
 				at = Warning{Line: s.origins[offset].condition.line}
 			}
 			depth := depths[offset] - in.pops()
-			result := s.apply(in, stack[depth:depths[offset]], func(t Test) { visit(t, at) })
+			result := s.apply(in, stack[depth:depths[offset]], func(t FieldTest) { visit(t, at) })
 			if opcodes[in.op].pushes > 0 {
 				stack[depth] = result
 				depth++
@@ -117,14 +117,14 @@ func (s *Set) eachTest(visit func(Test, Warning)) {
 const maxTermFields = 16
 
 // apply reports an instruction's tests, and returns what it leaves.
-func (s *Set) apply(in instruction, args []term, visit func(Test)) (result term) {
+func (s *Set) apply(in instruction, args []term, visit func(FieldTest)) (result term) {
 	pair := func(a, b term, op string) {
 		for _, path := range a.fields {
 			if b.constant.kind != kindMissing {
-				visit(Test{Field: path, Op: op, Value: b.constant})
+				visit(FieldTest{Field: path, Op: op, Value: b.constant})
 			}
 			for _, other := range b.fields {
-				visit(Test{Field: path, Op: op, Other: other})
+				visit(FieldTest{Field: path, Op: op, Other: other})
 			}
 		}
 	}
@@ -162,7 +162,7 @@ func (s *Set) apply(in instruction, args []term, visit func(Test)) (result term)
 }
 
 // check judges a test by the language alone, and by the context.
-func (k known) check(t Test) string {
+func (k known) check(t FieldTest) string {
 	value, other, otherName := k.value(t.Field), t.Value, t.Value.String()
 	held := []Value{value}
 	if value.kind == kindList {

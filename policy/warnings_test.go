@@ -70,7 +70,7 @@ func TestAHostSeesEachTestInTheBinaryForm(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got []string
-	for _, w := range set.Warnings(WarnOptions{Check: func(t Test) string { return fmt.Sprintln(t.Field, t.Op, cmp.Or(t.Other, t.Value.String())) }}) {
+	for _, w := range set.Warnings(WarnOptions{Check: func(t FieldTest) string { return fmt.Sprintln(t.Field, t.Op, cmp.Or(t.Other, t.Value.String())) }}) {
 		got = append(got, strings.TrimSpace(w.String()))
 	}
 	if want := []string{"policy P: a > 5", "policy P: b > 5", "policy P: list in c", `policy P: list only "x"`}; !slices.Equal(got, want) {

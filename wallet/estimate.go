@@ -25,11 +25,6 @@ func (w *Wallet) EstimateMerge(ctx context.Context, asset Asset) (*client.Receip
 	return w.estimate(ctx, &order{merge: &asset})
 }
 
-// EstimateMergeAll is [Wallet.Estimate] for [Wallet.MergeAll].
-func (w *Wallet) EstimateMergeAll(ctx context.Context, asset Asset) (*client.Receipt, error) {
-	return w.Estimate(ctx, Request{Merge: &asset})
-}
-
 func (w *Wallet) estimate(ctx context.Context, o *order) (*client.Receipt, error) {
 	plans, err := w.rehearseLatest(ctx, o)
 	if len(plans) == 0 {

@@ -40,7 +40,7 @@ func TestMergesAreEstimatedAndPaidOnlyForASendThatSucceeds(t *testing.T) {
 	if len(all.Merges) != 1 || most+totalFee(all) != count*each {
 		t.Fatalf("a sweep pays %d, and %d for %d merges", most, totalFee(all), len(all.Merges))
 	}
-	if merge := must(alice.EstimateMergeAll(ctx, wallet.Coin)); totalFee(merge) != totalFee(all) {
+	if merge := must(alice.Estimate(ctx, wallet.Request{Merge: new(wallet.Coin)})); totalFee(merge) != totalFee(all) {
 		t.Errorf("merging all costs %d, and sweeping %d", totalFee(merge), totalFee(all))
 	}
 

@@ -57,10 +57,6 @@ func (k *Key) unlockPayout(output Output, txid ledger.ID) (zkvm.Coin, zkvm.Secre
 	return coin, zkvm.SecretKey(note.Offset().Add(k.spend.Bytes())), err
 }
 
-// IsPayout reports whether a contract paid the output. Its value and its owner
-// are then public, and so is the transaction that spends it.
-func (o Output) IsPayout() bool { return o.payout }
-
 // listFunds sums what the draft's calls in the key's name carry and must return.
 func (r *Review) listFunds(identity contracts.Key, log []zkvm.Entry) error {
 	calls, err := callsOf(identity, log)

@@ -27,7 +27,8 @@ type Request struct {
 	Payments []Payment
 	// Sweep pays all that the rest of the request and the fees leave of an asset.
 	Sweep *Sweep
-	// Merge joins all the outputs of an asset, as [Wallet.MergeAll] does.
+	// Merge joins all the outputs of an asset. The receipt is that of the last
+	// transaction, and lists the others as its Merges.
 	Merge *Asset
 	// Issue makes new units, which go to the wallet unless the request spends them.
 	Issue  []Issuance

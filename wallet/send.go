@@ -92,14 +92,9 @@ func (w *Wallet) Build(ctx context.Context, request Request) (raw []byte, err er
 }
 
 // Merge joins as many outputs of an asset as one transaction holds into one.
+// To join them all, send a [Request] with Merge.
 func (w *Wallet) Merge(ctx context.Context, asset Asset) (*client.Receipt, error) {
 	return w.transact(ctx, &order{merge: &asset, entry: &entry{}})
-}
-
-// MergeAll joins all the outputs of an asset. The receipt is that of the last
-// transaction, and lists the others as its Merges.
-func (w *Wallet) MergeAll(ctx context.Context, asset Asset) (*client.Receipt, error) {
-	return w.Send(ctx, Request{Merge: &asset})
 }
 
 func (w *Wallet) send(ctx context.Context, o *order) (*client.Receipt, error) {

@@ -49,8 +49,8 @@ func (r Reader) Spending(dataset uint64) (sp Spending, err error) {
 	return sp, err
 }
 
-// Left returns what remains of the dataset's budget.
-func (sp Spending) Left(p Privacy) uint64 { return p.Budget - min(sp.Spent, p.Budget) }
+// left returns what remains of the dataset's budget.
+func (sp Spending) left(p Privacy) uint64 { return p.Budget - min(sp.Spent, p.Budget) }
 
 // Budget is a private dataset's spending as people read it, in ε at the dataset's δ.
 // Amounts of ε do not add up: two jobs take less than the sum of theirs.
@@ -68,7 +68,7 @@ type Budget struct {
 func (sp Spending) Budget(p Privacy) Budget {
 	b := Budget{Epsilon: p.Epsilon(p.Budget), Delta: filtervm.Column{Decimals: 12}.Format(p.Delta), Spent: p.Epsilon(sp.Spent)}
 	if b.Remaining = b.Epsilon; sp.Spent > 0 {
-		b.Remaining = privacy.FormatEpsilon(sp.Left(p), p.Delta, false)
+		b.Remaining = privacy.FormatEpsilon(sp.left(p), p.Delta, false)
 	}
 	if sp.Caps.Job != 0 {
 		b.MaxJob = p.Epsilon(sp.Caps.Job)
@@ -153,7 +153,7 @@ func (s state) afford(d *Dataset, j *Job, claim record.Claim, requested bool) (a
 	if a.buyer, err = s.usage(j); err != nil {
 		return a, err
 	}
-	if left := a.Left(d.Privacy); claim.Cost > left {
+	if left := a.left(d.Privacy); claim.Cost > left {
 		return a, fmt.Errorf("%w: it costs %s, and %q has %s left", ErrBudgetExhausted, jobspec.Rho(claim.Cost), d.Name, jobspec.Rho(left))
 	}
 	if excess := excessDraws(a.drawn, claim.Draws, d.Privacy.Budget, d.Privacy.Budget); excess != "" {

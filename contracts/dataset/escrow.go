@@ -29,8 +29,8 @@ func (r Reader) escrow(job uint64) (e escrow, err error) {
 	return e, err
 }
 
-// Price returns the coin that was put in escrow for a job.
-func (r Reader) Price(job uint64) (uint64, error) {
+// JobPrice returns the coin that was put in escrow for a job.
+func (r Reader) JobPrice(job uint64) (uint64, error) {
 	e, err := r.escrow(job)
 	return e.price, err
 }

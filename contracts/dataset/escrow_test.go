@@ -125,7 +125,7 @@ func TestARequestPaysThePriceAndNoMore(t *testing.T) {
 	c.expect(nil, bob, paying(price+1))
 	c.expectCoin(0, price, price)
 	c.open(count) // the owner's own jobs are free
-	if first, second := query[struct{ Price string }](c, dataset.QueryJob, dataset.Query{Job: 1}), must(c.reader().Price(2)); first.Price != "100" || second != 0 {
+	if first, second := query[struct{ Price string }](c, dataset.QueryJob, dataset.Query{Job: 1}), must(c.reader().JobPrice(2)); first.Price != "100" || second != 0 {
 		t.Errorf("the prices are %v and %d", first, second)
 	}
 

@@ -50,7 +50,7 @@ func FuzzReader(f *testing.F) {
 		_, _ = r.Params()
 		_, _ = r.Queue()
 		_, _ = r.Terms(1)
-		_, _ = r.Price(1)
+		_, _ = r.JobPrice(1)
 		_, _ = r.CommitteeOf(1)
 		_, _ = r.DatasetByID(1)
 		_, _, _ = record.Deal(r, 1)

@@ -91,12 +91,17 @@ func (s state) pending(id uint64) (*Job, error) {
 	return j, err
 }
 
-func (s state) accept(args []byte) ([]byte, error) {
+// namedPending is pending for a call whose only argument is the job's id.
+func (s state) namedPending(args []byte) (*Job, error) {
 	var id uint64
 	if err := s.decodeArgs(args, func(r *wire.Reader) { id = r.Uint() }); err != nil {
 		return nil, err
 	}
-	j, err := s.pending(id)
+	return s.pending(id)
+}
+
+func (s state) accept(args []byte) ([]byte, error) {
+	j, err := s.namedPending(args)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +112,7 @@ func (s state) accept(args []byte) ([]byte, error) {
 	if state, reason, err := s.lapse(j); err != nil {
 		return nil, err
 	} else if state != Pending {
-		return nil, fmt.Errorf("%w: job %d is about to end, as %s", ErrNotPending, id, reason)
+		return nil, fmt.Errorf("%w: job %d is about to end, as %s", ErrNotPending, j.ID, reason)
 	}
 	params, err := s.Params()
 	if err != nil {
@@ -149,16 +154,12 @@ func (s state) reject(args []byte) ([]byte, error) {
 }
 
 func (s state) cancel(args []byte) ([]byte, error) {
-	var id uint64
-	if err := s.decodeArgs(args, func(r *wire.Reader) { id = r.Uint() }); err != nil {
-		return nil, err
-	}
-	j, err := s.pending(id)
+	j, err := s.namedPending(args)
 	if err != nil {
 		return nil, err
 	}
 	if j.Buyer != s.ctx.Caller() {
-		return nil, fmt.Errorf("%w: job %d is for %s", ErrNotRequester, id, j.Buyer)
+		return nil, fmt.Errorf("%w: job %d is for %s", ErrNotRequester, j.ID, j.Buyer)
 	}
 	return nil, s.end(j, Cancelled, "its buyer withdrew it")
 }

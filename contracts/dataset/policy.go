@@ -111,7 +111,7 @@ func fieldsOfFormat2(d *Dataset, j *Job) []guard.Derived {
 	return []guard.Derived{
 		field("action.group_by", policy.String(groupBy)),
 		field("action.groups", policy.Int(int64(groups))),
-		field("action.quantile", policy.Uint(j.Spec.Share())),
+		field("action.quantile", policy.Uint(j.Spec.TargetQuantile())),
 	}
 }
 
@@ -122,7 +122,7 @@ func (s state) fieldsOfPrivacy(d *Dataset, j *Job, plan *filtervm.Plan) []guard.
 		{Path: "action.privacy_cost", Value: func() (policy.Value, error) { return policy.Uint(plan.PrivacyCost()), nil }},
 		{Path: "resource.budget_left", Value: func() (policy.Value, error) {
 			sp, err := s.Spending(d.ID)
-			return policy.Uint(sp.Left(d.Privacy)), err
+			return policy.Uint(sp.left(d.Privacy)), err
 		}},
 		{Path: "action.buyer_spent", Value: func() (policy.Value, error) {
 			u, err := s.usage(j)

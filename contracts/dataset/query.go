@@ -83,7 +83,7 @@ func (s state) withTerms(d *Dataset, err error) (*Dataset, error) {
 func (s state) priced(id uint64) (*Job, error) {
 	j, err := s.Job(id)
 	if err == nil {
-		j.Price, err = s.Price(id)
+		j.Price, err = s.JobPrice(id)
 	}
 	return j, err
 }

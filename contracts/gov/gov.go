@@ -118,8 +118,8 @@ type Council struct {
 // VotesNeeded is the least number that is more than two thirds of the members.
 func (c Council) VotesNeeded() int { return 2*len(c.Members)/3 + 1 }
 
-// Count returns how many of the votes are those of members.
-func (c Council) Count(votes []contracts.Key) (count int) {
+// CountVotes returns how many of the votes are those of members.
+func (c Council) CountVotes(votes []contracts.Key) (count int) {
 	for _, member := range c.Members {
 		if slices.Contains(votes, member.Operator) {
 			count++

@@ -65,7 +65,7 @@ func (d *deploy) expectRefund(payer rholang.Value, job uint64) error {
 	if !made {
 		return nil
 	}
-	price, err := dataset.Reader(d.ctx.Reader(dataset.Name).Get).Price(job)
+	price, err := dataset.Reader(d.ctx.Reader(dataset.Name).Get).JobPrice(job)
 	if price > 0 {
 		d.filled[place].owed = true
 	}

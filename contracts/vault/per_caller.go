@@ -9,8 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/vil"
 )
 
-// CallerSlotKey returns the key of a caller's copy of a slot, for proofs.
-func CallerSlotKey(vault string, id vil.SlotID, caller contracts.Key) string {
+func callerSlotKey(vault string, id vil.SlotID, caller contracts.Key) string {
 	return copyPrefix + SlotKey(vault, id) + "/" + caller.String()
 }
 
@@ -82,7 +81,7 @@ func (s callerStorage) copyKey(id vil.SlotID) (string, error) {
 		return "", nil
 	}
 	who, err := principal(s.ctx, "each caller has its own slot "+id.String())
-	return CallerSlotKey(s.vault, id, who), err
+	return callerSlotKey(s.vault, id, who), err
 }
 
 func (s callerStorage) Load(id vil.SlotID) (vil.Value, error) {
@@ -128,7 +127,7 @@ func (get Reader) CallerSlot(vault string, id vil.SlotID, caller contracts.Key) 
 	if err := contracts.CheckName(vault); err != nil {
 		return vil.Value{}, err
 	}
-	data, err := get(CallerSlotKey(vault, id, caller))
+	data, err := get(callerSlotKey(vault, id, caller))
 	switch {
 	case err != nil:
 		return vil.Value{}, err

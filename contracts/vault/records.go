@@ -107,7 +107,7 @@ func decodeEntry(name string, data []byte) (Entry, error) {
 	if !extended {
 		entry.Args, err = readKinds(r)
 	} else if entry.Signature, err = readSignature(r); err == nil {
-		entry.Args = entry.Signature.Given()
+		entry.Args = entry.Signature.GivenKinds()
 	}
 	if err != nil {
 		return Entry{}, err

@@ -122,8 +122,8 @@ type Signature struct {
 	OwnerOnly bool    `json:"owner_only,omitzero"`
 }
 
-// Given returns the kinds of the arguments that the caller gives.
-func (s Signature) Given() []vil.Kind {
+// GivenKinds returns the kinds of the arguments that the caller gives.
+func (s Signature) GivenKinds() []vil.Kind {
 	kinds := []vil.Kind{}
 	for _, arg := range s.Args {
 		if kind, ok := arg.given(); ok {

@@ -94,13 +94,13 @@ func (a *VaultExpose) encode(_ context.Context, s Signer) (contracts.Call, error
 	if err := cmp.Or(argsErr, returnsErr, programErr, signature.Check(a.Vault)); err != nil {
 		return contracts.Call{}, err
 	}
-	s.exposed[[2]string{a.Vault, a.Entry}] = vault.Entry{Name: a.Entry, Args: signature.Given()}
+	s.exposed[[2]string{a.Vault, a.Entry}] = vault.Entry{Name: a.Entry, Args: signature.GivenKinds()}
 	return Expose(a.Vault, a.Entry, program, signature), nil
 }
 
 // Expose returns the call in the form that protocol 1 has too, if that will do.
 func Expose(name, entry string, program vil.Program, signature vault.Signature) contracts.Call {
-	if kinds := signature.Given(); len(kinds) == len(signature.Args) && len(signature.Returns) == 0 && !signature.OwnerOnly {
+	if kinds := signature.GivenKinds(); len(kinds) == len(signature.Args) && len(signature.Returns) == 0 && !signature.OwnerOnly {
 		return vault.Expose(name, entry, program, kinds...)
 	}
 	return vault.ExposeWith(name, entry, program, signature)

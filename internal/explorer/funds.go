@@ -80,7 +80,7 @@ type holdings struct {
 // holdings lists the balances that are asked for, as long as their accounts' ids
 // start with a prefix.
 func (v *visit) holdings(request api.BalancesRequest, prefix string) (list holdings, err error) {
-	found, err := v.node.SomeHoldings(v.ctx, request)
+	found, err := v.node.HoldingsPage(v.ctx, request)
 	if err != nil {
 		return list, err
 	}

@@ -41,7 +41,7 @@ func (v *visit) proposals(council *gov.Council) (paged[proposalRow], error) {
 		if err != nil {
 			return rows, err
 		}
-		row := proposalRow{proposal, governance.Details(proposal.Change), nil, council.Count(proposal.Votes), time.Unix(int64(proposal.Expires), 0)}
+		row := proposalRow{proposal, governance.Details(proposal.Change), nil, council.CountVotes(proposal.Votes), time.Unix(int64(proposal.Expires), 0)}
 		for _, voter := range proposal.Votes {
 			row.Voters = append(row.Voters, council.NameOf(voter))
 		}

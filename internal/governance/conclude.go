@@ -117,7 +117,7 @@ func (s *session) adopt(order Order) error {
 		if err != nil {
 			return err
 		}
-		s.agenda[i].Votes = s.council.Count(proposal.Votes)
+		s.agenda[i].Votes = s.council.CountVotes(proposal.Votes)
 	}
 	if err := save(s.ctx, councilKey, s.council); err != nil || order.Settings == nil {
 		return err

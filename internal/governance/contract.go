@@ -91,7 +91,7 @@ func (c *Contract) Call(ctx *contracts.Context, method string, args []byte) ([]b
 		return nil, err
 	}
 	proposal.Votes = append(proposal.Votes, ctx.Caller())
-	agenda[slices.IndexFunc(agenda, func(i item) bool { return i.ID == proposal.ID })].Votes = council.Count(proposal.Votes)
+	agenda[slices.IndexFunc(agenda, func(i item) bool { return i.ID == proposal.ID })].Votes = council.CountVotes(proposal.Votes)
 	if err := cmp.Or(save(ctx, agendaKey, agenda), saveProposal(ctx, proposal, method, attribute("operator", ctx.Caller().String()))); err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 // readCommittee returns the newest committee. A node's word for it is checked
 // with the witness or the genesis, unless it names the one checked before.
 func (u *Upload) readCommittee(ctx context.Context) (dataset.Committee, error) {
-	c, err := u.wallet.Client().Committee(ctx, 0)
+	c, err := u.wallet.Client().NewestCommittee(ctx)
 	if err != nil {
 		return c, err
 	}
@@ -52,7 +52,7 @@ func (u *Upload) checkCommittee(ctx context.Context, claimed dataset.Committee) 
 	if witness == nil {
 		return claimed, nil
 	}
-	proved, err := witness.Committee(ctx, 0)
+	proved, err := witness.NewestCommittee(ctx)
 	// The witness reads later, and may find a newer one.
 	if err == nil && proved.Number <= claimed.Number && !sameCommittee(claimed, proved) {
 		err = fmt.Errorf("%w: the node at %s names other custodians than the chain proves", client.ErrUnverified, node.URL())

@@ -45,7 +45,7 @@ func (u *Upload) prepareRedeal(ctx context.Context) error {
 	if u.derive(d.Fingerprint[:saltSize]); u.Description.Fingerprint != d.Fingerprint {
 		return fmt.Errorf("%w: %q was published from other rows, columns or types; its key derives from exactly that table", dataset.ErrInvalidDeal, d.Name)
 	}
-	holder, err := node.Committee(ctx, d.ID)
+	holder, err := node.CommitteeOf(ctx, d.ID)
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func TestCommitteesChange(t *testing.T) {
 	rejoin := sync.OnceFunc(func() { n.vote(t, gov.Change{AddMember: &leaver}) })
 	second, err := upload.Run(within(t), func(_, _ int64) { rejoin() })
 	check(t, err)
-	if c := must(n.client.Committee(within(t), second.ID)); c.Number != 2 || second.Committee.Number != 2 {
+	if c := must(n.client.CommitteeOf(within(t), second.ID)); c.Number != 2 || second.Committee.Number != 2 {
 		t.Errorf("after a change in mid-upload: %+v", c)
 	}
 	job := n.open(t, n.alice, second.ID, question{job: filtervm.Job{Version: 2, Op: filtervm.Count, Budget: cost}})[0]

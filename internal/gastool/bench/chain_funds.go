@@ -83,7 +83,7 @@ func paramCase(long string) Case {
 		texts := slices.Repeat([]string{"supply:" + long + "." + long}, vault.MaxArgs)
 		return func(meter *gas.Meter) error {
 			signature := vault.Signature{Args: vault.ParseParams(texts...)}
-			signature.Given()
+			signature.GivenKinds()
 			return errors.Join(meter.Charge(op, vault.MaxArgs), signature.Check(long))
 		}, nil
 	}}

@@ -35,12 +35,6 @@ type Config struct {
 	Unhosted bool
 }
 
-// New starts a chain with the given outputs.
-func New(t testing.TB, outputs ...api.GenesisOutput) *Chain {
-	t.Helper()
-	return Start(t, Config{Genesis: api.Genesis{Outputs: outputs}})
-}
-
 // Start starts a chain that is closed when the test ends.
 func Start(t testing.TB, config Config) *Chain {
 	t.Helper()

@@ -82,7 +82,7 @@ func (l *Load) readDraws(ctx context.Context, node *client.Client, keyFiles []st
 func (l *Load) collude(ctx context.Context, node *client.Client, keyFiles []string) (*collusion, error) {
 	status, statusErr := node.Status(ctx)
 	d, datasetErr := node.Dataset(ctx, privateName)
-	committee, committeeErr := node.Committee(ctx, l.Record.Private)
+	committee, committeeErr := node.CommitteeOf(ctx, l.Record.Private)
 	deal, digest, dealErr := record.Deal(node.DatasetReader(ctx), l.Record.Private)
 	if err := errors.Join(statusErr, datasetErr, committeeErr, dealErr); err != nil {
 		return nil, err
