@@ -26,6 +26,7 @@ import (
 type checkedPackage struct {
 	types.Info
 	positions *token.FileSet
+	compiled  types.Importer
 	functions map[types.Object]*ast.FuncDecl
 }
 
@@ -54,8 +55,8 @@ var checkThisPackage = sync.OnceValues(func() (*checkedPackage, error) {
 		}
 		files = append(files, file)
 	}
-	compiled := importer.ForCompiler(p.positions, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
-	if _, err := (&types.Config{Importer: compiled}).Check("cli", p.positions, files, &p.Info); err != nil {
+	p.compiled = importer.ForCompiler(p.positions, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	if _, err := (&types.Config{Importer: p.compiled}).Check("cli", p.positions, files, &p.Info); err != nil {
 		return nil, err
 	}
 	for _, file := range files {
