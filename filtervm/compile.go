@@ -103,17 +103,16 @@ func (r resolver) constant(column Column, text string) (cell *big.Int, exact boo
 }
 
 func compareWithNumber(op Opcode, field int, number *big.Int, exact bool, column Column) *Expr {
-	// Unlike a constant true or false, these keep no missing cell, even negated.
+	// Unlike a constant true or false, a comparison with this keeps no missing cell, even negated.
 	least := -column.signBit()
-	none, all := LT(field, least), GE(field, least)
 	cell, err := column.cell(number, "")
 	switch below := err != nil; {
 	case exact && !below:
 		return comparison(op, field, cell)
 	case op == OpEQ, below && (op == OpLT || op == OpLE):
-		return none
+		return LT(field, least)
 	case op == OpNE, below:
-		return all
+		return GE(field, least)
 	case op == OpGT || op == OpGE: // the number lies between cell and cell + 1
 		return GT(field, cell)
 	}

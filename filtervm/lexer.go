@@ -58,11 +58,13 @@ func startsNumber(text string) bool {
 	return text != "" && strings.IndexByte("0123456789.-", text[0]) >= 0
 }
 
-func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) }
+func isUnit(r rune) bool {
+	return r == '%' || r == '$' || r >= utf8.RuneSelf && unicode.Is(unicode.Sc, r)
+}
 
 // cutNumeral splits off a number with its signs and units, or a date with its time.
 func cutNumeral(text string) (numeral, rest string) {
-	isAffix := func(r rune) bool { return isUnit(r) || r == '+' || r == '−' || r == '-' }
+	isAffix := func(r rune) bool { return isUnit(r) || isSign(r) }
 	if !startsNumber(strings.TrimLeftFunc(text, isAffix)) {
 		return "", text
 	}
@@ -78,7 +80,7 @@ func isPlainName(name string) bool {
 
 // tokenize splits text into tokens, of which the last is tokenEnd.
 func tokenize(text string, version int) ([]token, error) {
-	var tokens []token
+	tokens := make([]token, 0, min(len(text)+1, 2*maxComparisons+8))
 	for rest := text; ; {
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
 		if strings.HasPrefix(rest, "//") {

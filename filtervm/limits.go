@@ -19,6 +19,8 @@ const (
 
 	maxBoundBits = 248 // of a floor or a ceiling, so that a rounded result has at most 256
 	maxExponent  = 40  // of a literal such as 1e6
+
+	maxNumeralDigits = 100 // of a literal, with its separators
 )
 
 // Limits on the text of an expression.

@@ -3,8 +3,6 @@ package filtervm
 import (
 	"fmt"
 	"math/big"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -75,72 +73,16 @@ func parseMoment(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-var (
-	numeralPattern   = regexp.MustCompile(`^([-+−]?)(\p{Sc}?)([-+−]?)([\d.,_]{1,100})(?:[eE]([-+]?\d{1,3}))? ?([%\p{Sc}]?)$`)
-	thousandsPattern = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
-	commaPattern     = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+$`)
-)
-
-// number reads a number as files write it, times 10^Decimals.
-func (c Column) number(text string) (number *big.Int, exact bool, err error) {
-	if strings.HasPrefix(text, "0x") {
-		cell, exact, err := parseNumber(text, c.Decimals)
-		return bigUint(cell), exact, err
-	}
-	notANumber := fmt.Errorf("%w: %q is not a number", ErrInvalidValue, text)
-	parts := numeralPattern.FindStringSubmatch(text)
-	if parts == nil || parts[1] != "" && parts[3] != "" {
-		return nil, false, notANumber
-	}
-	if unit := parts[2] + parts[6]; unit != "" && unit != c.Unit {
-		return nil, false, fmt.Errorf("%w: column %q is not written in %s; give the number as its cells do", ErrInvalidValue, c.Name, unit)
-	}
-	digits, err := c.withoutCommas(strings.ReplaceAll(parts[4], "_", ""))
-	if err != nil {
-		return nil, false, err
-	}
-	whole, fraction, _ := strings.Cut(digits, ".")
-	number, ok := new(big.Int).SetString(whole+fraction, 10)
-	exponent, _ := strconv.Atoi(parts[5]) // none is zero
-	if !ok || max(exponent, -exponent) > maxExponent || c.Decimals < 0 || c.Decimals > MaxDecimals+meanDecimals {
-		return nil, false, notANumber
-	}
-	if sign := parts[1] + parts[3]; sign != "" && sign != "+" {
-		number.Neg(number)
-	}
-	shift := exponent + c.Decimals - len(fraction)
-	_, rest := number.DivMod(number.Mul(number, powerOfTen(max(shift, 0))), powerOfTen(max(-shift, 0)), new(big.Int))
-	return number, rest.Sign() == 0, nil
-}
-
-// withoutCommas drops thousands separators, or turns a decimal comma into a point.
-func (c Column) withoutCommas(digits string) (string, error) {
-	if !strings.Contains(digits, ",") {
-		return digits, nil
-	}
-	grouped, decimal := strings.ReplaceAll(digits, ",", ""), strings.NewReplacer(".", "", ",", ".").Replace(digits)
-	switch isGrouped, isDecimal := thousandsPattern.MatchString(digits), commaPattern.MatchString(digits); {
-	case isGrouped && isDecimal && c.Decimals > 0:
-		return "", fmt.Errorf("%w: the comma in %s may mean two things; write %s or %s", ErrInvalidValue, digits, grouped, decimal)
-	case isGrouped:
-		return grouped, nil
-	case isDecimal:
-		return decimal, nil
-	}
-	return digits, nil
-}
-
-func powerOfTen(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }
-
 // kindFor returns the kind of column that a literal suits, if that is not c's.
 func (c Column) kindFor(text string) (kind Kind, differs bool) {
 	_, isMoment := parseMoment(text)
+	_, isNumeral := scanNumeral(text)
 	switch {
 	case isMoment && len(text) > len(time.DateOnly):
 		kind = Timestamp
 	case isMoment:
 		kind = Date
-	case numeralPattern.MatchString(text) || strings.HasPrefix(text, "0x"):
+	case isNumeral || strings.HasPrefix(text, "0x"):
 		return Decimal, c.Kind == Category
 	case startsNumber(text) && !c.Kind.numeric():
 		return c.Kind, false // a misspelt date
