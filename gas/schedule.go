@@ -2,15 +2,15 @@ package gas
 
 // rows is the default schedule: name, base price, price per unit, the unit, and
 // what the price pays for. Each needs a case in internal/gastool/bench. A chain
-// keeps its own prices, so a change here reaches new chains only, and a new row
-// reaches old ones by being named in internal/protocol.
+// keeps its own prices, so a new or changed row reaches old chains only by being
+// named in internal/protocol.
 //
 // Work that mostly allocates is priced above its benchmark: in a full block the
 // heap grows, and each new page is a fault. `make gas-blocks` checks those.
 var rows = []row{
 	// Prices that change the state include their part of hashing and committing it.
 	{"tx.base", 10_000, 2, "byte", forTime},
-	{"tx.fee", 11_000, 0, "", forTime},
+	{"tx.fee", 26_000, 0, "", forTime},
 	{"tx.call", 500, 1, "byte", forTime},
 	{"tx.json", 1_000, 55, "byte", forTime},
 	{"tx.return", 0, 100, "byte", forSpace},
@@ -29,33 +29,34 @@ var rows = []row{
 	{"store.blob_keep", 0, 16, "byte", forSpace},
 
 	// A record is what lasts of one balance, output, receipt entry or event.
-	{"funds.attach", 30_000, 0, "", forTime},
+	{"funds.attach", 56_000, 0, "", forTime},
 	{"funds.move", 2_000, 0, "", forTime},
 	{"funds.asset", 2_500, 0, "", forTime},
 	{"funds.update", 48_000, 0, "", forTime},
-	{"funds.payout", 95_000, 0, "", forTime},
+	{"funds.payout", 155_000, 0, "", forTime},
 	{"funds.record", 0, 20_000, "record", forSpace},
 
-	// Deferred checks are priced as if the transaction were verified alone.
+	// Deferred checks are priced as a full block verifies them, in batches, on a
+	// processor without vector instructions.
 	{"zkvm.tx", 125_000, 1, "byte", forTime},
 	{"zkvm.step", 80, 0, "", forTime},
 	{"zkvm.move", 120, 10, "item", forTime},
-	{"zkvm.point", 2_100, 0, "", forTime},
+	{"zkvm.point", 4_400, 0, "", forTime},
 	{"zkvm.scalar", 150, 0, "", forTime},
 	{"zkvm.expression", 200, 80, "term", forTime},
 	{"zkvm.constrain", 400, 600, "term", forTime},
-	{"zkvm.commit", 2_200, 0, "", forTime},
-	{"zkvm.multiplier", 0, 2_000, "multiplier", forTime},
-	{"zkvm.encrypt", 8_000, 0, "", forTime},
-	{"zkvm.decrypt", 2_600, 0, "", forTime},
-	{"zkvm.flavor", 11_000, 0, "", forTime},
+	{"zkvm.commit", 6_800, 0, "", forTime},
+	{"zkvm.multiplier", 0, 1_640, "multiplier", forTime},
+	{"zkvm.encrypt", 46_000, 0, "", forTime},
+	{"zkvm.decrypt", 8_500, 0, "", forTime},
+	{"zkvm.flavor", 31_000, 0, "", forTime},
 	{"zkvm.input", 1_500, 10, "byte", forTime},
-	{"zkvm.output", 4_000, 8, "byte", forTime},
+	{"zkvm.output", 4_000, 14, "byte", forTime},
 	{"zkvm.log", 2_200, 3, "byte", forTime},
-	{"zkvm.signtx", 2_700, 0, "", forTime},
-	{"zkvm.call", 4_200, 3, "byte", forTime},
-	{"zkvm.branch", 5_000, 0, "", forTime},
-	{"zkvm.delegate", 6_200, 3, "byte", forTime},
+	{"zkvm.signtx", 8_800, 0, "", forTime},
+	{"zkvm.call", 9_500, 3, "byte", forTime},
+	{"zkvm.branch", 17_500, 0, "", forTime},
+	{"zkvm.delegate", 20_000, 3, "byte", forTime},
 
 	{"vil.run", 400, 10, "argument", forTime},
 	{"vil.parse", 100, 6, "byte", forTime},
@@ -137,7 +138,7 @@ var rows = []row{
 	{"rho.compile", 170, 0, "", forTime},
 	{"rho.step", 20, 0, "", forTime},
 	{"rho.variables", 0, 3, "variable", forTime},
-	{"rho.build", 100, 15, "element", forTime},
+	{"rho.build", 100, 32, "element", forTime},
 	{"rho.text", 20, 5, "word", forTime},
 	{"rho.convert", 60, 5, "byte", forTime},
 	{"rho.compare", 10, 40, "cell", forTime},
@@ -156,10 +157,10 @@ var rows = []row{
 	{"rho.ed25519", 80_000, 3, "byte", forTime},
 	{"rho.secp256k1", 300_000, 0, "", forTime},
 	{"rho.arguments", 1_000, 1_500, "cell", forTime},
-	{"rho.filter", 1_200, 120, "byte", forTime},
+	{"rho.filter", 1_200, 700, "byte", forTime},
 	{"rho.schema", 0, 10, "byte", forTime},
 	{"rho.guard", 500, 100_000, "error", forTime},
-	{"rho.address", 12_000, 0, "", forTime},
-	{"rho.payee", 45_000, 0, "", forTime},
+	{"rho.address", 3_500, 0, "", forTime},
+	{"rho.payee", 9_000, 0, "", forTime},
 	{"rho.leftovers", 500, 100, "cell", forTime},
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"reflect"
 
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/protocol"
@@ -27,6 +28,16 @@ type Genesis struct {
 	Params    Params                     `json:"params"`
 	Outputs   []GenesisOutput            `json:"outputs"`
 	Contracts map[string]json.RawMessage `json:"contracts,omitempty"`
+}
+
+// MarshalJSON implements [json.Marshaler]. If the genesis is of an earlier version
+// and has the default prices, it is written with the defaults of that version.
+func (g Genesis) MarshalJSON() ([]byte, error) {
+	if rules, err := protocol.Lookup(uint64(g.Version)); err == nil && reflect.DeepEqual(g.Params.Prices, gas.Default()) {
+		g.Params.Prices = rules.DefaultPrices()
+	}
+	type plain Genesis
+	return json.Marshal(plain(g))
 }
 
 // GenesisOutput is an output that exists from the start.

@@ -164,9 +164,15 @@ func Upgraded(settings *protocol.Settings) (*protocol.Settings, error) {
 	if err != nil {
 		return nil, err
 	}
+	defaults := rules.DefaultPrices()
 	for _, op := range rules.Prices {
 		if _, listed := current.Prices[op]; !listed {
-			current.Prices[op] = gas.Default().Price(gas.Named(op))
+			current.Prices[op] = defaults.Price(gas.Named(op))
+		}
+	}
+	for op, former := range rules.Repriced {
+		if current.Prices[op] == former {
+			current.Prices[op] = defaults.Price(gas.Named(op))
 		}
 	}
 	if rules.Governance && !slices.Contains(current.Contracts, gov.Name) {

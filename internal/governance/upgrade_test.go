@@ -2,6 +2,7 @@ package governance_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"reflect"
@@ -13,6 +14,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/gov"
+	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/internal/testkit/hosttest"
@@ -93,6 +95,42 @@ func TestEveryNodeAgreesAroundEachChange(t *testing.T) {
 	}
 }
 
+func TestAnUpgradeChangesOnlyThePricesThatTheChainDidNotChoose(t *testing.T) {
+	c := prepare(t, 1, 4).atProtocol1(1, 3)
+	chosen, first := map[string]gas.Price{"zkvm.branch": {Base: 5001}, "zkvm.call": {Base: 4200, PerUnit: 4}}, map[string]gas.Price{}
+	for _, op := range gas.Ops() {
+		if name := op.String(); !slices.Contains(protocol.Versions[1].Prices, name) {
+			first[name] = cmp.Or(chosen[name], protocol.Versions[0].DefaultPrices().Price(op))
+		}
+	}
+	if err := json.Unmarshal(must(json.Marshal(first)), c.config.Genesis.Params.Prices); err != nil {
+		t.Fatal(err)
+	}
+	c.start()
+	payment := func(gas uint64) []byte {
+		c.spent++
+		return c.purse.Build(c.purse.Pay(c.spent-1, apptest.Fee(gas, 0)))
+	}
+	before := c.Block(payment(5_000_000))[0].GasUsed
+	// This one is verified under the old prices, and included under the new.
+	waiting := payment(5_000_000)
+	must(c.App.Admit([][]byte{waiting}))
+	c.Block()
+	fresh := apptest.Query[api.Result](c.Chain, api.PathSimulate, payment(5_000_000)).GasUsed
+	if after := c.Block(waiting)[0].GasUsed; after != fresh || after == before {
+		t.Errorf("a payment took %d gas before the upgrade and takes %d after it, and one that waited took %d", before, fresh, after)
+	}
+	prices := c.status().Params.Prices
+	for _, op := range gas.Ops() {
+		if got, want := prices.Price(op), cmp.Or(chosen[op.String()], gas.Default().Price(op)); got != want {
+			t.Errorf("%s costs %+v, want %+v", op, got, want)
+		}
+	}
+	// Votes are bounded from the new prices: this is over a tenth of the old one.
+	cheaper := gov.Change{Set: map[string]string{"prices.zkvm.encrypt.base": "1000"}}
+	c.check(c.Block(c.ballots(cheaper, 0)...)[0], gov.ErrWouldHalt, "zkvm.encrypt")
+}
+
 func TestANodeThatMissedTheUpgradeDoesNotStart(t *testing.T) {
 	c, dir := prepare(t, 1, 0).atProtocol1(1, 3), t.TempDir()
 	machine := must(app.Open(dir, app.Options{}))
@@ -132,7 +170,7 @@ func TestABinaryStopsBeforeAVersionThatItLacks(t *testing.T) {
 	}
 
 	released, later := protocol.Versions, protocol.Latest()
-	later.Version++
+	later.Version, later.Prices, later.Repriced = later.Version+1, nil, nil
 	protocol.Versions = append(slices.Clone(released), later)
 	defer func() { protocol.Versions = released }()
 	c.Restart()

@@ -3,7 +3,14 @@
 // compares version numbers.
 package protocol
 
-import "fmt"
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/quintet-chain/quintet/gas"
+)
 
 // Newest is the version at which new chains start.
 const Newest = 2
@@ -27,8 +34,11 @@ type Rules struct {
 	Privacy bool
 
 	// Prices names the operations that this version adds. A chain that upgrades
-	// takes their default prices, which therefore never change once released.
+	// takes their default prices.
 	Prices []string
+	// Repriced has the former default of each price that this version changes. A
+	// chain that upgrades takes the new default wherever it still has the former.
+	Repriced map[string]gas.Price
 }
 
 // Versions holds the rules of each version, from 1.
@@ -47,7 +57,45 @@ var Versions = []Rules{
 			"rho.payee", "rho.leftovers", "rho.guard", "rho.address",
 			"funds.attach", "funds.move", "funds.asset", "funds.update", "funds.payout", "funds.record", "vil.param",
 		},
+		Repriced: map[string]gas.Price{
+			"tx.fee":          {Base: 11_000},
+			"zkvm.point":      {Base: 2_100},
+			"zkvm.commit":     {Base: 2_200},
+			"zkvm.multiplier": {PerUnit: 2_000},
+			"zkvm.encrypt":    {Base: 8_000},
+			"zkvm.decrypt":    {Base: 2_600},
+			"zkvm.flavor":     {Base: 11_000},
+			"zkvm.output":     {Base: 4_000, PerUnit: 8},
+			"zkvm.signtx":     {Base: 2_700},
+			"zkvm.call":       {Base: 4_200, PerUnit: 3},
+			"zkvm.branch":     {Base: 5_000},
+			"zkvm.delegate":   {Base: 6_200, PerUnit: 3},
+			"rho.build":       {Base: 100, PerUnit: 15},
+			"rho.filter":      {Base: 1_200, PerUnit: 120},
+		},
 	},
+}
+
+// DefaultPrices returns the schedule of a new chain of this version. Upgrades write
+// it into history, so it changes only through a later version's Prices and Repriced.
+func (r Rules) DefaultPrices() *gas.Schedule {
+	schedule := gas.Default()
+	if r.Version == Newest {
+		return schedule
+	}
+	prices := map[string]gas.Price{}
+	for _, op := range gas.Ops() {
+		prices[op.String()] = schedule.Price(op)
+	}
+	for _, later := range slices.Backward(Versions[r.Version:]) {
+		maps.Copy(prices, later.Repriced)
+		for _, op := range later.Prices {
+			delete(prices, op)
+		}
+	}
+	encoded, _ := json.Marshal(prices) // neither call fails on a map of prices
+	_ = schedule.UnmarshalJSON(encoded)
+	return schedule
 }
 
 // Lookup returns the rules of a version, or an error that names it.

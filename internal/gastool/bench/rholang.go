@@ -40,6 +40,7 @@ var (
 var rhoLoops = []rhoLoop{
 	{"step", "1", "x * x / x" + strings.Repeat(" * x / x", 50), rhoFlat},
 	{"build", "list", "x ++ x", rhoLengths},
+	{"build", "list", "x.slice(1, 80000)", rhoLengths[2:]},
 	{"build", "1000", "x" + strings.Repeat(" + x", 50), rhoFlat},
 	{"text", "text", "x ++ x", rhoBytes[1:]},
 	{"convert", "text", "x.slice(1, 9999999)", rhoBytes[1:]},
@@ -57,6 +58,7 @@ var rhoLoops = []rhoLoop{
 	{"guard", "[]", "run match x { _ where x." + strings.Repeat("a", 64) + "() => Nil }", []int{1}},
 	{"guard", "BigInt(" + strings.Repeat("9", 2400) + ")", "run match x { _ where x.toInt() => Nil }", []int{1}},
 	{"address", `"` + strings.Repeat("z", 80) + `"`, `run address!("validate", x, *sink)`, rhoFlat},
+	{"address", `"1111AtahZeefej4tvVR6ti9TJtv8yxLebT31SCEVDCKMNikBk5r3g"`, `run address!("validate", x, *sink)`, rhoFlat},
 	{"address", "*sink", `run address!("fromUnforgeable", x, *sink)`, rhoFlat},
 	{"address", "text.toUtf8Bytes()", `run address!("fromPublicKey", x, *sink)`, []int{32}},
 	{"thread", "0", "run match x {}", rhoFlat},
@@ -190,10 +192,25 @@ func rhoChainCases() (cases []Case) {
 		amounts := slices.Repeat([]string{"340282366920938463463.374607431768211455"}, items)
 		add("rho.arguments", items, func() error { _, err := vil.ParseValue(vil.KindVector, amounts...); return err })
 	}
-	for _, terms := range []int{1, 40} {
-		expression, schema := strings.Repeat("a>1 or ", terms)+"a>2", filtervm.Schema{{Name: "a", Width: 8}}
-		add("rho.filter", len(expression), func() error { _, err := filtervm.Compile(expression, schema); return err })
+	filter := func(version int, column filtervm.Column, expression string) {
+		column.Name = "a"
+		add("rho.filter", len(expression), func() error {
+			_, err := filtervm.Job{Version: version}.Compile(expression, filtervm.Schema{column})
+			return err
+		})
 	}
+	// A list is the most literals for the fewest bytes. The slowest are those that
+	// first fail as a value of their column.
+	list := func(field, literal string) string { return field + " in(" + strings.Repeat(literal+",", 63) + literal + ")" }
+	for version := 1; version <= filtervm.JobVersion; version++ {
+		filter(version, filtervm.Column{Width: 8}, "a>1")
+		filter(version, filtervm.Column{Width: 8}, list("a", "1"))
+		filter(version, filtervm.Column{Kind: filtervm.Date, Width: 22}, list("field[0]", "1"))
+	}
+	filter(filtervm.JobVersion, filtervm.Column{Width: 8}, list("a", "-1e40"))
+	filter(filtervm.JobVersion, filtervm.Column{Width: 8}, list("a", "a"))
+	filter(filtervm.JobVersion, filtervm.Column{Kind: filtervm.Timestamp, Width: 40}, list("a", "a"))
+	filter(filtervm.JobVersion, filtervm.Column{Kind: filtervm.Timestamp, Width: 40}, list("field[0]", "1"))
 	for _, columns := range []int{16, 1024} {
 		schema := make(filtervm.Schema, columns)
 		for i := range schema {

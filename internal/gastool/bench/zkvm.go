@@ -21,6 +21,8 @@ func zkvmCases() []Case {
 		zkvmText("zkvm.scalar", 0, "scalar:-3"+strings.Repeat(" dup mul neg neg", 5000)+" drop"),
 		zkvmCode("zkvm.point", 0, 200, func(b *zkvm.Builder, _ int) { b.Push(zkvmPoint()).Op(zkvm.OpDrop) }),
 		zkvmText("zkvm.commit", 0, "point:commit(1, 1)"+strings.Repeat(" dup var drop", 200)+" drop"),
+		// A commitment that a constraint uses is multiplied as well as decoded.
+		zkvmText("zkvm.commit", 0, "point:commit(0, 1)"+strings.Repeat(" dup var"+strings.Repeat(" peek:1 var zkadd", 3)+" scalar:0 const zkeq verify", 50)+" drop"),
 		zkvmText("zkvm.decrypt", 0, "point:commit(-1)"+strings.Repeat(" scalar:-1 decrypt", 200)+" drop"),
 		zkvmText("zkvm.signtx", 0, "point:key(2)"+strings.Repeat(" dup contract:0 signtx", 200)+" drop"),
 		zkvmText("zkvm.branch", 0, "point:key(2) point:key(3) point:or(key(2), key(3))"+
@@ -28,10 +30,14 @@ func zkvmCases() []Case {
 		zkvmCode("zkvm.flavor", 0, 50, func(b *zkvm.Builder, i int) {
 			b.Import(1<<63, zkvmKey.Predicate(), []byte("a"), fmt.Append(nil, i)).Retire()
 		}),
-		zkvmCode("zkvm.encrypt", 0, 40, func(b *zkvm.Builder, _ int) {
+		zkvmCode("zkvm.encrypt", 0, 1, func(b *zkvm.Builder, _ int) {
 			key, value := zkvm.NewBlindingKey(), zkvm.RandomScalar()
 			x, f := key.Points()
-			b.Push(x, f).Commit(zkvm.Opening{Value: value, Blinding: key.Blinding}).Push(key.Prove(value)).Op(zkvm.OpEncrypt, zkvm.OpDrop)
+			b.Push(x, f).Commit(zkvm.Opening{Value: value, Blinding: key.Blinding}).Push(key.Prove(value))
+			for range 40 {
+				b.Peek(3).Peek(3).Peek(3).Peek(3).Op(zkvm.OpEncrypt, zkvm.OpDrop)
+			}
+			b.Op(zkvm.OpDrop, zkvm.OpDrop, zkvm.OpDrop, zkvm.OpDrop)
 		}),
 	}
 	for _, bytes := range []int{0, 1 << 20} {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,6 +18,7 @@ import (
 
 	"github.com/quintet-chain/quintet/abci"
 	"github.com/quintet-chain/quintet/app"
+	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/node"
@@ -92,6 +92,7 @@ func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
 			}
 
 			ctx, network, node := start(t, testnet.Config{Home: home})
+			checkDefaultPrices(ctx, t, node)
 			load, err := workload.Open(home, record.Load)
 			must(t, err)
 			must(t, load.Check(ctx, node))
@@ -111,6 +112,21 @@ func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
 	}
 }
 
+// checkDefaultPrices holds a new genesis of the stored chain's version to its prices.
+func checkDefaultPrices(ctx context.Context, t *testing.T, node *client.Client) {
+	status, err := node.Status(ctx)
+	must(t, err)
+	written, err := json.Marshal(api.Genesis{Version: int(status.Protocol), Params: api.DefaultParams()})
+	must(t, err)
+	genesis, err := api.ParseGenesis(written)
+	must(t, err)
+	for _, op := range gas.Ops() {
+		if got, want := genesis.Params.Prices.Price(op), status.Params.Prices.Price(op); got != want {
+			t.Errorf("%s costs %+v on a new chain of protocol %d, and %+v on the stored one", op, got, status.Protocol, want)
+		}
+	}
+}
+
 // checkUpgraded also pins the prices that an upgrade gives an old chain. They are
 // in its history, so they cannot follow the default schedule.
 func checkUpgraded(ctx context.Context, t *testing.T, node *client.Client) {
@@ -121,9 +137,10 @@ func checkUpgraded(ctx context.Context, t *testing.T, node *client.Client) {
 	}
 	var added []string
 	for _, op := range gas.Ops() {
-		if price := status.Params.Prices.Price(op); price.Base == math.MaxUint64 {
-			t.Errorf("%s has no price; name it in internal/protocol", op)
-		} else if slices.Contains(protocol.Latest().Prices, op.String()) {
+		_, repriced := protocol.Latest().Repriced[op.String()]
+		if price := status.Params.Prices.Price(op); price != gas.Default().Price(op) {
+			t.Errorf("%s costs %+v, unlike on a new chain; name it in internal/protocol", op, price)
+		} else if repriced || slices.Contains(protocol.Latest().Prices, op.String()) {
 			added = append(added, fmt.Sprint(op, " ", price.Base, " ", price.PerUnit))
 		}
 	}

@@ -103,10 +103,11 @@ func (c *Chain) commit(seconds uint64) {
 }
 
 func (c *Chain) env() contracts.Env {
+	prices := c.Protocol.DefaultPrices()
 	return contracts.Env{
 		ChainID: c.ChainID, Protocol: c.Protocol, Height: c.Height, Time: c.Time, State: c.state, Outbox: &c.outbox,
 		TxID:  sha256.Sum256([]byte(store.Number(c.txs))),
-		Meter: gas.NewMeter(c.GasLimit), JobMeter: gas.NewMeter(c.JobGasLimit),
+		Meter: prices.NewMeter(c.GasLimit), JobMeter: prices.NewMeter(c.JobGasLimit),
 	}
 }
 
