@@ -21,6 +21,7 @@ import (
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/explorer/faucet"
 	"github.com/quintet-chain/quintet/internal/node"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/internal/testkit/golden"
@@ -31,8 +32,8 @@ import (
 )
 
 // Each archive in testdata is the home of a stopped one-validator testnet, as a
-// release left it: genesis, blocks, database, keys and wallets. Its keys are
-// public, and good for nothing but this test.
+// release left it: genesis, blocks, database, keys and wallets. Its keys and
+// tokens are public, and good for nothing but this test.
 const (
 	archives   = "testdata/home-*.tar.zst"
 	recordFile = "record.json"
@@ -42,36 +43,69 @@ const (
 type stored struct {
 	Load      workload.Record
 	Encrypted wallet.Address // of the key "encrypted"
+	// Belongings is nil in a home of format 1.
+	Belongings *belongings `json:",omitempty"`
 }
 
-func start(t *testing.T, config testnet.Config) (context.Context, testnettest.Network, *client.Client) {
+// chain is a running testnet.
+type chain struct {
+	testnettest.Network
+	ctx  context.Context
+	node *client.Client
+}
+
+func start(t *testing.T, config testnet.Config) chain {
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	t.Cleanup(cancel)
 	network := testnettest.StartConfig(t, config)
 	node, err := client.New(network.RPC[0])
 	must(t, err)
-	return ctx, network, node
+	return chain{network, ctx, node}
 }
 
-// TestRecordAHome adds the archive that QUINTET_RECORD names, for a new format.
+func (c chain) do(t *testing.T, stages ...func(context.Context, *client.Client) error) {
+	t.Helper()
+	for _, stage := range stages {
+		must(t, stage(c.ctx, c.node))
+	}
+}
+
+// TestRecordAHome adds the archive that QUINTET_RECORD names, for a new format,
+// and then tries it. It has one dataset, since each takes 5 MB for its key alone.
 func TestRecordAHome(t *testing.T) {
 	path := os.Getenv("QUINTET_RECORD")
 	if path == "" {
 		t.Skip("QUINTET_RECORD is not set")
 	}
 	home := t.TempDir()
-	ctx, network, node := start(t, testnet.Config{Home: home, Validators: 1})
+	c := start(t, testnet.Config{Home: home, Validators: 1, Genesis: func(genesis *api.Genesis) error {
+		testnettest.Protocol1(genesis)
+		_, err := faucet.Fund(home, genesis, []string{workload.TillKey, saver, partner})
+		return err
+	}})
 	load, err := workload.Open(home, workload.Record{Seed: 1})
 	must(t, err)
-	must(t, load.Everything(ctx, node))
+	c.do(t, load.Deploy, load.Round)
+	must(t, c.Stop())
+
+	c = start(t, testnet.Config{Home: home, Upgrade: true})
+	load.Shared = true
+	c.do(t, load.PublishPrivate, load.Round, load.Vote)
+	for range 3 { // one job is answered, one rejected and one cancelled
+		c.do(t, load.Request, load.Trade)
+	}
+	c.do(t, load.Request)
+	kept := c.storeBelongings(t, load)
+	c.do(t, load.Settle)
 	ring, err := wallet.OpenKeyring(home)
 	must(t, err)
 	key, err := ring.Create("encrypted", passphrase)
 	must(t, err)
-	record, err := json.Marshal(stored{load.Record, key.Address()})
-	must(t, errors.Join(err, network.Stop(), os.WriteFile(filepath.Join(home, recordFile), record, 0o600)))
-	must(t, os.Remove(filepath.Join(network.NodeHome(0), "node.log")))
+	record, err := json.Marshal(stored{load.Record, key.Address(), kept})
+	must(t, errors.Join(err, c.Stop(), os.WriteFile(filepath.Join(home, recordFile), record, 0o600)))
+	must(t, os.Remove(filepath.Join(c.NodeHome(0), "node.log")))
 	pack(t, home, path)
+	testStoredHome(t, path)
 }
 
 func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
@@ -81,35 +115,43 @@ func TestStoredHomesOpenReplayAndContinue(t *testing.T) {
 	}
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			home := unpack(t, path)
-			var record stored
-			data, err := os.ReadFile(filepath.Join(home, recordFile))
-			must(t, errors.Join(err, json.Unmarshal(data, &record)))
-			ring, err := wallet.OpenKeyring(home)
-			must(t, err)
-			if key, err := ring.Key("encrypted", passphrase); err != nil || key.Address() != record.Encrypted {
-				t.Errorf("the encrypted key: %v", err)
-			}
-
-			ctx, network, node := start(t, testnet.Config{Home: home})
-			checkDefaultPrices(ctx, t, node)
-			load, err := workload.Open(home, record.Load)
-			must(t, err)
-			must(t, load.Check(ctx, node))
-			must(t, load.Round(ctx, node))
-			must(t, network.Stop())
-
-			ctx, network, node = start(t, testnet.Config{Home: home, Upgrade: true})
-			checkUpgraded(ctx, t, node)
-			load.Shared = true // with the faucet, which has funded the operator
-			// The new job runs on the stored ciphertexts and key pieces.
-			must(t, load.OpenJob(ctx, node))
-			must(t, load.Round(ctx, node))
-			must(t, load.Settle(ctx, node))
-			must(t, load.Check(ctx, node))
-			replay(ctx, t, network)
+			t.Parallel()
+			testStoredHome(t, path)
 		})
 	}
+}
+
+func testStoredHome(t *testing.T, path string) {
+	home := unpack(t, path)
+	var record stored
+	data, err := os.ReadFile(filepath.Join(home, recordFile))
+	must(t, errors.Join(err, json.Unmarshal(data, &record)))
+	ring, err := wallet.OpenKeyring(home)
+	must(t, err)
+	if key, err := ring.Key("encrypted", passphrase); err != nil || key.Address() != record.Encrypted {
+		t.Errorf("the encrypted key: %v", err)
+	}
+	load, err := workload.Open(home, record.Load)
+	must(t, err)
+
+	c := start(t, testnet.Config{Home: home})
+	checkDefaultPrices(c.ctx, t, c.node)
+	// In either format, a new job runs on the stored ciphertexts and key pieces.
+	if record.Belongings == nil {
+		c.do(t, load.Check, load.Round)
+		must(t, c.Stop())
+		c = start(t, testnet.Config{Home: home, Upgrade: true})
+		checkUpgraded(c.ctx, t, c.node)
+		load.Shared = true // with the faucet, which has funded the operator
+		c.do(t, load.OpenJob, load.Round, load.Settle, load.Check)
+	} else {
+		load.Shared = true
+		c.useBelongings(t, load, record.Belongings)
+		// By now the stored request has lapsed, if it is a week old, and a new one stands in.
+		c.do(t, load.Settle, load.Check, load.Request, load.Trade, load.Vote, load.Round, load.Settle, load.Check)
+		must(t, load.CheckDraws(c.ctx, c.node, node.CustodianKeyFile(c.NodeHome(0))))
+	}
+	replay(c.ctx, t, c.Network)
 }
 
 // checkDefaultPrices holds a new genesis of the stored chain's version to its prices.

@@ -48,7 +48,7 @@ func newSoak(t *testing.T) *soak {
 	must(t, err)
 	genesis, err := api.ParseGenesis(doc.AppState)
 	must(t, err)
-	must(t, testnettest.Protocol1(genesis))
+	testnettest.Protocol1(genesis)
 	doc.ConsensusParams.Version.App = 1
 	doc.AppState, err = json.Marshal(genesis)
 	must(t, err)

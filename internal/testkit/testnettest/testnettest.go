@@ -2,14 +2,11 @@
 package testnettest
 
 import (
-	"encoding/json"
-	"errors"
 	"slices"
 	"testing"
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts/gov"
-	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/protocol"
 	"github.com/quintet-chain/quintet/testnet"
 )
@@ -44,18 +41,9 @@ func StartConfig(t testing.TB, config testnet.Config) Network {
 	return Network{network, config.Home}
 }
 
-// Protocol1 turns a new genesis into one of protocol 1, without its successor's
-// contract and prices.
-func Protocol1(genesis *api.Genesis) error {
-	genesis.Version = 1
+// Protocol1 turns a new genesis into one of protocol 1.
+func Protocol1(genesis *api.Genesis) {
+	genesis.Version, genesis.Params.Prices = 1, protocol.Versions[0].DefaultPrices()
 	genesis.Params.Contracts = slices.DeleteFunc(genesis.Params.Contracts, func(name string) bool { return name == gov.Name })
 	delete(genesis.Contracts, gov.Name)
-	prices := map[string]gas.Price{}
-	for _, op := range gas.Ops() {
-		if !slices.Contains(protocol.Latest().Prices, op.String()) {
-			prices[op.String()] = genesis.Params.Prices.Price(op)
-		}
-	}
-	encoded, err := json.Marshal(prices)
-	return errors.Join(err, json.Unmarshal(encoded, genesis.Params.Prices))
 }

@@ -30,6 +30,12 @@ type Draw struct {
 	Split bool
 }
 
+// CheckDraws is the part of [Books.Check] that holds whoever else uses the chain.
+func (l *Load) CheckDraws(ctx context.Context, node *client.Client, custodianKeys ...string) error {
+	draws, err := l.readDraws(ctx, node, custodianKeys)
+	return errors.Join(err, checkDraws(draws))
+}
+
 func checkDraws(draws []Draw) error {
 	served := map[privacy.Draw]uint64{}
 	for _, d := range draws {

@@ -21,6 +21,8 @@ import (
 type Funds struct {
 	Pool uint64 `json:"pool"` // coin in a frozen vault, which has minted a share for each
 	Jar  uint64 `json:"jar"`  // the owner's asset, in a Rholang purse
+	// Foreign is for a test to note the coin that it has left in Rholang itself.
+	Foreign uint64 `json:"foreign,omitempty"`
 }
 
 const (
@@ -160,7 +162,8 @@ func (l *Load) checkFunds(ctx context.Context, node *client.Client) error {
 		asset    contracts.Asset
 	}
 	got, want := map[place]uint64{}, map[place]uint64{
-		{vault.Name, contracts.Coin}: funds.Pool, {rho.Name, l.asset(owner)}: funds.Jar, {dataset.Name, contracts.Coin}: l.Record.escrow(),
+		{vault.Name, contracts.Coin}: funds.Pool, {dataset.Name, contracts.Coin}: l.Record.escrow(),
+		{rho.Name, l.asset(owner)}: funds.Jar, {rho.Name, contracts.Coin}: funds.Foreign,
 	}
 	maps.DeleteFunc(want, func(_ place, amount uint64) bool { return amount == 0 })
 	for _, holding := range holdings {
