@@ -24,8 +24,9 @@ type transaction struct {
 	calls   []contracts.Call
 	// intrinsic is the gas for all but the calls; for a refused transaction, as
 	// much of it as was spent.
-	intrinsic uint64
-	err       error // why it can never be valid
+	intrinsic   uint64
+	multipliers int   // of its proof
+	err         error // why it can never be valid
 }
 
 // weight is about the memory that a valid transaction holds. Its size would not
@@ -72,7 +73,7 @@ func (c *chain) read(tx *transaction, raw []byte, program, rest *gas.Meter) (*zk
 	if err != nil {
 		return nil, err
 	}
-	tx.id = result.TxID
+	tx.id, tx.multipliers = result.TxID, result.Multipliers
 	if tx.effects, err = ledger.ReadLog(result); err != nil {
 		return nil, err
 	}

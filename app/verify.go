@@ -18,6 +18,9 @@ const (
 	// A longer one would share little more, and outgrow the processor's cache.
 	maxBatchTxs = 64
 	maxBatchGas = 1_000_000_000
+	// A batch multiplies all the generators of its largest proof, and gas counts on
+	// sharing that. So proofs of more multipliers than this wait for each other.
+	maxSmallProof = 512
 	// minShare is the fewest transactions worth another core: a batch shares
 	// most of its work, and splitting it repeats that part.
 	minShare = 16
@@ -89,19 +92,26 @@ func (a *App) forget(txs ...*transaction) {
 	}
 }
 
-func (v *verification) work(indexes []int) {
-	var (
-		batch    []int
-		checks   []*zkvm.Checks
-		batchGas uint64
-	)
-	settle := func() {
-		for i, err := range v.verifyBatch(batch, checks) {
-			v.txs[batch[i]].err = err
-			v.noteFault(err)
-		}
-		batch, checks, batchGas = nil, nil, 0
+// batch is transactions whose checks are still to be settled.
+type batch struct {
+	indexes []int
+	checks  []*zkvm.Checks
+	gas     uint64
+}
+
+func (v *verification) settle(b *batch) {
+	if len(b.indexes) == 0 {
+		return
 	}
+	for i, err := range v.verifyBatch(b.indexes, b.checks) {
+		v.txs[b.indexes[i]].err = err
+		v.noteFault(err)
+	}
+	*b = batch{}
+}
+
+func (v *verification) work(indexes []int) {
+	var small, large batch
 	for _, i := range indexes {
 		if v.gasLeft.Load() < 0 {
 			v.txs[i] = &transaction{err: api.ErrBusy}
@@ -116,14 +126,17 @@ func (v *verification) work(indexes []int) {
 		if v.noteFault(tx.err); tx.err != nil {
 			continue
 		}
-		batch, checks, batchGas = append(batch, i), append(checks, pending), batchGas+tx.intrinsic
-		if len(batch) == maxBatchTxs || batchGas >= maxBatchGas {
-			settle()
+		b := &small
+		if tx.multipliers > maxSmallProof {
+			b = &large
+		}
+		b.indexes, b.checks, b.gas = append(b.indexes, i), append(b.checks, pending), b.gas+tx.intrinsic
+		if len(b.indexes) == maxBatchTxs || b.gas >= maxBatchGas {
+			v.settle(b)
 		}
 	}
-	if len(batch) > 0 {
-		settle()
-	}
+	v.settle(&small)
+	v.settle(&large)
 }
 
 func (v *verification) noteFault(err error) {
