@@ -21,7 +21,8 @@ func (c *cli) gasBenchCommand() *cobra.Command {
 		Use: "bench [VM|OPERATION]...", Short: "Time every priced operation on its worst input",
 		Long: "Time every priced operation, or those named, on its worst input at several sizes, and show\n" +
 			"the slowest case for its gas. The aim is one nanosecond a gas. Use an idle machine.\n" +
-			"ZkVM transactions are timed in batches, as a full block verifies them, and also alone.",
+			"ZkVM transactions are timed in batches, as a full block verifies them, and also alone.\n" +
+			"Proofs and FHE are priced for the portable path, so only that can find them overpriced.",
 		Example: "  quintet gas bench --quick\n  quintet gas bench vil store.write --sizes",
 	}
 	quick := cmd.Flags().Bool("quick", false, "take under a minute, and be less exact")
@@ -41,12 +42,12 @@ func gasWriteBench(w io.Writer, result bench.Result, sizes bool) {
 		fmt.Fprint(table, "OPERATION\tSIZE\tGAS\tNS\tNS/GAS\n")
 		for i, op := range slices.Concat(result.Operations, result.Space) {
 			remark := ""
-			switch ratio := op.Rate / result.Median; {
+			switch {
 			case i >= len(result.Operations):
 				remark = "  priced for space"
-			case ratio > bench.MaxRatio:
+			case op.Rate > bench.MaxRatio*result.Median:
 				remark = "  underpriced"
-			case ratio < bench.MinRatio:
+			case result.Overpriced(op):
 				remark = "  overpriced"
 			}
 			for _, m := range op.Cases {

@@ -1,6 +1,9 @@
 package bench
 
 import (
+	"encoding/json"
+	"flag"
+	"fmt"
 	"runtime"
 	"runtime/metrics"
 	"slices"
@@ -9,20 +12,22 @@ import (
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/contracts"
+	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/zkvm"
 )
 
-const maxBlockTime = 1500 * time.Millisecond
+var median = flag.Float64("median", 0, "the median ns per gas of 'gas bench' on this machine; 0 measures it")
 
 // blockChain is the real state machine, on a state of stateKeys outputs.
 type blockChain struct {
 	*apptest.Chain
-	b     *testing.B
-	purse *apptest.Purse
-	spent int
+	b        *testing.B
+	purse    *apptest.Purse
+	spent    int
+	datasets uint64
 }
 
 // program adds to a transaction that has paid its fee.
@@ -32,9 +37,14 @@ type program func(b *zkvm.Builder)
 type transaction func(ledger.Fee) *zkvm.Builder
 
 func newBlockChain(b *testing.B) *blockChain {
-	purse := apptest.NewPurse(b, 8000)
+	purse := apptest.NewPurse(b, 16_000)
 	outputs := append(purse.Genesis, slices.Repeat(purse.Genesis[:1], stateKeys-len(purse.Genesis))...)
 	genesis := api.Genesis{Outputs: outputs, Contracts: datasettest.Genesis(b, datasettest.Params(4))}
+	member := gov.Member{Name: "member", Operator: contracts.Key(purse.Key.Predicate()), ConsensusKey: contracts.Key{1}}
+	var err error
+	if genesis.Contracts[gov.Name], err = json.Marshal(gov.Genesis{Members: []gov.Member{member}}); err != nil {
+		b.Fatal(err)
+	}
 	return &blockChain{Chain: apptest.Start(b, apptest.Config{Genesis: genesis}), b: b, purse: purse}
 }
 
@@ -84,17 +94,24 @@ func (c *blockChain) runaway(call contracts.Call) [][]byte {
 	return [][]byte{c.purse.Build(c.calling(1, always(call))(apptest.Fee(api.DefaultParams().BlockGas, 0)))}
 }
 
-// fill returns as many transactions as a block has gas and bytes for.
-func (c *blockChain) fill(next transaction) (txs [][]byte) {
+// fill returns as many transactions as a block has gas and bytes for, in rounds
+// of one of each kind.
+func (c *blockChain) fill(kinds ...transaction) (txs [][]byte) {
 	params := api.DefaultParams()
-	sample := c.purse.Build(next(apptest.Fee(params.BlockGas, 0)))
-	simulated := apptest.Query[api.Result](c.Chain, api.PathSimulate, sample)
-	if !simulated.Applied {
-		c.b.Fatal(simulated.Log)
+	limits, roundGas, roundBytes := make([]uint64, len(kinds)), uint64(0), 0
+	for i, next := range kinds {
+		sample := c.purse.Build(next(apptest.Fee(params.BlockGas, 0)))
+		simulated := apptest.Query[api.Result](c.Chain, api.PathSimulate, sample)
+		if !simulated.Applied {
+			c.b.Fatal(simulated.Log)
+		}
+		limits[i] = simulated.GasUsed + simulated.GasUsed/1000
+		roundGas, roundBytes = roundGas+limits[i], roundBytes+len(sample)
 	}
-	limit := simulated.GasUsed + simulated.GasUsed/1000
-	for range min(params.BlockGas/limit, uint64(params.BlockBytes/len(sample))) {
-		txs = append(txs, c.purse.Build(next(apptest.Fee(limit, 0))))
+	for range min(params.BlockGas/roundGas, uint64(params.BlockBytes/roundBytes)) {
+		for i, next := range kinds {
+			txs = append(txs, c.purse.Build(next(apptest.Fee(limits[i], 0))))
+		}
 	}
 	return txs
 }
@@ -121,6 +138,14 @@ func watchHeap() (growth func() uint64) {
 // BenchmarkBlocks verifies, executes and commits full blocks on one core. The
 // node has seen none of their transactions before.
 func BenchmarkBlocks(b *testing.B) {
+	if *median == 0 {
+		result, err := Run(b.Context(), Options{Quick: true})
+		if err != nil {
+			b.Fatal(err)
+		}
+		*median = result.Median
+		fmt.Printf("median: %.2f ns/gas on %s\n", result.Median, result.Path)
+	}
 	c := newBlockChain(b)
 	for _, worst := range worstBlocks(c) {
 		b.Run(worst.name, func(b *testing.B) {
@@ -143,8 +168,9 @@ func BenchmarkBlocks(b *testing.B) {
 			b.ReportMetric(float64(used)/1e6, "Mgas")
 			b.ReportMetric(float64(len(txs)), "txs")
 			b.ReportMetric(float64(peak>>20), "peak-MiB")
-			if elapsed > maxBlockTime {
-				b.Errorf("%d gas took %s and %d MiB", used, elapsed, peak>>20)
+			ratio := float64(elapsed) / float64(used) / *median
+			if b.ReportMetric(ratio, "medians"); ratio > MaxRatio {
+				b.Errorf("%d gas took %s, which is %.2f times the median rate", used, elapsed, ratio)
 			}
 		})
 	}

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/gas"
+	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 )
 
 // Running the smallest case of each shows that it charges what it claims to.
@@ -46,6 +48,22 @@ func TestSummaryTakesEachOperationsWorstCase(t *testing.T) {
 	got := summarize(chosen, measured)
 	if got.Median != 1 || got.Slowest != (Extreme{"vil.mul", 3}) || got.Fastest != (Extreme{"vil.sub", 0.25}) || len(got.Space) != 1 || got.Path == "" {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAnOperationIsOverpricedOnlyWhereItIsSlowest(t *testing.T) {
+	for _, c := range []struct {
+		op   Operation
+		want bool
+	}{
+		{Operation{VM: "vil", Rate: 0.5}, false},
+		{Operation{VM: "vil", Rate: 0.4}, true},
+		{Operation{VM: "zkvm", Rate: 0.4}, simd.Active() == simd.Portable},
+		{Operation{VM: "filter", Rate: 0.4}, rns.Active() == rns.Portable},
+	} {
+		if got := (Result{Median: 2}).Overpriced(c.op); got != c.want {
+			t.Errorf("%+v: got %v", c.op, got)
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/quintet-chain/quintet/filtervm"
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/fhe"
+	"github.com/quintet-chain/quintet/internal/crypto/privacy"
 )
 
 func filterPlanCases() []Case {
@@ -45,7 +46,7 @@ func filterPlanCases() []Case {
 }
 
 // filterTableCases plan what version 2 adds: two columns compared, with equal
-// decimals and without, and the most groups that a sum and a median may have.
+// decimals and without, the most groups that a sum and a median may have, and noise.
 func filterTableCases() (cases []Case) {
 	schema := filtervm.Schema{
 		{Kind: filtervm.Signed, Width: 63, Nullable: true}, {Width: 64}, {Kind: filtervm.Decimal, Width: 40, Decimals: 3},
@@ -60,6 +61,8 @@ func filterTableCases() (cases []Case) {
 		{74, filtervm.Job{Op: filtervm.Count}, filtervm.CompareFields(filtervm.OpGEField, 0, 2)},
 		{129 * 16, filtervm.Job{Op: filtervm.Sum, Field: 4, Grouped: true, GroupBy: 3}, nil},
 		{129 * 63, filtervm.Job{Op: filtervm.Median, Grouped: true, GroupBy: 3}, nil},
+		{64, filtervm.Job{Op: filtervm.Sum, Field: 1, Budget: privacy.WholeRho}, nil},
+		{64, filtervm.Job{Op: filtervm.Median, Field: 1, Budget: privacy.WholeRho}, nil},
 	} {
 		cases = append(cases, Case{Op: gas.Named("filter.plan_bit"), Size: c.bits, Prepare: func() (_ Workload, err error) {
 			c.job.Filter, err = filtervm.Build(c.filter)

@@ -201,7 +201,9 @@ func rhoChainCases() (cases []Case) {
 	}
 	// A list is the most literals for the fewest bytes. The slowest are those that
 	// first fail as a value of their column.
-	list := func(field, literal string) string { return field + " in(" + strings.Repeat(literal+",", 63) + literal + ")" }
+	list := func(field, literal string) string {
+		return field + " in(" + strings.Repeat(literal+",", 63) + literal + ")"
+	}
 	for version := 1; version <= filtervm.JobVersion; version++ {
 		filter(version, filtervm.Column{Width: 8}, "a>1")
 		filter(version, filtervm.Column{Width: 8}, list("a", "1"))

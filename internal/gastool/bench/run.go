@@ -12,10 +12,12 @@ import (
 
 	"github.com/quintet-chain/quintet/gas"
 	"github.com/quintet-chain/quintet/internal/crypto/curve/simd"
+	"github.com/quintet-chain/quintet/internal/crypto/rns"
 	"github.com/quintet-chain/quintet/internal/source"
 )
 
-// The band, in multiples of the median, in which every price should lie.
+// The band, in multiples of the median, in which every price should lie. The upper
+// bound holds on every path, and the lower where an operation is slowest.
 const (
 	MinRatio = 0.25
 	MaxRatio = 2
@@ -50,6 +52,18 @@ type Result struct {
 	Fastest    Extreme     `json:"fastest"`
 	// Space has the operations that are priced for bytes that last.
 	Space []Operation `json:"space"`
+}
+
+// Overpriced reports whether an operation of this process's run is below the band.
+// Only the portable path can tell that of one that vector instructions speed up.
+func (r Result) Overpriced(op Operation) bool {
+	isAny := func(names ...string) bool { return slices.Contains(names, op.VM) || slices.Contains(names, op.Name) }
+	switch {
+	case simd.Active() != simd.Portable && isAny("zkvm", "funds", "tx.fee", "rho.payee"),
+		rns.Active() != rns.Portable && isAny("filter", "dataset"):
+		return false
+	}
+	return op.Rate < MinRatio*r.Median
 }
 
 // Extreme is an operation and its nanoseconds per gas, over the median's.

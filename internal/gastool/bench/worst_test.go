@@ -9,11 +9,14 @@ import (
 
 	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/dataset"
+	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/contracts/guard"
 	"github.com/quintet-chain/quintet/contracts/rho"
 	"github.com/quintet-chain/quintet/contracts/vault"
 	"github.com/quintet-chain/quintet/filtervm"
+	"github.com/quintet-chain/quintet/internal/crypto/privacy"
 	"github.com/quintet-chain/quintet/internal/custody/threshold"
+	"github.com/quintet-chain/quintet/internal/testkit/apptest"
 	"github.com/quintet-chain/quintet/internal/testkit/datasettest"
 	"github.com/quintet-chain/quintet/ledger"
 	"github.com/quintet-chain/quintet/policy"
@@ -29,7 +32,7 @@ type worstBlock struct {
 }
 
 func worstBlocks(c *blockChain) []worstBlock {
-	return slices.Concat(worstZkVM(c), worstVIL(c), worstFilter(c), worstPolicy(c), worstRholang(c))
+	return slices.Concat(worstZkVM(c), worstVIL(c), worstFilter(c), worstPolicy(c), worstRholang(c), worstGovernance(c))
 }
 
 // payment has two inputs, and two outputs with notes.
@@ -44,16 +47,32 @@ func (c *blockChain) payment(fee ledger.Fee) *zkvm.Builder {
 	return b.Data(fee.Encode())
 }
 
+// tiny has the smallest proof that can pay a fee, which is all of a coin.
+func (c *blockChain) tiny(fee ledger.Fee) *zkvm.Builder {
+	fee.Amount = apptest.CoinValue
+	return new(zkvm.Builder).Spend(c.purse.Coins[c.nextCoin()]).Cloak(1, zkvm.Amount{Quantity: fee.Amount}).Retire().Data(fee.Encode())
+}
+
 func worstZkVM(c *blockChain) []worstBlock {
+	running := func(text string) transaction {
+		assembled, err := asm.Assemble(text)
+		c.must(err)
+		return c.running(func(b *zkvm.Builder) { b.Append(assembled.Code) })
+	}
 	text := func(name, text string) worstBlock {
+		return worstBlock{"zkvm/" + name, func() [][]byte { return c.fill(running(text)) }}
+	}
+	oneIn64 := func(name string, ranges int) worstBlock {
 		return worstBlock{"zkvm/" + name, func() [][]byte {
-			assembled, err := asm.Assemble(text)
-			c.must(err)
-			return c.fill(c.running(func(b *zkvm.Builder) { b.Append(assembled.Code) }))
+			larger := running("mintime" + strings.Repeat(" zkrange:64", ranges) + " drop")
+			return c.fill(append(slices.Repeat([]transaction{c.tiny}, batchTxs-1), larger)...)
 		}}
 	}
 	return []worstBlock{
 		{"zkvm/payments", func() [][]byte { return c.fill(c.payment) }},
+		oneIn64("some-medium-proofs", 4),
+		oneIn64("some-large-proofs", 32),
+		text("points", "point:commit(-1)"+strings.Repeat(" scalar:-1 decrypt", 5000)+" drop"),
 		text("expressions", "mintime"+strings.Repeat(" dup zkadd", 11)+strings.Repeat(" zkneg", 500)+" drop"),
 		text("constraints", "mintime dup zkeq dup"+strings.Repeat(" dup and", 10)+" or"+strings.Repeat(" dup verify", 50)+" drop"),
 		text("scalars", "scalar:-3"+strings.Repeat(" dup mul", 150_000)+" drop"),
@@ -103,28 +122,50 @@ func worstVIL(c *blockChain) (blocks []worstBlock) {
 	return blocks
 }
 
-// worstFilter plans the largest circuits, for jobs that then cannot run.
+// publish makes a dataset with blank content.
+func (c *blockChain) publish(d dataset.Description) (id uint64) {
+	layout, err := d.Layout()
+	c.must(err)
+	c.send(d.Call())
+	c.datasets++
+	hashes := make([][32]byte, layout.Chunks())
+	for chunk := range hashes {
+		data := make([]byte, layout.ChunkBytes(chunk))
+		hashes[chunk] = sha256.Sum256(data)
+		c.send(dataset.Upload{Dataset: c.datasets, Chunk: chunk, Data: data}.Call())
+	}
+	c.send(dataset.Seal{Dataset: c.datasets, Digest: d.Digest(hashes), Deal: make([]byte, threshold.DealSize(4))}.Call())
+	return c.datasets
+}
+
+// worstFilter plans the largest circuits and the most noise, for jobs that then
+// cannot run.
 func worstFilter(c *blockChain) []worstBlock {
-	return []worstBlock{{"filter/plans", func() [][]byte {
-		d := datasettest.Describe("wide", filtervm.Schema{{Name: "c", Width: 64}})
-		layout, err := d.Layout()
+	opening := func(d dataset.Description, job filtervm.Job) [][]byte {
+		key := c.purse.Key.Predicate()
+		call, err := dataset.Open{Dataset: c.publish(d), Buyer: contracts.Key(key), SealingKey: key, Job: job}.Call()
 		c.must(err)
-		c.send(d.Call())
-		hashes := make([][32]byte, layout.Chunks())
-		for chunk := range hashes {
-			data := make([]byte, layout.ChunkBytes(chunk))
-			hashes[chunk] = sha256.Sum256(data)
-			c.send(dataset.Upload{Dataset: 1, Chunk: chunk, Data: data}.Call())
-		}
-		c.send(dataset.Seal{Dataset: 1, Digest: d.Digest(hashes), Deal: make([]byte, threshold.DealSize(4))}.Call())
+		return c.fill(c.calling(1, always(call)))
+	}
+	return []worstBlock{{"filter/plans", func() [][]byte {
 		filter := filtervm.GT(0, 0x5555555555555555)
 		for i := uint64(1); i < filtervm.MaxConsts; i++ {
 			filter = filtervm.And(filter, filtervm.GT(0, i*0x9e3779b97f4a7c15))
 		}
 		program, err := filtervm.Build(filter)
 		c.must(err)
-		key := c.purse.Key.Predicate()
-		call, err := dataset.Open{Dataset: 1, Buyer: contracts.Key(key), SealingKey: key, Job: filtervm.Job{Op: filtervm.Max, Filter: program}}.Call()
+		return opening(datasettest.Describe("wide", filtervm.Schema{{Name: "c", Width: 64}}), filtervm.Job{Op: filtervm.Max, Filter: program})
+	}}, {"filter/noise", func() [][]byte {
+		d := datasettest.Describe("private", filtervm.Schema{{Name: "c", Width: 16}, {Name: "group", Width: 7}})
+		d.Profile, d.Privacy = "standard-2", dataset.Privacy{Budget: privacy.MaxBudget, Delta: 1}
+		return opening(d, filtervm.Job{Op: filtervm.Sum, Grouped: true, GroupBy: 1, Budget: privacy.WholeRho})
+	}}}
+}
+
+// worstGovernance proposes a price that fails the last of the checks.
+func worstGovernance(c *blockChain) []worstBlock {
+	return []worstBlock{{"gov/proposals", func() [][]byte {
+		call, err := gov.Propose(gov.Change{Set: map[string]string{"prices.zkvm.tx.base": "1"}})
 		c.must(err)
 		return c.fill(c.calling(1, always(call)))
 	}}}

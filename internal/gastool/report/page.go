@@ -43,6 +43,7 @@ func (r *Report) writePage(w io.Writer) error {
 	}
 	operations := section{Title: "Operations", Operations: r.Operations, Text: fmt.Sprintf(
 		"Each point is an operation's slowest case for its gas. The dashed line is the median, %.2f ns a gas, and the band runs from a quarter of it to twice it. "+
+			"Proofs and FHE are priced for the portable path, and may lie below the band on another. "+
 			"The slowest is %s at %.2f times the median, and the fastest %s at %.2f.",
 		r.Median, r.Slowest.Name, r.Slowest.Ratio, r.Fastest.Name, r.Fastest.Ratio)}
 	operations.draw(r.operationsPlot())
