@@ -158,7 +158,7 @@ func worstFilter(c *blockChain) []worstBlock {
 	}}, {"filter/noise", func() [][]byte {
 		d := datasettest.Describe("private", filtervm.Schema{{Name: "c", Width: 16}, {Name: "group", Width: 7}})
 		d.Profile, d.Privacy = "standard-2", dataset.Privacy{Budget: privacy.MaxBudget, Delta: 1}
-		return opening(d, filtervm.Job{Op: filtervm.Sum, Grouped: true, GroupBy: 1, Budget: privacy.WholeRho})
+		return opening(d, filtervm.Job{Version: 2, Op: filtervm.Sum, Grouped: true, GroupBy: 1, Budget: privacy.WholeRho})
 	}}}
 }
 
