@@ -1,16 +1,11 @@
 package client
 
 import (
-	"bytes"
 	"context"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"net/http"
-
-	rpctypes "github.com/cometbft/cometbft/rpc/jsonrpc/types"
 
 	"github.com/quintet-chain/quintet/app/api"
 )
@@ -54,42 +49,16 @@ func (c *Client) query(ctx context.Context, q question) (*reply, error) {
 	}
 }
 
-// ask bypasses CometBFT's client, which parses an answer again at each level of
-// nesting, and so took longer over a page of outputs than scanning it does.
 func (c *Client) ask(ctx context.Context, q question) (*reply, error) {
-	params, err := json.Marshal(q)
+	result, err := call[struct {
+		Response *reply `json:"response"`
+	}](ctx, c, "abci_query", q)
 	if err != nil {
 		return nil, err
+	} else if result.Response == nil {
+		return nil, errNoResult
 	}
-	body := fmt.Appendf(nil, `{"jsonrpc":"2.0","id":0,"method":"abci_query","params":%s}`, params)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.endpoint, bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	response, err := c.http.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	var envelope struct {
-		Error  *rpctypes.RPCError `json:"error"`
-		Result struct {
-			Response *reply `json:"response"`
-		} `json:"result"`
-	}
-	if body, err = io.ReadAll(response.Body); err == nil {
-		err = json.Unmarshal(body, &envelope)
-	}
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("HTTP %s: %w", response.Status, err)
-	case envelope.Error != nil:
-		return nil, envelope.Error
-	case envelope.Result.Response == nil:
-		return nil, errors.New("it holds no result")
-	}
-	return envelope.Result.Response, nil
+	return result.Response, nil
 }
 
 func queryJSON[T any](ctx context.Context, c *Client, path string, data []byte) (*T, error) {

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	coretypes "github.com/cometbft/cometbft/rpc/core/types"
+
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/zkvm"
@@ -81,7 +83,7 @@ var (
 func (c *Client) broadcastOnce(ctx context.Context, tx []byte) error {
 	var connected atomic.Bool
 	trace := &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }}
-	result, err := c.rpc.BroadcastTxSync(httptrace.WithClientTrace(ctx, trace), tx)
+	result, err := call[coretypes.ResultBroadcastTx](httptrace.WithClientTrace(ctx, trace), c, "broadcast_tx_sync", map[string][]byte{"tx": tx})
 	if err == nil {
 		return resultError(result.Code, result.Log)
 	}

@@ -2,9 +2,11 @@ package client
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 
+	cmtjson "github.com/cometbft/cometbft/libs/json"
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 
 	"github.com/quintet-chain/quintet/app/api"
@@ -74,7 +76,7 @@ func (c *Client) MempoolTx(ctx context.Context, hashOrTxID [32]byte) ([]byte, er
 }
 
 func (c *Client) txByHash(ctx context.Context, hash Hash) (*Receipt, error) {
-	result, err := c.rpc.Tx(ctx, hash[:], c.Verifies())
+	result, err := c.fetchTx(ctx, hash)
 	if err != nil {
 		if err = c.explain(ctx, err); refusedWith(err, "not found") {
 			return nil, fmt.Errorf("%w: no block that this node has indexed holds %s", ErrTxNotFound, hash)
@@ -85,6 +87,23 @@ func (c *Client) txByHash(ctx context.Context, hash Hash) (*Receipt, error) {
 		return nil, fmt.Errorf("%w: it sent another transaction than %s", ErrUnverified, hash)
 	}
 	return c.receipt(ctx, result)
+}
+
+func (c *Client) fetchTx(ctx context.Context, hash Hash) (*coretypes.ResultTx, error) {
+	if c.Verifies() {
+		return c.rpc.Tx(ctx, hash[:], true)
+	}
+	found, err := call[struct {
+		Height   int64           `json:"height,string"`
+		Index    uint32          `json:"index"`
+		TxResult json.RawMessage `json:"tx_result"`
+		Tx       []byte          `json:"tx"`
+	}](ctx, c, "tx", map[string][]byte{"hash": hash[:]})
+	if err != nil {
+		return nil, err
+	}
+	result := &coretypes.ResultTx{Height: found.Height, Index: found.Index, Tx: found.Tx}
+	return result, cmtjson.Unmarshal(found.TxResult, &result.TxResult)
 }
 
 func (c *Client) receipt(ctx context.Context, result *coretypes.ResultTx) (*Receipt, error) {
