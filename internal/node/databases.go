@@ -8,6 +8,10 @@ import (
 
 	cmtdb "github.com/cometbft/cometbft-db"
 	cmtconfig "github.com/cometbft/cometbft/config"
+	"github.com/syndtr/goleveldb/leveldb/filter"
+	"github.com/syndtr/goleveldb/leveldb/opt"
+
+	"github.com/quintet-chain/quintet/internal/privatefile"
 )
 
 // CometBFT's names for the databases of blocks, and of results and validators.
@@ -15,6 +19,15 @@ const (
 	blocksName = "blockstore"
 	stateName  = "state"
 )
+
+// levelOptions have LevelDB rewrite less. Each table that it flushes spans nearly
+// all keys, so by default it rewrites up to 100 MB for every 16 MB of blocks, and
+// again when clients ask for transactions that have yet to come. Bloom filters
+// keep a lookup cheap among the more tables that wait.
+var levelOptions = &opt.Options{
+	Filter: filter.NewBloomFilter(10), DisableSeeksCompaction: true,
+	CompactionL0Trigger: 16, WriteL0SlowdownTrigger: 32, WriteL0PauseTrigger: 48,
+}
 
 // databases opens each of CometBFT's databases once, so that the node can repair
 // them first, and close those that CometBFT leaves open.
@@ -27,12 +40,13 @@ func (d *databases) provide(ctx *cmtconfig.DBContext) (cmtdb.DB, error) {
 	if db := d.open[ctx.ID]; db != nil {
 		return db, nil
 	}
-	db, err := cmtconfig.DefaultDBProvider(ctx)
+	db, err := cmtdb.NewGoLevelDBWithOpts(ctx.ID, ctx.Config.DBDir(), levelOptions)
 	if err != nil {
 		return nil, fmt.Errorf("opening %s.db in %s: %w", ctx.ID, d.config.DBDir(), err)
 	}
 	d.open[ctx.ID] = &guardedDB{DB: db}
-	return d.open[ctx.ID], nil
+	// A power cut must not take a new database away and leave the application's.
+	return d.open[ctx.ID], privatefile.SyncDir(ctx.Config.DBDir())
 }
 
 func (d *databases) named(id string) (cmtdb.DB, error) {

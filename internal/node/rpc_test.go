@@ -2,14 +2,18 @@ package node
 
 import (
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
 	"github.com/cometbft/cometbft/types"
+
+	"github.com/quintet-chain/quintet/zkvm"
 )
 
 // reachableConfig names its RPC port, where loopbackConfig leaves it to the system.
@@ -84,6 +88,26 @@ func TestProfilesAreServedOnlyWhereAskedFor(t *testing.T) {
 		must(t, err)
 		if must(t, response.Body.Close()); response.StatusCode != want {
 			t.Errorf("%s gave %s", url, response.Status)
+		}
+	}
+}
+
+func TestABroadcastIsAnsweredAlikeInEveryForm(t *testing.T) {
+	config := reachableConfig(t)
+	startFirst(t, 1, config)
+	ask := func(params string) string {
+		body := `{"jsonrpc":"2.0","id":"a","method":"broadcast_tx_sync","params":` + params + `}`
+		response, err := http.Post(config.RPCURL(), "application/json", strings.NewReader(body))
+		must(t, err)
+		defer response.Body.Close()
+		answer, err := io.ReadAll(response.Body)
+		must(t, err)
+		return fmt.Sprint(response.Status, response.Header.Get("Content-Type"), string(answer))
+	}
+	// A space sends a request through CometBFT's router.
+	for _, text := range []string{"AAEC", "AA==", "", "no base64", `AA\/C`, `AAEC","other":"AAEC`, strings.Repeat("AAAA", zkvm.MaxTxBytes/2)} {
+		if short, routed := ask(`{"tx":"`+text+`"}`), ask(`{"tx": "`+text+`"}`); short != routed {
+			t.Errorf("%.20q gave %s, and by the router %s", text, short, routed)
 		}
 	}
 }

@@ -89,7 +89,7 @@ func (s *Server) run(r *http.Request, request rpctypes.RPCRequest) *answer {
 		defer queue.leave()
 	}
 	a := newAnswer(http.StatusOK)
-	s.routes.ServeHTTP(a, r)
+	s.route(request).ServeHTTP(a, r)
 	if size := int64(min(len(a.body), maxUnsentBytes)); bulky && size > largeAnswer {
 		if !s.unsent.TryAcquire(size) {
 			return busy(fmt.Sprintf("clients have yet to read %d MiB of answers", maxUnsentBytes>>20))

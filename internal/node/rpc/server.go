@@ -31,6 +31,7 @@ type Index struct{ Txs, Blocks cmtdb.DB }
 
 // Server answers for one node.
 type Server struct {
+	env             *core.Environment
 	routes          http.Handler
 	searches, reads turns
 	unsent          *semaphore.Weighted
@@ -50,7 +51,7 @@ func NewServer(env *core.Environment, index Index) (*Server, error) {
 	routes["unconfirmed_txs"] = rpcserver.NewRPCFunc(lists.unconfirmedTxs, "limit")
 	rpcserver.RegisterRPCFuncs(mux, routes, env.Logger)
 	return &Server{
-		routes: rpcserver.RecoverAndLogHandler(mux, env.Logger), feed: feed,
+		env: env, routes: rpcserver.RecoverAndLogHandler(mux, env.Logger), feed: feed,
 		searches: make(turns, searchesAtOnce), reads: make(turns, readsAtOnce), unsent: semaphore.NewWeighted(maxUnsentBytes),
 	}, nil
 }
