@@ -97,15 +97,14 @@ func (u *Upload) deal(ctx context.Context, dealer *threshold.Dealer, hashes [][3
 // sendNoise uploads a private dataset's last chunks, and returns their hashes. They
 // are masked for one committee, so they go with each attempt at a deal.
 func (u *Upload) sendNoise(ctx context.Context, dealer *threshold.Dealer, first int, result *Result) (hashes [][32]byte, err error) {
+	chunks := u.newPipeline(result, func(int) {})
 	for data := range slices.Chunk(dealer.Noise(u.binding(result.ID, [32]byte{})), dataset.MaxChunkBytes) {
-		receipt, err := u.wallet.Send(ctx, request(dataset.Upload{Dataset: result.ID, Chunk: first + len(hashes), Data: data}.Call()))
-		if err != nil {
-			return nil, fmt.Errorf("chunk %d of %d: %w", first+len(hashes)+1, u.layout.Chunks(), err)
+		if chunks.send(ctx, first+len(hashes), data) != nil {
+			break
 		}
-		result.add(receipt)
 		hashes = append(hashes, sha256.Sum256(data))
 	}
-	return hashes, nil
+	return hashes, chunks.finish(ctx)
 }
 
 func (u *Upload) binding(id uint64, digest [32]byte) threshold.Binding {

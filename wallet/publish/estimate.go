@@ -38,6 +38,7 @@ func (u *Upload) estimate(ctx context.Context, params api.Params) error {
 	if err != nil {
 		return err
 	}
+	u.window = window(params, full)
 	u.Transactions = len(u.missing) + 1 // the seal costs about as much as an empty chunk
 	bytes := u.Remaining
 	if u.Committee.Number > 0 {

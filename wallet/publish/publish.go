@@ -76,6 +76,7 @@ type Upload struct {
 	intent  string // empty without an ID
 	id      uint64 // 0 until the dataset is created
 	missing []int
+	window  int    // the most bytes of chunks in flight
 	cells   []byte // the table's hash
 	seed    [32]byte
 	digest  [32]byte // of the first deal, when dealing again

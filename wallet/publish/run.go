@@ -2,6 +2,7 @@ package publish
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -66,29 +67,26 @@ func (u *Upload) Run(ctx context.Context, progress func(done, total int64)) (*Re
 	return result, nil
 }
 
-// sendChunks sends the missing chunks, and returns the hashes of all. It sends
-// one at a time, since blocks with several would hold up everybody's payments.
+// sendChunks sends the missing chunks, and returns the hashes of all.
 func (u *Upload) sendChunks(ctx context.Context, dealer *threshold.Dealer, result *Result, progress func(done, total int64)) (hashes [][32]byte, err error) {
 	done := u.Bytes - u.Remaining
+	chunks := u.newPipeline(result, func(bytes int) {
+		if done += int64(bytes); progress != nil {
+			progress(done, u.Bytes)
+		}
+	})
 	err = u.eachPart(dealer, func(part []byte) error {
 		for data := range slices.Chunk(part, dataset.MaxChunkBytes) {
-			upload := dataset.Upload{Dataset: result.ID, Chunk: len(hashes), Data: data}
+			if _, missing := slices.BinarySearch(u.missing, len(hashes)); missing {
+				if err := chunks.send(ctx, len(hashes), data); err != nil {
+					return err
+				}
+			}
 			hashes = append(hashes, sha256.Sum256(data))
-			if _, missing := slices.BinarySearch(u.missing, upload.Chunk); !missing {
-				continue
-			}
-			receipt, err := u.wallet.Send(ctx, request(upload.Call()))
-			if err != nil {
-				return fmt.Errorf("chunk %d of %d: %w", len(hashes), u.layout.Chunks(), err)
-			}
-			result.add(receipt)
-			if done += int64(len(data)); progress != nil {
-				progress(done, u.Bytes)
-			}
 		}
 		return ctx.Err()
 	})
-	return hashes, err
+	return hashes, cmp.Or(err, chunks.finish(ctx))
 }
 
 // eachPart makes the parts one by one, in the layout's order.

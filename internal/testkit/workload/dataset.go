@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"sync"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/contracts"
@@ -69,7 +70,12 @@ func (l *Load) upload(ctx context.Context, node *client.Client, table filtervm.T
 	if err != nil {
 		return err
 	}
-	ctx = client.OnSent(ctx, func(hash client.Hash) { l.Record.Uploads = append(l.Record.Uploads, hash) })
+	var recording sync.Mutex // chunks go side by side
+	ctx = client.OnSent(ctx, func(hash client.Hash) {
+		recording.Lock()
+		defer recording.Unlock()
+		l.Record.Uploads = append(l.Record.Uploads, hash)
+	})
 	_, err = upload.Run(ctx, func(_, _ int64) {
 		if l.OnChunk != nil {
 			l.OnChunk()
