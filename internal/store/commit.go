@@ -105,6 +105,7 @@ func (st *Staged) Commit() error {
 	}
 	if s.head = st.Head; st.tree != nil {
 		s.tree = st.tree
+		s.leaves.Load().advance(s.head.version, st.batch)
 		s.tree.trim(s.cacheBytes())
 	}
 	return s.prune()

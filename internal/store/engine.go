@@ -19,8 +19,8 @@ import (
 // Pebble takes its memtables out of the cache's budget. With its defaults they
 // use all of it, and every read decompresses index blocks again.
 const (
-	cacheBytes    = 64 << 20
-	memtableBytes = 8 << 20
+	cacheBytes    = 128 << 20
+	memtableBytes = 32 << 20
 )
 
 // openEngine opens cosmos-db's Pebble backend with a cache and Bloom filters.

@@ -99,6 +99,7 @@ func (s *Store) Restore(in io.Reader, head Head, index Indexer) error {
 		return err
 	}
 	defer s.views.Done()
+	s.leaves.Store(nil)
 	if err := errors.Join(s.wipe(), s.db.SetSync([]byte(restoringKey), []byte{})); err != nil {
 		return err
 	}

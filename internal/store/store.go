@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -80,7 +81,8 @@ type Options struct {
 	// during them. Zero keeps all.
 	KeepHeights int64
 	// CacheBytes bounds the part of the latest tree that stays in memory, which
-	// takes 256 bytes for each key. If it is set, opening loads that part at once.
+	// takes 256 bytes for each key. If it is set, opening loads that part at once,
+	// and recent leaves are cached too.
 	CacheBytes int
 }
 
@@ -95,6 +97,7 @@ type Store struct {
 	pending *heldWrites
 	head    Head
 
+	leaves    atomic.Pointer[leafCache]
 	reclaimer reclaimer
 
 	mu     sync.Mutex
@@ -132,10 +135,12 @@ func (s *Store) load() error {
 		return err
 	}
 	s.pending = &heldWrites{db: s.db}
-	if s.tree, err = openLiveTree(s.engine, s.head.version); err == nil && s.head.version > 0 && s.options.CacheBytes > 0 {
-		s.tree.warm(s.cacheBytes(), time.Now().Add(warmPatience))
+	if s.tree, err = openLiveTree(s.engine, s.head.version); err != nil || s.options.CacheBytes == 0 {
+		return err
 	}
-	return err
+	s.tree.warm(s.cacheBytes(), time.Now().Add(warmPatience))
+	s.leaves.Store(newLeafCache(s.head.version))
+	return nil
 }
 
 func (s *Store) cacheBytes() int {

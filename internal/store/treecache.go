@@ -80,6 +80,9 @@ func (t *liveTree) fill(r ref, data []byte) bool {
 // warm loads as much of the top of the tree as fits. It only saves time later,
 // so it passes over what it cannot read.
 func (t *liveTree) warm(budget int, deadline time.Time) {
+	if t.root == 0 {
+		return
+	}
 	records, err := readRecords(t.engine)
 	if err != nil {
 		return

@@ -28,6 +28,7 @@ type View struct {
 	Head Head // Time is zero for a past height
 
 	snapshot *pebble.Snapshot
+	leaves   *leafCache
 	release  func()
 	past     bool // the flat copy is ahead of Head, so reads go through the tree
 	tree     *iavl.ImmutableTree
@@ -39,7 +40,11 @@ func (s *Store) View() (*View, error) {
 	if err := s.hold(); err != nil {
 		return nil, err
 	}
+	leaves := s.leaves.Load()
 	v := &View{snapshot: s.engine.NewSnapshot(), release: s.views.Done}
+	if s.leaves.Load() == leaves { // or a restore came between, and versions name other states
+		v.leaves = leaves
+	}
 	head, err := decodeHead(v.read(headKey))
 	if err = errors.Join(err, v.err); err != nil {
 		v.Close()
@@ -157,12 +162,18 @@ func (v *View) leaf(key string) []byte {
 	if v.snapshot == nil {
 		return nil // see [Scratch]
 	}
-	if !v.past {
-		return v.read(leafSpace + key)
+	if v.past {
+		leaf, err := v.tree.Get([]byte(key))
+		v.note(err)
+		return leaf
 	}
-	value, err := v.tree.Get([]byte(key))
-	v.note(err)
-	return value
+	leaf := v.leaves.get(v.Head.version, key)
+	if leaf == nil {
+		if leaf = v.read(leafSpace + key); leaf != nil {
+			v.leaves.add(v.Head.version, key, leaf)
+		}
+	}
+	return leaf
 }
 
 // Visitor is called for each entry of a scan until it returns false.
