@@ -10,15 +10,16 @@ type ref uint32
 
 // treeNode is a node of the latest tree, without a leaf's value. It has no
 // pointers, so that the garbage collector passes over millions at no cost.
+// What a parent needs of it lies in its first cache line.
 type treeNode struct {
 	id          nodeID // the zero value until a changed node is hashed
 	size        int64
-	left, right ref
+	hash        [sha256.Size]byte
 	height      int8 // or stubHeight
 	namesBlob   bool
 	keyLength   uint8 // or longKey
-	key         [61]byte
-	hash        [sha256.Size]byte
+	left, right ref
+	key         [60]byte
 }
 
 const (

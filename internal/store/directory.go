@@ -10,9 +10,6 @@ import (
 // makeLasting makes a directory that no power cut takes away. Pebble syncs what
 // is in its directory, but not the name of that.
 func makeLasting(files vfs.FS, dir string) error {
-	if files == nil {
-		files = vfs.Default
-	}
 	parent := files.PathDir(dir)
 	if _, err := files.Stat(dir); errors.Is(err, os.ErrNotExist) && parent != dir {
 		if err := makeLasting(files, parent); err != nil {

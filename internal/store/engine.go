@@ -27,6 +27,9 @@ const (
 // The files are those that cosmos-db would make, but its constructor takes no
 // such options, so the handle is put in its one field by hand.
 func openEngine(files vfs.FS, dir string) (*dbm.PebbleDB, error) {
+	if files == nil {
+		files = vfs.Default
+	}
 	if err := makeLasting(files, engineDir(dir)); err != nil {
 		return nil, err
 	}
@@ -34,12 +37,18 @@ func openEngine(files vfs.FS, dir string) (*dbm.PebbleDB, error) {
 	defer cache.Unref()
 	var once sync.Once
 	engine, err := pebble.Open(engineDir(dir), &pebble.Options{
-		FS: files, Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
+		FS: engineFiles{files}, Cache: cache, MemTableSize: memtableBytes, Logger: quietLogger{},
 		// Pebble retries a failed compaction in silence, until commits stall.
 		EventListener: &pebble.EventListener{BackgroundError: func(err error) {
 			once.Do(func() { slog.Error("the database has a fault", "dir", dir, "cause", err) })
 		}},
-		Levels: []pebble.LevelOptions{{FilterPolicy: bloom.FilterPolicy(10)}},
+		// Level 0 is soon rewritten, so it is not worth compressing. The more of it
+		// one compaction takes, the fewer times the level below is rewritten.
+		L0CompactionThreshold: 8,
+		Levels: []pebble.LevelOptions{
+			{FilterPolicy: bloom.FilterPolicy(10), Compression: pebble.NoCompression},
+			{FilterPolicy: bloom.FilterPolicy(10), TargetFileSize: 4 << 20},
+		},
 	})
 	if err != nil {
 		return nil, err

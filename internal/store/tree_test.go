@@ -87,7 +87,7 @@ func TestTheTreeIsIAVLsWhateverTheCacheHolds(t *testing.T) {
 				b.SetIndex("a new version", []byte{1})
 				for range random.IntN(1 << random.IntN(10)) {
 					n := random.IntN(400)
-					key := fmt.Sprintf("%c%0*d", "az"[n%2], []int{1, 59, 60, 61, 300}[n%5], n)
+					key := fmt.Sprintf("%c%0*d", "az"[n%2], []int{1, 58, 59, 60, 300}[n%5], n)
 					if random.IntN(20) < []int{2, 10, 20, 10}[height/10%4] {
 						b.Delete(key)
 					} else {
