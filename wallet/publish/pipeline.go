@@ -22,11 +22,12 @@ const (
 	likeBytes = 256 << 10
 )
 
-// window returns how many bytes of chunks may be in flight. A fifth of a block's
-// bytes and gas is left for others, even if all land in one.
+// window returns how many bytes of chunks may be in flight. Three eighths of a
+// block's bytes and gas are left for others, even if all land in one. With a fifth
+// left, an upload was 4% faster, and payments took half as long again.
 func window(params api.Params, fullChunkGas uint64) int {
 	byGas := params.BlockGas / max((fullChunkGas+fullChunkGas/8)/dataset.MaxChunkBytes, 1)
-	return int(min(uint64(params.BlockBytes), byGas, maxBlockBytes) / 5 * 4)
+	return int(min(uint64(params.BlockBytes), byGas, maxBlockBytes) / 8 * 5)
 }
 
 // pipeline keeps chunks in flight while its caller encrypts the next. The

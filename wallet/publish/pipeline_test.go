@@ -118,7 +118,7 @@ func TestChunksGoSideBySideAndResume(t *testing.T) {
 	if d := must(l.Client().Dataset(t.Context(), "numbers")); d.Status != dataset.Ready {
 		t.Errorf("the dataset is %v", d.Status)
 	}
-	if l.mostFlying > api.DefaultParams().BlockBytes/5*4 {
+	if l.mostFlying > api.DefaultParams().BlockBytes/8*5 {
 		t.Errorf("%d bytes were in flight", l.mostFlying)
 	}
 }
