@@ -72,6 +72,7 @@ func held(t *liveTree, r ref) (size, stubs int) {
 }
 
 // The tree grows and shrinks in turn, with keys on both sides of the inline length.
+// Once it is cut to one leaf, and twice it is replaced by what IAVL's importer writes.
 func TestTheTreeIsIAVLsWhateverTheCacheHolds(t *testing.T) {
 	for seed, cache := range []int{0, 1, 4 << 10, 40 << 10, 1 << 30} {
 		random, place := rand.New(rand.NewPCG(uint64(seed), 7)), NewMemory()
@@ -82,6 +83,11 @@ func TestTheTreeIsIAVLsWhateverTheCacheHolds(t *testing.T) {
 			return s
 		}
 		s, model := reopen(), newIAVLModel(t, open(t, t.TempDir(), 0))
+		compare := func() {
+			if !slices.Equal(treeRecords(t, s), treeRecords(t, model.store)) {
+				t.Errorf("with a cache of %d, the records are not IAVL's", cache)
+			}
+		}
 		for height := range int64(80) {
 			change := func(b *Batch) {
 				b.SetIndex("a new version", []byte{1})
@@ -94,6 +100,9 @@ func TestTheTreeIsIAVLsWhateverTheCacheHolds(t *testing.T) {
 						b.Set(key, []byte{byte(random.IntN(2))})
 					}
 				}
+				if height == 30 {
+					b.Scan("", "", func(key string, _ []byte) bool { b.Delete(key); return true })
+				}
 			}
 			if random.IntN(8) == 0 {
 				stage(t, s, height, change) // abandoned
@@ -104,14 +113,20 @@ func TestTheTreeIsIAVLsWhateverTheCacheHolds(t *testing.T) {
 			if size, _ := held(s.tree, s.tree.root); size != s.tree.bytes || size > max(s.cacheBytes(), nodeBytes) {
 				t.Fatalf("a cache of %d holds %d bytes, and counts %d", cache, size, s.tree.bytes)
 			}
+			if height == 30 || height == 50 {
+				compare()
+				stream := export(t, s)
+				for _, restored := range []*Store{s, model.store} {
+					must(t, restored.Restore(bytes.NewReader(stream), staged.Head, mirror))
+				}
+				model = newIAVLModel(t, model.store)
+			}
 			if random.IntN(10) == 0 {
 				must(t, s.Close())
 				s = reopen()
 			}
 		}
-		if !slices.Equal(treeRecords(t, s), treeRecords(t, model.store)) {
-			t.Errorf("with a cache of %d, the records are not IAVL's", cache)
-		}
+		compare()
 	}
 }
 
