@@ -67,8 +67,8 @@ func checkFounders(req *abcitypes.RequestInitChain) error {
 		return errors.New("the genesis's validators must be the members of its gov contract, each with power 1")
 	}
 	// CometBFT halts on a block size below the evidence's, and a vote can lower the first.
-	if evidence := req.ConsensusParams.GetEvidence().GetMaxBytes(); evidence > protocol.HeaderRoom/2 {
-		return fmt.Errorf("the genesis's evidence.max_bytes is %d, and with governance the limit is %d", evidence, protocol.HeaderRoom/2)
+	if evidence := req.ConsensusParams.GetEvidence().GetMaxBytes(); evidence > protocol.MaxEvidenceBytes {
+		return fmt.Errorf("the genesis's evidence.max_bytes is %d, and with governance the limit is %d", evidence, protocol.MaxEvidenceBytes)
 	}
 	return nil
 }

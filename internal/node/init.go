@@ -95,7 +95,7 @@ func Host(genesis *api.Genesis, extra []contracts.Contract) {
 func consensusParams(state api.Genesis) *types.ConsensusParams {
 	params := types.DefaultConsensusParams()
 	params.Block = types.BlockParams{MaxBytes: int64(state.Params.BlockBytes + protocol.HeaderRoom), MaxGas: int64(state.Params.BlockGas)}
-	params.Evidence.MaxBytes = protocol.HeaderRoom / 2
+	params.Evidence.MaxBytes = protocol.MaxEvidenceBytes
 	params.Version.App = uint64(state.Version)
 	return params
 }

@@ -161,7 +161,8 @@ func (n *Node) startConsensus(doc *types.GenesisDoc) (err error) {
 	if err := repairWAL(config.Consensus.WalFile(), height); err != nil {
 		return fmt.Errorf("repairing the consensus WAL: %w", err)
 	}
-	stock, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, trustGuard{node: n},
+	clients := evidenceCap{creator: trustGuard{node: n}, genesis: doc.ConsensusParams}
+	stock, err := cmtnode.NewNodeWithContext(n.ctx, config, signer, nodeKey, clients,
 		func() (*types.GenesisDoc, error) { return doc, nil }, n.databases.provide,
 		cmtnode.DefaultMetricsProvider(config.Instrumentation), cometLogger{n.Logger, n})
 	if err != nil {

@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cometbft/cometbft/crypto/ed25519"
+	cmtstate "github.com/cometbft/cometbft/state"
 	"github.com/cometbft/cometbft/types"
 
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 )
 
 var (
@@ -41,6 +44,27 @@ func TestUpgradeFiles(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestAnUpgradeLowersEvidenceThatWouldNotFitInABlock(t *testing.T) {
+	t.Parallel()
+	h, config := newHome(t)
+	genesis := api.Genesis{Version: 1, Params: api.DefaultParams()}
+	genesis.Params.Contracts = []string{"dataset"}
+	must(t, InitNetwork("old", genesis, []Member{{Home: h.dir, Config: config, Address: config.P2P}}))
+	want := types.EvidenceParams{MaxAgeNumBlocks: 7, MaxAgeDuration: time.Hour, MaxBytes: 1 << 20}
+	h.editGenesis(func(doc *types.GenesisDoc, _ *api.Genesis) {
+		doc.ConsensusParams.Evidence = want
+		doc.ConsensusParams.Block.MaxBytes, doc.ConsensusParams.Evidence.MaxBytes = 20<<20, 10<<20
+	})
+	_, err := ScheduleUpgrade(h.dir, minUpgradeHeight, []contracts.Key{{1}})
+	must(t, err)
+	h.start().reach(minUpgradeHeight)
+	state, err := cmtstate.NewStore(h.databases.guarded(stateName), cmtstate.StoreOptions{}).Load()
+	must(t, err)
+	if got := state.ConsensusParams; got.Evidence != want || got.Version.App != 2 {
+		t.Errorf("after the upgrade the parameters are %+v", got)
 	}
 }
 

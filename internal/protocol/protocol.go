@@ -113,6 +113,9 @@ func Latest() Rules { return Versions[Newest-1] }
 // framing of its transactions.
 const HeaderRoom = 2 << 20
 
+// MaxEvidenceBytes is the part of [HeaderRoom] that evidence may take.
+const MaxEvidenceBytes = HeaderRoom / 2
+
 // FreeGas bounds each of the two checks of a transaction that pays no fee: that
 // of its program, and its sponsor's look at the call.
 const FreeGas = 20_000_000
