@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -34,6 +35,7 @@ func (c *cli) serveCommand() *cobra.Command {
 		config := walletapi.Config{
 			Home: c.home, Connect: c.client, Witness: choice.Witness,
 			Passphrase: os.Getenv(passphraseVariable), MaxFee: c.maxFee, Origins: *origins,
+			Logger: slog.New(slog.NewTextHandler(c.stderr, nil)),
 		}
 		if *certFile != "" {
 			certificate, err := tls.LoadX509KeyPair(c.path(*certFile), c.path(*keyFile))

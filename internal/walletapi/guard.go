@@ -1,11 +1,14 @@
 package walletapi
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -14,6 +17,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/quintet-chain/quintet/internal/explorer"
+	"github.com/quintet-chain/quintet/internal/fault"
 )
 
 // Check refuses settings that are unsafe for an address to listen on.
@@ -40,6 +44,7 @@ func (s *Server) guard(routes http.Handler) http.Handler {
 		}).Handler(inner)
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		defer s.survive(w, r)
 		w.Header().Set("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "no-store")
@@ -52,6 +57,15 @@ func (s *Server) guard(routes http.Handler) http.Handler {
 			inner.ServeHTTP(w, r)
 		}
 	})
+}
+
+// survive logs a handler's panic. The HTTP server's own log is off, as any
+// stranger could fill it with failed handshakes.
+func (s *Server) survive(w http.ResponseWriter, r *http.Request) {
+	if cause := recover(); cause != nil {
+		cmp.Or(s.config.Logger, slog.Default()).Error("the wallet API has a bug", "method", r.Method, "path", r.URL.Path, "cause", cause, "stack", string(debug.Stack()))
+		refuse(w, fmt.Errorf("%w; the server's log has the cause", fault.Internal))
+	}
 }
 
 // answersAs stops a page from becoming the same origin by pointing a name at the server.

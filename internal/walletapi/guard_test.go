@@ -2,11 +2,13 @@ package walletapi_test
 
 import (
 	"bytes"
+	"context"
 	"crypto/x509"
 	"encoding/json"
 	"fmt"
 	"io"
 	"io/fs"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -17,6 +19,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/devchain"
 	"github.com/quintet-chain/quintet/internal/walletapi"
 	"github.com/quintet-chain/quintet/wallet"
@@ -240,4 +243,19 @@ func TestAFloodShutsOutOnlyItsOwnToken(t *testing.T) {
 	}
 	s.refuses(flooder.request("GET vaults", ""), 429, "TooManyRequests")
 	get[walletapi.Vaults](s, "GET vaults", "")
+}
+
+func TestAPanicIsLoggedAndAnswered(t *testing.T) {
+	s, log := newSite(t), filepath.Join(t.TempDir(), "log")
+	file := must(os.Create(log))
+	defer file.Close()
+	s.config.Logger = slog.New(slog.NewTextHandler(file, nil))
+	s.config.Connect = func(context.Context) (*client.Client, error) { panic("no way") }
+	s = s.serve()
+	if problem := s.refuses(s.request("PUT keys/alice/transactions/one", payShop("1")), 500, "Internal"); problem.Status != "" {
+		t.Errorf("the outcome is unknown, and is given as %q", problem.Status)
+	}
+	if logged := string(must(os.ReadFile(log))); !strings.Contains(logged, "no way") || !strings.Contains(logged, t.Name()) || strings.Contains(logged, s.secret) {
+		t.Errorf("the log has %s", logged)
+	}
 }

@@ -157,10 +157,12 @@ type Dataset struct {
 	Policy      string            `json:"policy,omitempty"`
 	Price       string            `json:"price"`
 	Review      bool              `json:"review"`
+	Private     bool              `json:"private" doc:"Whether answers have noise, and a job needs an epsilon."`
+	Budget      *dataset.Budget   `json:"budget,omitempty" doc:"Of a private dataset. The list leaves it out."`
 }
 
 func newDataset(d *dataset.Dataset) Dataset {
-	return Dataset{d.Name, d.About, d.Owner, d.Status, d.Rows, d.Schema, d.K, d.Policy, strconv.FormatUint(d.Price, 10), d.Review}
+	return Dataset{d.Name, d.About, d.Owner, d.Status, d.Rows, d.Schema, d.K, d.Policy, strconv.FormatUint(d.Price, 10), d.Review, d.Private(), nil}
 }
 
 // Datasets lists them all.
@@ -185,7 +187,9 @@ func (s *Server) dataset(ctx context.Context, in *datasetInput) (*reply[Dataset]
 		if err != nil {
 			return Dataset{}, err
 		}
-		return newDataset(d), nil
+		shown := newDataset(d)
+		shown.Budget, err = node.Budget(ctx, d)
+		return shown, err
 	})
 }
 

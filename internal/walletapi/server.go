@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"log/slog"
 	"net"
 	"net/http"
 	"sync"
@@ -38,6 +39,8 @@ type Config struct {
 	Origins []string
 	// Certificate turns on TLS, which is required beyond loopback.
 	Certificate *tls.Certificate
+	// Logger is told of panics. Nil is the default logger.
+	Logger *slog.Logger
 }
 
 // Server is a running wallet API.

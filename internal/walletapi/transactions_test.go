@@ -184,7 +184,7 @@ func TestABuyerGetsAJobsAnswer(t *testing.T) {
 	table := filtervm.NewTable(filtervm.Schema{{Name: "age", Width: 2}}, []uint64{1, 2, 3})
 	options := publish.Options{Name: "people", Terms: dataset.Terms{Price: 30, Review: true}}
 	must(must(publish.Prepare(t.Context(), s.chain.Wallet("alice"), table, options)).Run(t.Context(), nil))
-	if d := get[walletapi.Dataset](s, "GET datasets/people", ""); d.Price != "30" || len(d.Columns) != 1 || len(get[walletapi.Datasets](s, "GET datasets", "").Datasets) != 1 {
+	if d := get[walletapi.Dataset](s, "GET datasets/people", ""); d.Price != "30" || d.Private || d.Budget != nil || len(d.Columns) != 1 || len(get[walletapi.Datasets](s, "GET datasets", "").Datasets) != 1 {
 		t.Errorf("got %+v", d)
 	}
 	const ask = `{"calls": [{"job_request": {"dataset": "people", "op": "sum", "field": "age", "max_price": "%d"}}]}`
@@ -222,6 +222,12 @@ func TestAJobOnAPrivateDatasetSpendsItsEpsilon(t *testing.T) {
 		a := get[walletapi.Answer](s, fmt.Sprint("GET keys/bob/jobs/", job), "")
 		return a.Result != "" && a.Margin != ""
 	})
+	if b := get[walletapi.Dataset](s, "GET datasets/ward", "").Budget; b == nil || b.Epsilon != "0.02" || !strings.HasPrefix(b.Spent, "0.01") || !strings.HasPrefix(b.Remaining, "0.01") {
+		t.Errorf("the budget is %+v", b)
+	}
+	if d := get[walletapi.Datasets](s, "GET datasets", "").Datasets[0]; !d.Private {
+		t.Errorf("it is listed as %+v", d)
+	}
 }
 
 // stream returns a function that reads the next event's lines.
