@@ -57,7 +57,7 @@ func TestNoIDPaysTwiceAfterAPowerCut(t *testing.T) {
 		for _, image := range disk.Cuts() {
 			again, err := open(image.Restore(t), chain.Client()).Send(ctx, request)
 			if err != nil || again.Hash != receipt.Hash {
-				t.Fatalf("killed at sync %d, then cut: the id paid again, or failed with %v", killAt, err)
+				t.Fatalf("killed at sync %d, then cut: the repeat did not give the first receipt (error: %v)", killAt, err)
 			}
 		}
 		return killed

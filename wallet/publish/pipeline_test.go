@@ -91,9 +91,10 @@ func TestChunksGoSideBySideAndResume(t *testing.T) {
 	// The fourth chunk is lost only after a later one is on its way, which leaves a gap.
 	overtaken := make(chan struct{})
 	l.onChunk = func(n int) error {
-		if n == 5 {
+		switch n {
+		case 5:
 			close(overtaken)
-		} else if n == 4 {
+		case 4:
 			select {
 			case <-overtaken:
 			case <-time.After(time.Minute):
