@@ -65,7 +65,7 @@ func (c *Client) broadcast(ctx context.Context, tx []byte) error {
 		if refusedWith(err, sizeRefusals...) {
 			return tooLarge(tx)
 		}
-		if busy := errors.Is(err, api.ErrBusy) || refusedWith(err, busyRefusals...); !busy || !poll.pause() {
+		if !isBusy(err) || !poll.pause() {
 			return err
 		}
 	}
@@ -76,6 +76,8 @@ var (
 	sizeRefusals = []string{"too large", "too big"}
 	busyRefusals = []string{"mempool is full", "still rechecking", "catching up"}
 )
+
+func isBusy(err error) bool { return errors.Is(err, api.ErrBusy) || refusedWith(err, busyRefusals...) }
 
 // broadcastOnce takes a failure for final only if no connection was made or the
 // node refused. A node admits a transaction before it replies, so a hang-up, a
@@ -88,7 +90,7 @@ func (c *Client) broadcastOnce(ctx context.Context, tx []byte) error {
 		return resultError(result.Code, result.Log)
 	}
 	err = c.explain(ctx, err)
-	if !connected.Load() || refusedWith(err, "already exists in cache") || refusedWith(err, sizeRefusals...) || refusedWith(err, busyRefusals...) {
+	if !connected.Load() || refusedWith(err, "already exists in cache") || refusedWith(err, sizeRefusals...) || isBusy(err) {
 		return err
 	}
 	return unconfirmed(HashOf(tx), err)

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/wallet"
@@ -92,6 +93,25 @@ func TestALostReplyNeverInvitesPayingTwice(t *testing.T) {
 	for name, c := range map[string]*client.Client{"a failed dial": must(client.New(closed.URL)), "a refusal": node} {
 		if err := failure(c.SubmitAndWait(ctx, []byte("garbage"))); err == nil || errors.Is(err, client.ErrUnconfirmed) || sent.Load() != nil {
 			t.Errorf("%s gave %v", name, err)
+		}
+	}
+}
+
+func TestSubmitWaitsForANodeThatTurnedItAwayUnread(t *testing.T) {
+	t.Parallel()
+	for _, cause := range []string{api.ErrBusy.Error() + ": it holds 64 MiB of large requests", "mempool is full"} {
+		var requests atomic.Int32
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			if requests.Add(1) > 1 {
+				_, _ = io.WriteString(w, `{"jsonrpc":"2.0","id":0,"result":{"code":0}}`)
+				return
+			}
+			w.WriteHeader(http.StatusServiceUnavailable)
+			_, _ = io.WriteString(w, `{"jsonrpc":"2.0","error":{"code":-32000,"message":"Server error","data":"`+cause+`"}}`)
+		}))
+		t.Cleanup(server.Close)
+		if _, err := must(client.New(server.URL)).Submit(t.Context(), []byte("tx")); err != nil || requests.Load() != 2 {
+			t.Errorf("%s: got %v after %d requests", cause, err, requests.Load())
 		}
 	}
 }
