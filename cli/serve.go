@@ -38,7 +38,7 @@ func (c *cli) serveCommand() *cobra.Command {
 			Logger: slog.New(slog.NewTextHandler(c.stderr, nil)),
 		}
 		if *certFile != "" {
-			certificate, err := tls.LoadX509KeyPair(c.path(*certFile), c.path(*keyFile))
+			certificate, err := c.readCertificate(*certFile, *keyFile)
 			if err != nil {
 				return fmt.Errorf("--tls-cert and --tls-key: %w", err)
 			}
@@ -79,4 +79,16 @@ func (c *cli) warnOfIdleServer(ctx context.Context) {
 	if err != nil {
 		c.warnf("requests will fail until a node answers: %v", err)
 	}
+}
+
+func (c *cli) readCertificate(certFile, keyFile string) (tls.Certificate, error) {
+	certificate, err := c.readFile(certFile)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	key, err := c.readFile(keyFile)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	return tls.X509KeyPair(certificate, key)
 }

@@ -151,8 +151,8 @@ func (c *cli) confirmSigning(ctx context.Context) error {
 	fmt.Fprint(c.stderr, "Sign? [y/N] ")
 	answer := make(chan string, 1)
 	go func() {
-		line, _ := bufio.NewReader(c.stdin).ReadString('\n') // no answer is a no
-		answer <- strings.ToLower(strings.TrimSpace(line))
+		line, _ := bufio.NewReader(c.stdin).ReadSlice('\n') // no answer, or an endless one, is a no
+		answer <- strings.ToLower(strings.TrimSpace(string(line)))
 	}()
 	select {
 	case <-ctx.Done():

@@ -14,6 +14,8 @@ import (
 	rpcserver "github.com/cometbft/cometbft/rpc/jsonrpc/server"
 	rpctypes "github.com/cometbft/cometbft/rpc/jsonrpc/types"
 	"github.com/cometbft/cometbft/types"
+
+	"github.com/quintet-chain/quintet/internal/node/rpc"
 )
 
 const moniker = "devchain"
@@ -21,7 +23,6 @@ const moniker = "devchain"
 // ServeHTTP answers the JSON-RPC routes of a node for queries, transactions and
 // blocks. There is no WebSocket, and no header is signed.
 func (c *Chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	r.Body = http.MaxBytesReader(w, r.Body, maxRequestBytes)
 	c.routes.ServeHTTP(w, r)
 }
 
@@ -51,7 +52,7 @@ func (c *Chain) newRoutes() http.Handler {
 		"header_by_hash":      route(r.headerByHash, "hash"),
 		"commit":              route(r.commit, "height"),
 	}, log.NewNopLogger())
-	return rpcserver.RecoverAndLogHandler(mux, log.NewNopLogger())
+	return rpc.Screen(rpcserver.RecoverAndLogHandler(mux, log.NewNopLogger()))
 }
 
 func (routes) health(*rpctypes.Context) (*coretypes.ResultHealth, error) {

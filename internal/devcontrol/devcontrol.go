@@ -62,6 +62,7 @@ func (c *Controls) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "the controls take POST", http.StatusMethodNotAllowed)
 		return
 	}
+	r.Body = http.MaxBytesReader(w, r.Body, maxBodyBytes)
 	answer, err := c.serve(r)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
@@ -73,10 +74,10 @@ func (c *Controls) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (c *Controls) serve(r *http.Request) (answer Answer, err error) {
 	var request Request
-	decoder := json.NewDecoder(io.LimitReader(r.Body, maxBodyBytes))
+	decoder := json.NewDecoder(r.Body)
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&request); err != nil && !errors.Is(err, io.EOF) {
-		return answer, fmt.Errorf("the request's body: %w", err)
+		return answer, fmt.Errorf("the request's body must be JSON of at most %d bytes: %w", maxBodyBytes, err)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

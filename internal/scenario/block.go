@@ -43,6 +43,9 @@ func (p *parser) addSweep(l line) error {
 	if len(l.words) < 3 || !isVariableName(l.words[1].String()) {
 		return p.mistake(l.offset, "write sweep NAME VALUE..., as in 'sweep n 10 100 1000'")
 	}
+	if len(p.block.sweeps) == maxSweeps {
+		return p.mistake(l.offset, "a test has at most %d sweeps", maxSweeps)
+	}
 	s := sweep{variable: l.words[1].String()}
 	if p.variables[s.variable] {
 		return p.mistake(l.words[1].offset, "$%.80s is set already", s.variable)
@@ -74,12 +77,18 @@ func (p *parser) endBlock() error {
 	} else if p.runs > maxRuns {
 		return p.mistake(b.offset, "with this sweep the file runs more than %d steps", maxRuns)
 	}
+	if len(p.tests)+b.points > maxTests {
+		return p.mistake(b.offset, "with this the file has more than %d tests and points of sweeps", maxTests)
+	}
 	for index := range b.points {
 		t, span := test{name: cmp.Or(b.title, "sweep"), offset: b.offset, steps: b.steps}, b.points
 		for _, s := range b.sweeps {
 			span /= len(s.values)
 			value := s.values[index/span%len(s.values)]
 			t.point, t.name = append(t.point, binding{s.variable, value}), t.name+" "+s.variable+"="+value
+		}
+		if len(t.name) > maxTitleBytes {
+			return p.mistake(b.offset, "a test's name, with the values of its sweeps, has at most %d bytes; sweep over the names of files instead", maxTitleBytes)
 		}
 		if b.title != "" {
 			if err := p.claim("test "+t.name, b.offset); err != nil {
@@ -120,15 +129,22 @@ func (p *parser) claimName(st step, point []binding) error {
 	}
 	name := st.nameAt(point)
 	if name == "" || name[0] == '#' || len(name) > maxNameBytes || strings.ContainsFunc(name, unicode.IsControl) {
-		return p.mistake(st.offset, "a name has 1 to %d bytes, no tab or other control character, and no # at its start", maxNameBytes)
+		return p.badName(st)
 	}
 	return p.claim("step "+name, st.offset)
+}
+
+func (p *parser) badName(st step) error {
+	return p.mistake(st.offset, "a name has 1 to %d bytes, no tab or other control character, and no # at its start", maxNameBytes)
 }
 
 func (p *parser) claim(kindAndName string, offset int) error {
 	if earlier, taken := p.names[kindAndName]; taken {
 		_, name, _ := strings.Cut(kindAndName, " ")
 		return p.mistake(offset, "%.200q is the name on line %d too", name, 1+strings.Count(p.text[:earlier], "\n"))
+	}
+	if len(p.names) == maxNames {
+		return p.mistake(offset, "with this the file has more than %d names of tests and steps, once sweeps repeat them", maxNames)
 	}
 	p.names[kindAndName] = offset
 	return nil

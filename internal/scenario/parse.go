@@ -2,10 +2,10 @@ package scenario
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,12 +60,31 @@ func (p *parser) mistake(offset int, format string, args ...any) error {
 	return p.errorAt(ErrSyntax, offset, format, args...)
 }
 
-// paddedMarker has spaces at its end, with which txtar would take it for text.
-var paddedMarker = regexp.MustCompile(`(?m)^(-- .+ --)[\t\p{Zs}]+$`)
+// trimMarkers drops the spaces after a file's marker, with which txtar would take it for text.
+func trimMarkers(text string) (string, error) {
+	var out strings.Builder
+	out.Grow(len(text))
+	markers := 0
+	for line := range strings.Lines(text) {
+		if strings.HasPrefix(line, "-- ") {
+			if marker := strings.TrimSpace(line); strings.HasSuffix(marker[len("--"):], " --") {
+				line, markers = marker+"\n", markers+1
+			}
+		}
+		if markers > maxFiles {
+			return "", source.Errorf(ErrSyntax, out.String()+line, out.Len(), "a script holds at most %d files", maxFiles)
+		}
+		out.WriteString(line)
+	}
+	return out.String(), nil
+}
 
 // unpack parts the script from its files.
 func (p *parser) unpack(text string) error {
-	text = paddedMarker.ReplaceAllString(text, "$1")
+	text, err := trimMarkers(text)
+	if err != nil {
+		return err
+	}
 	archive := txtar.Parse([]byte(text))
 	p.text = string(archive.Comment)
 	offset, lines := len(p.text), strings.Count(p.text, "\n")
@@ -79,8 +98,6 @@ func (p *parser) unpack(text string) error {
 			problem = "a file's name must be a relative path that stays in the folder, of at most " + strconv.Itoa(maxNameBytes) + " bytes"
 		case slices.ContainsFunc(p.files, clashes):
 			problem = "an earlier file or folder has this name"
-		case len(p.files) == maxFiles:
-			problem = "a script holds at most " + strconv.Itoa(maxFiles) + " files"
 		}
 		if problem != "" {
 			return source.Errorf(ErrSyntax, text, offset, "%s", problem)
@@ -93,6 +110,9 @@ func (p *parser) unpack(text string) error {
 }
 
 func (p *parser) parse() (*Script, error) {
+	if len(p.text) > maxScriptBytes {
+		return nil, fmt.Errorf("its steps take more than %d MiB; put long texts in files", maxScriptBytes>>20)
+	}
 	lines, err := p.lines()
 	if err != nil {
 		return nil, err
@@ -140,6 +160,9 @@ func (p *parser) step(l line) (st step, err error) {
 		if err := p.checkVariables(w); err != nil {
 			return st, err
 		}
+	}
+	if l.name != nil && len(l.name.String()) > maxNameBytes {
+		return st, p.badName(st)
 	}
 	if len(l.words) == 0 {
 		return st, p.mistake(l.offset, "a command must follow the name, as in 'hello: rho run hello.rho'")

@@ -21,11 +21,15 @@ import (
 
 // Limits of one script.
 const (
-	maxSteps     = 10_000
-	maxTests     = 10_000 // each point of a sweep is one
-	maxRuns      = 1_000_000
-	maxNameBytes = 200
-	maxFiles     = 1000
+	maxScriptBytes = 4 << 20 // without its files; also of a step, once variables are replaced
+	maxSteps       = 10_000
+	maxSweeps      = 16      // of one test
+	maxNames       = 100_000 // of tests and steps, once sweeps repeat them
+	maxTitleBytes  = 1000    // with the values of its sweeps
+	maxTests       = 10_000  // each point of a sweep is one
+	maxRuns        = 1_000_000
+	maxNameBytes   = 200
+	maxFiles       = 1000
 )
 
 // The kinds of mistake that have a place in a script.

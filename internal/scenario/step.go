@@ -62,7 +62,7 @@ func (r *Runner) runSteps(ctx context.Context, s *Sandbox, t test, result *Resul
 		s.variables[b.variable] = b.value
 	}
 	for _, st := range t.steps {
-		err := ctx.Err()
+		err := cmp.Or(ctx.Err(), checkExpansion(st.words, s.variables))
 		if err == nil && st.verb == runCommand {
 			err = r.runCommand(ctx, s, st, t.point, result)
 		} else if err == nil {

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -37,6 +38,19 @@ func expandAll(words []word, variables map[string]string) []string {
 		texts[i] = w.expand(variables)
 	}
 	return texts
+}
+
+// checkExpansion comes first, as a short line can name a long value many times.
+func checkExpansion(words []word, variables map[string]string) error {
+	size := 0
+	for _, w := range words {
+		for _, v := range w.variables() {
+			if size += len(variables[v.text]); size > maxScriptBytes {
+				return fmt.Errorf("the variables in this step come to more than %d MiB", maxScriptBytes>>20)
+			}
+		}
+	}
+	return nil
 }
 
 func (w word) variables() (all []part) {

@@ -1,10 +1,13 @@
 package walletapi
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -14,6 +17,7 @@ import (
 	"sync"
 
 	"github.com/rs/cors"
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/time/rate"
 
 	"github.com/quintet-chain/quintet/internal/explorer"
@@ -87,7 +91,6 @@ func (s *Server) authenticate(routes http.Handler) http.Handler {
 		token, denied := s.tokens.find(strings.TrimSpace(secret))
 		leave, err := s.floods.enter(token.Hash)
 		if err != nil {
-			w.Header().Set("Retry-After", "1")
 			refuse(w, err)
 			return
 		}
@@ -99,7 +102,14 @@ func (s *Server) authenticate(routes http.Handler) http.Handler {
 		case r.ContentLength > MaxBodyBytes:
 			refuse(w, fmt.Errorf("%w: it has %d bytes, and the limit is %d", ErrBodyTooLarge, r.ContentLength, MaxBodyBytes))
 		default:
+			body, release, err := readBody(r.Body, s.floods.room(token.Hash))
+			defer release()
+			if err != nil {
+				refuse(w, err)
+				return
+			}
 			r = r.Clone(context.WithValue(r.Context(), tokenKey{}, &token))
+			r.Body = io.NopCloser(bytes.NewReader(body))
 			if err := normalize(r); err != nil {
 				refuse(w, err)
 				return
@@ -111,6 +121,9 @@ func (s *Server) authenticate(routes http.Handler) http.Handler {
 
 func refuse(w http.ResponseWriter, err error) {
 	problem := newProblem(err, false)
+	if errors.Is(err, ErrFlood) {
+		w.Header().Set("Retry-After", "1")
+	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(problem.httpStatus)
 	_ = json.NewEncoder(w).Encode(problem) // the caller has gone
@@ -125,6 +138,14 @@ type floodgates struct {
 type floodgate struct {
 	rate     *rate.Limiter
 	inFlight int
+	bodies   *semaphore.Weighted
+}
+
+// room is that for the bodies of a token that has entered.
+func (f *floodgates) room(tokenHash string) *semaphore.Weighted {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.gates[tokenHash].bodies
 }
 
 func (f *floodgates) enter(tokenHash string) (leave func(), err error) {
@@ -135,7 +156,7 @@ func (f *floodgates) enter(tokenHash string) (leave func(), err error) {
 		if f.gates == nil {
 			f.gates = map[string]*floodgate{}
 		}
-		gate = &floodgate{rate: rate.NewLimiter(RequestsPerSecond, RequestsPerSecond)}
+		gate = &floodgate{rate: rate.NewLimiter(RequestsPerSecond, RequestsPerSecond), bodies: semaphore.NewWeighted(maxHeldBytes)}
 		f.gates[tokenHash] = gate
 	}
 	if gate.inFlight == MaxInFlight || !gate.rate.Allow() {

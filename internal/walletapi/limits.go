@@ -13,6 +13,10 @@ const (
 
 	// maxBodyValues bounds memory: decoded and checked, a value of two bytes takes hundreds.
 	maxBodyValues = 1 << 18
+	// maxHeldBytes bounds the bodies of one token's open requests. Decoding takes
+	// about eight times as much, with valueBytes counted for each JSON value.
+	maxHeldBytes = 32 << 20
+	valueBytes   = 64
 
 	maxConnections = 2048
 	maxHeaderBytes = 16 << 10

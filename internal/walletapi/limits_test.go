@@ -10,6 +10,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -28,6 +30,25 @@ func TestARateIsLimitedAndRecovers(t *testing.T) {
 			time.Sleep(time.Second)
 		}
 	})
+}
+
+func TestBodiesTakeRoomForTheirBytesAndValues(t *testing.T) {
+	const body, size = "[1,2,3]", 7 + 4*valueBytes
+	room := semaphore.NewWeighted(2*size - 1)
+	for range 2 { // what is held or refused is all given back
+		_, first, err := readBody(strings.NewReader(body), room)
+		_, second, full := readBody(strings.NewReader(body), room)
+		_, third, long := readBody(strings.NewReader(strings.Repeat(" ", size)), room)
+		if err != nil || !errors.Is(full, ErrFlood) || !errors.Is(long, ErrFlood) {
+			t.Fatal(err, full, long)
+		}
+		first()
+		second()
+		third()
+	}
+	if !room.TryAcquire(2*size - 1) {
+		t.Error("room was lost")
+	}
 }
 
 func TestABudgetCountsEachRequestsMostAndStartsAnewEachDay(t *testing.T) {

@@ -157,15 +157,11 @@ func TestPackedFilesAreLimitedAndChecked(t *testing.T) {
 	if _, _, err := describe(packed[:len(packed)/2], Options{}, Selection{}); err == nil || !strings.Contains(err.Error(), "cut short") {
 		t.Errorf("half a file: %v", err)
 	}
-	book := workbook(t)
-	if err := new(Sheet).convertWorkbook(strings.NewReader(book), len(book)); err == nil || !strings.Contains(err.Error(), "size exceeds") {
-		t.Errorf("a workbook that unzips to too much: %v", err)
-	}
 	sparse := excelize.NewFile()
-	if err := errors.Join(sparse.SetCellInt("Sheet1", "XFD9", 1), sparse.SetSheetCol("Sheet1", "A1", new(make([]int, 8)))); err != nil {
+	if err := errors.Join(sparse.SetCellInt("Sheet1", "XFD99", 1), sparse.SetSheetCol("Sheet1", "A1", new(make([]int, 98)))); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := sheetAsCSV(sparse, "Sheet1", 1<<20); err == nil {
-		t.Error("a sheet of 147,456 cells fits 1 MiB")
+		t.Error("a sheet of 1,622,016 cells fits 1 MiB")
 	}
 }

@@ -9,8 +9,15 @@ const (
 	maxCategoryBytes = 256
 
 	maxGunzippedBytes = 1 << 30
-	maxWorkbookBytes  = 512 << 20 // both unzipped and as cells, which are held in memory
-	maxWorkbookTags   = 1 << 24   // in a part that is decoded whole, such as the shared strings
+
+	maxZippedBytes   = 128 << 20 // a workbook's file
+	maxUnzippedBytes = 512 << 20
+	maxSheetBytes    = 128 << 20 // as CSV, which is held in memory
+	maxPieceBytes    = 4 << 20   // the XML of one row, shared text or style
+	maxSharedTexts   = 4 << 20
+	// Styles, and the lists of sheets and parts, are decoded whole.
+	maxIndexBytes    = 32 << 20
+	maxIndexElements = 1 << 20
 
 	// The layout is detected from the head of the file.
 	sampleBytes = 4 << 20

@@ -25,13 +25,25 @@ func (s *Sheet) unpack() error {
 	case err != nil:
 		return err
 	case string(head) == zipMagic:
-		return s.convertWorkbook(io.MultiReader(strings.NewReader(zipMagic), file), maxWorkbookBytes)
+		return s.convertWorkbook(io.MultiReader(strings.NewReader(zipMagic), file))
 	case s.options.Sheet != "":
 		return errors.New("--sheet is for xlsx workbooks, and this file is not one")
 	case strings.HasPrefix(string(head), gzipMagic):
 		s.source = gunzip(s.source, maxGunzippedBytes)
+		return drain(s.source)
 	}
 	return nil
+}
+
+// drain finds damage or excess in a fraction of the time that parsing up to it takes.
+func drain(source Source) error {
+	file, err := source()
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	_, err = io.Copy(io.Discard, file)
+	return err
 }
 
 func gunzip(packed Source, limit int64) Source {

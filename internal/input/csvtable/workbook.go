@@ -14,21 +14,18 @@ import (
 )
 
 // convertWorkbook makes one sheet the source, as CSV with a line for each row.
-func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
+func (s *Sheet) convertWorkbook(file io.Reader) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = unreadableWorkbook(fmt.Errorf("%v", cause))
 		}
 	}()
-	archive, err := io.ReadAll(io.LimitReader(file, int64(limit)))
+	screened, err := screenWorkbook(file)
 	if err != nil {
-		return err
-	}
-	if err := checkArchive(archive, limit); err != nil {
 		return unreadableWorkbook(err)
 	}
 	// A part above UnzipXMLSizeLimit would go to a temporary file, in the clear.
-	book, err := excelize.OpenReader(bytes.NewReader(archive), excelize.Options{UnzipSizeLimit: int64(limit), UnzipXMLSizeLimit: int64(limit)})
+	book, err := excelize.OpenReader(screened, excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
 	if err != nil {
 		return unreadableWorkbook(err)
 	}
@@ -49,7 +46,7 @@ func (s *Sheet) convertWorkbook(file io.Reader, limit int) (err error) {
 		if err != nil {
 			return unreadableWorkbook(fmt.Errorf("the sheet %q: %w", name, err))
 		}
-		text, err := sheetAsCSV(book, name, limit)
+		text, err := sheetAsCSV(book, name, maxSheetBytes)
 		if err != nil {
 			return unreadableWorkbook(err)
 		}
@@ -77,7 +74,13 @@ func sheetAsCSV(book *excelize.File, name string, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = rows.Close() }() // it repeats rows.Error
-	var table [][]string
+	type row struct {
+		line  string
+		cells int
+	}
+	var table []row
+	var text bytes.Buffer
+	out := csv.NewWriter(&text)
 	width, filled, size := 1, 0, 0
 	for rows.Next() {
 		cells, err := rows.Columns()
@@ -85,28 +88,32 @@ func sheetAsCSV(book *excelize.File, name string, limit int) ([]byte, error) {
 			return nil, err
 		}
 		for i, cell := range cells {
-			cells[i], size = strings.TrimSuffix(lineBreaks.Replace(cell), " 00:00:00"), size+len(cell)
+			if cell != "" {
+				cells[i] = strings.TrimSuffix(lineBreaks.Replace(cell), " 00:00:00")
+			}
+		}
+		_ = out.Write(cells) // a buffer never fails
+		out.Flush()
+		line := string(text.Next(text.Len()))
+		table, width, size = append(table, row{line[:len(line)-1], len(cells)}), max(width, len(cells)), size+len(line)-len(cells)
+		if len(table) > excelize.TotalRows {
+			return nil, fmt.Errorf("the sheet %q has more than %d rows", name, excelize.TotalRows)
 		}
 		// Shared strings and far columns let a small sheet stand for a huge table.
-		table, width, filled = append(table, cells), max(width, len(cells)), filled+min(len(cells), 1)
-		if size+cellOverhead*(width*filled+len(table)) > limit {
+		if filled += min(len(cells), 1); size+width*filled > limit {
 			return nil, fmt.Errorf("the sheet %q expands to more than %d MiB", name, limit>>20)
 		}
 	}
-	var text bytes.Buffer
-	out := csv.NewWriter(&text)
-	for _, cells := range table {
-		if len(cells) > 0 {
-			cells = append(cells, make([]string, width-len(cells))...)
+	text.Grow(size + width*filled)
+	commas := strings.Repeat(",", width)
+	for _, r := range table {
+		if text.WriteString(r.line); r.cells > 0 {
+			text.WriteString(commas[r.cells:])
 		}
-		_ = out.Write(cells) // a buffer never fails
+		text.WriteByte('\n')
 	}
-	out.Flush()
 	return text.Bytes(), rows.Error()
 }
-
-// cellOverhead is the memory that a cell takes beside its text.
-const cellOverhead = 16
 
 var (
 	lineBreaks = strings.NewReplacer("\r\n", " ", "\r", " ", "\n", " ")

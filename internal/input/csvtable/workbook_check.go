@@ -19,38 +19,18 @@ import (
 // end of its rows. Nor does it say what a table loses as text. So these checks
 // read the workbook beside it.
 
-func checkArchive(file []byte, limit int) error {
-	archive, err := zip.NewReader(bytes.NewReader(file), int64(len(file)))
-	if err != nil {
-		return err
-	}
-	room := uint64(limit)
+func checkArchive(archive *zip.Reader) error {
+	room := uint64(maxUnzippedBytes)
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > room {
-			return fmt.Errorf("its unzipped size exceeds %d MiB", limit>>20)
+			return fmt.Errorf("its unzipped size exceeds %d MiB", maxUnzippedBytes>>20)
 		}
 		room -= part.UncompressedSize64
-		var tags tagCounter
-		content, err := part.Open()
-		if err == nil {
-			_, err = io.Copy(&tags, content)
-		}
-		if err != nil {
+		if err := drain(part.Open); err != nil {
 			return fmt.Errorf("%.80s is damaged: %w", part.Name, err)
-		}
-		// Sheets are streamed and pivot tables are never read, but the rest is decoded whole.
-		if folder := path.Base(path.Dir(part.Name)); tags > maxWorkbookTags && folder != "worksheets" && folder != "pivotCache" {
-			return fmt.Errorf("%.80s has more than %d tags", part.Name, maxWorkbookTags)
 		}
 	}
 	return nil
-}
-
-type tagCounter int
-
-func (c *tagCounter) Write(text []byte) (int, error) {
-	*c += tagCounter(bytes.Count(text, []byte("<")))
-	return len(text), nil
 }
 
 // sheetXML finds a sheet's part, whose name the library keeps to itself.

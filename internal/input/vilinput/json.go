@@ -13,8 +13,11 @@ import (
 	"github.com/quintet-chain/quintet/vil"
 )
 
-// maxColumns bounds the fields of a record.
-const maxColumns = 1024
+const (
+	maxColumns = 1024 // fields of a record
+	// maxJSONValues is as many amounts as fit the memory of one run.
+	maxJSONValues = 1 << 23
+)
 
 // fromJSON reads any of these forms:
 //
@@ -23,6 +26,9 @@ const maxColumns = 1024
 //	[{"asset": "BTC", "price": 1.5}]              a table, or one record a line
 //	{"BTC": 1.5}                                  a table of "labels" and "amounts"
 func fromJSON(text string, o Options) ([]Entry, error) {
+	if source.JSONValues(text) > maxJSONValues {
+		return nil, fmt.Errorf("the JSON has more than %d values", maxJSONValues)
+	}
 	documents, err := splitDocuments(text)
 	if err != nil {
 		return nil, err
@@ -56,6 +62,8 @@ func splitDocuments(text string) ([]json.RawMessage, error) {
 			return nil, errors.New("the file is empty")
 		case errors.Is(err, io.EOF):
 			return documents, nil
+		case len(documents) == vil.MaxItems:
+			return nil, fmt.Errorf("the file has more than the %d records that a slot holds", vil.MaxItems)
 		case err != nil:
 			return nil, source.Errorf(vil.ErrValue, text, len(text), "the JSON ends before its brackets close")
 		}

@@ -16,8 +16,11 @@ const (
 	// maxRequestCommas bounds the JSON values in a request. Decoded, each takes
 	// up to a hundred times the bytes of its text.
 	maxRequestCommas = 1 << 16
-	readTimeout      = 10 * time.Second
-	writeTimeout     = 30 * time.Second
+	// maxHeldBytes bounds all the requests in hand that are larger than smallRequest.
+	maxHeldBytes = 64 << 20
+	smallRequest = 64 << 10
+	readTimeout  = 10 * time.Second
+	writeTimeout = 30 * time.Second
 
 	// A batch starts no further call once it has sent so much, or run so long.
 	maxBatchCalls = 100

@@ -6,7 +6,6 @@
 package rpc
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -34,6 +33,7 @@ type Server struct {
 	env             *core.Environment
 	routes          http.Handler
 	searches, reads turns
+	bodies          bodies
 	unsent          *semaphore.Weighted
 	feed            *feed
 }
@@ -51,7 +51,7 @@ func NewServer(env *core.Environment, index Index) (*Server, error) {
 	routes["unconfirmed_txs"] = rpcserver.NewRPCFunc(lists.unconfirmedTxs, "limit")
 	rpcserver.RegisterRPCFuncs(mux, routes, env.Logger)
 	return &Server{
-		env: env, routes: rpcserver.RecoverAndLogHandler(mux, env.Logger), feed: feed,
+		env: env, routes: rpcserver.RecoverAndLogHandler(mux, env.Logger), feed: feed, bodies: newBodies(),
 		searches: make(turns, searchesAtOnce), reads: make(turns, readsAtOnce), unsent: semaphore.NewWeighted(maxUnsentBytes),
 	}, nil
 }
@@ -79,12 +79,11 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 		s.serveSocket(w, r)
 		return
 	}
-	body, err := readRequest(http.MaxBytesReader(w, r.Body, maxRequestBytes+1))
-	if err != nil {
-		respond(w, refusal(http.StatusBadRequest, rpctypes.RPCInvalidRequestError(nil, err)))
+	body, release, ok := s.bodies.admit(w, r)
+	defer release()
+	if !ok {
 		return
 	}
-	r.Body = io.NopCloser(bytes.NewReader(body))
 	if r.URL.Path != "/" {
 		respond(w, s.run(r, rpctypes.RPCRequest{ID: rpctypes.JSONRPCIntID(-1), Method: strings.TrimPrefix(r.URL.Path, "/")}))
 		return
@@ -102,23 +101,6 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func readRequest(r io.Reader) ([]byte, error) {
-	body, err := io.ReadAll(io.LimitReader(r, maxRequestBytes+1))
-	commas := 0
-	for _, comma := range []string{",", "%2C", "%2c"} { // a form may hold JSON too
-		commas += bytes.Count(body, []byte(comma))
-	}
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("error reading request body: %w", err)
-	case len(body) > maxRequestBytes:
-		return nil, fmt.Errorf("request body too large: the limit is %d bytes", maxRequestBytes)
-	case commas > maxRequestCommas:
-		return nil, fmt.Errorf("the request has too many values: the limit is %d", maxRequestCommas)
-	}
-	return body, nil
-}
-
 // call is one JSON-RPC request and its text.
 type call struct {
 	rpctypes.RPCRequest
@@ -130,7 +112,7 @@ var errLongBatch = fmt.Errorf("batch request exceeds maximum (%d) allowed number
 // parseCalls reads one request or a batch. It drops those without an id, as CometBFT does.
 func parseCalls(body []byte) (calls []call, err error) {
 	texts := []json.RawMessage{body}
-	if bytes.HasPrefix(bytes.TrimSpace(body), []byte("[")) {
+	if isBatch(body) {
 		texts = nil
 		if err := json.Unmarshal(body, &texts); err != nil {
 			return nil, err
@@ -159,7 +141,7 @@ func respond(w http.ResponseWriter, a *answer) {
 
 func send(w http.ResponseWriter, before string, a *answer) error {
 	defer a.release()
-	if err := http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
+	if err := http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil && !errors.Is(err, http.ErrNotSupported) {
 		return err
 	}
 	if _, err := io.WriteString(w, before); err != nil {

@@ -84,6 +84,27 @@ func TestRequestsAndBatches(t *testing.T) {
 	}
 }
 
+func TestLargeRequestsShareTheirRoom(t *testing.T) {
+	s := serve(t)
+	const health = `{"id":1,"method":"health"}`
+	padded := func(size int) string { return health + strings.Repeat(" ", size-len(health)) }
+	s.bodies.room.TryAcquire(maxHeldBytes - 2*smallRequest)
+	for _, c := range []struct {
+		size int
+		want string
+	}{{maxRequestBytes, "64 MiB of large requests"}, {2 * smallRequest, "200 "}, {3 * smallRequest, "503 "}, {2 * smallRequest, "200 "}} {
+		if got := s.post("/", padded(c.size)); !strings.Contains(got, c.want) {
+			t.Errorf("%d bytes: got %.200s, want %s", c.size, got, c.want)
+		}
+	}
+	if err := s.bodies.room.Acquire(t.Context(), 2*smallRequest); err != nil {
+		t.Fatal(err)
+	}
+	if got := s.post("/", padded(smallRequest-1)); !strings.HasPrefix(got, "200 ") {
+		t.Errorf("a small request, with no room left: %.200s", got)
+	}
+}
+
 func TestLargeAnswersWaitForTurnsAndForRoom(t *testing.T) {
 	s := serve(t)
 	for range readsAtOnce {

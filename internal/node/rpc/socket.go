@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"runtime"
 	"slices"
@@ -56,29 +57,34 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 		k.push(ctx)
 	}()
 	heard := func(string) error { return conn.SetReadDeadline(time.Now().Add(maxSilence)) }
-	conn.SetPongHandler(heard)
 	for heard("") == nil {
+		conn.SetPongHandler(heard)
 		_, message, err := conn.NextReader()
-		if err != nil {
-			return
-		}
-		var c call
-		if c.text, err = readRequest(message); err == nil {
-			err = c.UnmarshalJSON(c.text)
-		}
-		switch {
-		case err != nil:
-			err = k.send(refusal(http.StatusOK, rpctypes.RPCParseError(fmt.Errorf("error unmarshaling request: %w", err))))
-		case c.ID == nil:
-		case c.Method == "subscribe" || c.Method == "unsubscribe" || c.Method == "unsubscribe_all":
-			err = k.manage(c.RPCRequest)
-		default:
-			err = k.send(s.runCall(r, c))
-		}
-		if err != nil {
+		conn.SetPongHandler(nil) // no pong prolongs half a message, which holds room
+		if err != nil || conn.SetReadDeadline(time.Now().Add(readTimeout)) != nil || s.serveMessage(k, r, message) != nil {
 			return
 		}
 	}
+}
+
+func (s *Server) serveMessage(k *socket, r *http.Request, message io.Reader) error {
+	text, release, err := s.bodies.read(message)
+	defer release()
+	c := call{text: text}
+	if err == nil {
+		err = c.UnmarshalJSON(text)
+	}
+	switch {
+	case errors.Is(err, errNoRoom):
+		return k.send(refusal(http.StatusOK, rpctypes.RPCServerError(nil, err)))
+	case err != nil:
+		return k.send(refusal(http.StatusOK, rpctypes.RPCParseError(fmt.Errorf("error unmarshaling request: %w", err))))
+	case c.ID == nil:
+		return nil
+	case c.Method == "subscribe" || c.Method == "unsubscribe" || c.Method == "unsubscribe_all":
+		return k.manage(c.RPCRequest)
+	}
+	return k.send(s.runCall(r, c))
 }
 
 func (k *socket) send(a *answer) error {
