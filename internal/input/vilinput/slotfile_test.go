@@ -1,11 +1,13 @@
 package vilinput
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/quintet-chain/quintet/internal/input/csvtable"
+	"github.com/quintet-chain/quintet/vil"
 )
 
 func read(text string, o Options) ([]Entry, error) {
@@ -78,15 +80,25 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 	}
 }
 
+// A value that is read from a file or an argument reads back from its JSON.
 func FuzzRead(f *testing.F) {
 	for _, c := range readable {
 		f.Add(c.text)
 	}
+	f.Add(`labels:["BTC", 7]`)
+	f.Add("0x20")
 	f.Fuzz(func(t *testing.T, text string) {
 		entries, err := read(text, Options{})
+		if err != nil {
+			entries = nil
+		}
+		if value, err := ParseArg(text, vil.KindScalar); err == nil {
+			entries = append(entries, Entry{Value: value})
+		}
 		for _, entry := range entries {
-			if err == nil && entry.Value.Kind() == 0 {
-				t.Fatalf("%q has no value", entry.Name)
+			written, err := json.Marshal(entry.Value)
+			if again, unread := ParseArg(string(written), vil.KindScalar); err != nil || unread != nil || !again.Equal(entry.Value) {
+				t.Errorf("%v came back from %s as %v: %v, %v", entry, written, again, err, unread)
 			}
 		}
 	})
