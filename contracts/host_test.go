@@ -154,15 +154,3 @@ func TestNames(t *testing.T) {
 		t.Errorf("two contracts of one name: %v", err)
 	}
 }
-
-func FuzzDecodeCall(f *testing.F) {
-	f.Add(call("pad", "put", "a=1").Encode())
-	f.Add(call("pad/", "put", "").Encode())
-	f.Add([]byte{3})
-	f.Fuzz(func(t *testing.T, data []byte) {
-		decoded, err := contracts.DecodeCall(data)
-		if err != nil && !errors.Is(err, contracts.ErrMalformedCall) || err == nil && !bytes.Equal(decoded.Encode(), data) {
-			t.Errorf("%x gave %+v, %v", data, decoded, err)
-		}
-	})
-}

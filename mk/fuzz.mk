@@ -1,7 +1,7 @@
 .PHONY: fuzz
 
 FUZZTIME ?= 2m
-# A regular expression for "./package FuzzName", as in: make fuzz FUZZ='wallet|Workbook'
+# A regular expression for "./package FuzzName", as in: make fuzz FUZZ='wallet|Sheet'
 FUZZ ?= .
 
 # By default, shrinking one input can take a minute of that time.

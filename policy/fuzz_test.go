@@ -3,6 +3,7 @@ package policy
 import (
 	"bytes"
 	"errors"
+	"strings"
 	"testing"
 
 	"github.com/quintet-chain/quintet/gas"
@@ -14,6 +15,7 @@ var fuzzSeeds = []string{
 	`policy A: "a" triggers when has(resource.tags) requires only(resource.tags, [red]) where max(1, len(action.text)) > -2
 	 predicate B: denies with reason "b" metadata k: [1, v]`,
 	`requires count(is_admin or resource.confidential, "red" in resource.tags) == resource.parts[0].size and request.time < time("2031-01-01")`,
+	`requires count(p in resource.parts at most 3 where p.size > 1 and p.size != "2") == 1`,
 }
 
 func FuzzCompile(f *testing.F) {
@@ -26,6 +28,11 @@ func FuzzCompile(f *testing.F) {
 		if err == nil {
 			evalEverywhere(t, set, ctx, gas.Unlimited)
 			set.Bind(ctx).Explain()
+			for _, warning := range set.Warnings(WarnOptions{Context: ctx}) {
+				if warning.Line < 0 || warning.Line > 1+strings.Count(text, "\n")+strings.Count(text, "\r") {
+					t.Errorf("%+v is on no line", warning)
+				}
+			}
 		} else if !errors.Is(err, ErrSyntax) && !errors.Is(err, ErrTooLarge) {
 			t.Fatal(err)
 		}

@@ -28,6 +28,16 @@ func FuzzCompile(f *testing.F) {
 	for _, s := range readScripts(f) {
 		f.Add(withOut(s.deploys[0].text))
 	}
+	for uri, call := range map[string]string{
+		"lang:listOps": `@L!("zip", [1], [2], *r) | @L!("range", 1, 3, *r)`, "lang:either": `@L!("fromNillable", Nil, "e", *r)`,
+		"lang:treeHashMap":       `@L!("init", 3, *r) | for (@m <- r) { @L!("set", m, "k", 1, *r) | @L!("toMap", m, *r) }`,
+		"lang:stack":             `@L!("init", *r) | for (@s <- r) { @L!("push", s, 1, *r) | @L!("pop", s, *r) }`,
+		"lang:nonNegativeNumber": `@L!(5, *r) | for (n <- r) { n!("sub", 2, *r) }`,
+		"system:makeMint":        `@L!(*r) | for (m <- r) { m!("makePurse", 5, *r) }`,
+		"vault:system":           `@L!("findOrCreate", "1111", *r)`,
+	} {
+		f.Add("new find(`rho:registry:lookup`), c, r in { find!(`rho:" + uri + "`, *c) | for (@(_, L) <- c) { " + call + " } }")
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		program, err := Compile(text, gas.NewMeter(fuzzGas))
 		if err != nil {

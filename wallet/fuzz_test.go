@@ -1,19 +1,29 @@
 package wallet
 
 import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/ledger"
 )
 
-func FuzzParseAddress(f *testing.F) {
+// Addresses, with or without a reference, and cursors have one spelling each.
+func FuzzSpellings(f *testing.F) {
 	f.Add(deriveKey(testPhrase).Address().String())
 	f.Add("qnt1")
+	f.Add("12-1-2-00c0ffee")
 	f.Add(must(deriveKey(testPhrase).Address().WithReference("order 1")).String())
 	f.Fuzz(func(t *testing.T, text string) {
 		if address, err := ParseAddress(text); err == nil && !strings.EqualFold(address.String(), strings.TrimSpace(text)) {
 			t.Errorf("%q is a second spelling of %s", text, address)
+		}
+		if cursor, err := ParseCursor(text); err == nil && cursor.String() != text {
+			t.Errorf("%q is a second spelling of %s", text, cursor)
 		}
 	})
 }
@@ -55,12 +65,30 @@ func FuzzScan(f *testing.F) {
 	})
 }
 
-func FuzzParseCursor(f *testing.F) {
-	f.Add("12-1-2-00c0ffee")
-	f.Add("0-0-0-00000000")
-	f.Fuzz(func(t *testing.T, text string) {
-		if cursor, err := ParseCursor(text); err == nil && cursor.String() != text {
-			t.Errorf("%q is a second spelling of %s", text, cursor)
+// Whatever an entry's file holds, before or after it is sealed, it never reads as
+// an id that was not used, which would be paid again.
+func FuzzJournal(f *testing.F) {
+	v := &view{storage: newStorage(f.TempDir(), deriveKey(testPhrase), "test")}
+	name, raw := v.storage.entryName("id"), []byte("tx")
+	path := filepath.Join(v.storage.dir, entryFile(name))
+	written := entry{
+		ID: "id", Raw: raw, Attempts: []attempt{{Hash: client.HashOf(raw), Inputs: []ledger.ID{{1}}}}, Failure: &client.Error{Code: 2},
+		Request: storedRequest{Payments: []Payment{{To: deriveKey(testPhrase).Address(), Asset: Coin, Amount: 1}}},
+	}
+	f.Add(must(json.Marshal(written)), true)
+	f.Add(must(seal(v.storage, written)), false)
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		f.Fatal(err)
+	}
+	f.Fuzz(func(t *testing.T, data []byte, sealIt bool) {
+		if sealIt {
+			data = encodeJSON(sealedFile{fileVersion, encrypt(v.storage.key, data)})
+		}
+		if err := os.WriteFile(path, data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if e, err := v.readEntry(name); err == nil && (e.request().ID != "id" || e.current() == nil || !sealIt && !bytes.Equal(e.Raw, raw)) {
+			t.Errorf("got %+v", e)
 		}
 	})
 }

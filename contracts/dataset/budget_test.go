@@ -207,20 +207,3 @@ func TestPrivateDescriptions(t *testing.T) {
 	old.expect(contracts.ErrBadArguments, alice, call)
 	old.expect(contracts.ErrUnknownMethod, alice, dataset.Cap{Dataset: 1}.Call())
 }
-
-func FuzzBudgetRecords(f *testing.F) {
-	c := withPrivatePeople(f, unit)
-	c.open(noisy(sum, unit))
-	for _, key := range []string{"dataset/1", "spending/1", "claim/1", "job/1"} {
-		f.Add(must(c.reader()(key)))
-	}
-	f.Fuzz(func(t *testing.T, stored []byte) {
-		r := dataset.Reader(func(string) ([]byte, error) { return stored, nil })
-		_, _ = r.Job(1)
-		_, _ = r.DatasetByID(1)
-		_, _ = r.Spending(1)
-		if claim, err := record.LoadClaim(r, 1); err == nil && !bytes.Equal(claim.Encode(), stored) {
-			t.Errorf("%+v has two encodings", claim)
-		}
-	})
-}

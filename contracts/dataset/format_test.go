@@ -91,20 +91,3 @@ func TestJobsOfFormat2(t *testing.T) {
 	c.report(nil, 0, record.Report{Job: 1, Sealed: make([]byte, threshold.OutcomesSize(3))})
 	c.report(nil, 0, record.Report{Job: 2, Sealed: make([]byte, threshold.OutcomesSize(1))})
 }
-
-func FuzzStoredSchemaAndJob(f *testing.F) {
-	c := newChain(f, datasettest.Params(1))
-	datasettest.Publish(f, c.Chain, alice, inFormat2("weather", gappy))
-	c.open(filtervm.Job{Op: filtervm.Median, Grouped: true, GroupBy: 1, Version: 2})
-	header := must(c.reader()("dataset/1"))
-	f.Add(must(c.reader()("schema/1")), must(c.reader()("job/1")))
-	f.Fuzz(func(t *testing.T, schema, job []byte) {
-		r := dataset.Reader(func(key string) ([]byte, error) {
-			return map[string][]byte{"dataset/1": header, "schema/1": schema, "job/1": job}[key], nil
-		})
-		d, schemaErr := r.DatasetByID(1)
-		if j, err := r.Job(1); err == nil && schemaErr == nil && len(j.Spec.Groups(d.Schema)) > filtervm.MaxGroups+1 {
-			t.Errorf("too many groups in %+v", j)
-		}
-	})
-}

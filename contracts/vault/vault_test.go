@@ -348,5 +348,15 @@ func FuzzCall(f *testing.F) {
 		if _, err := vault.DecodeStack(args); err != nil && fault.Of(err) == fault.Internal {
 			t.Fatal(err)
 		}
+		describer := vault.New().(contracts.Describer)
+		describer.DescribeCall(method, args)
+		describer.DescribeResult(method, args)
+		lying := vault.Reader(func(string) ([]byte, error) { return args, nil })
+		_, _ = lying.Entry("v", "e")
+		_, _ = lying.TellsCallersApart("v", "e")
+		_, _ = lying.CallerSlot("v", total, alice)
+		if info, err := lying.Info("v"); err == nil {
+			_, _ = lying.FrozenPolicy(info, "p")
+		}
 	})
 }

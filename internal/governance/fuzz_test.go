@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/quintet-chain/quintet/app/api"
+	"github.com/quintet-chain/quintet/contracts"
 	"github.com/quintet-chain/quintet/contracts/gov"
 	"github.com/quintet-chain/quintet/internal/fault"
 	"github.com/quintet-chain/quintet/internal/governance"
@@ -24,12 +25,18 @@ func FuzzProposal(f *testing.F) {
 	} {
 		f.Add(propose(change).Args)
 	}
+	f.Add([]byte(`{"proposal":1}`))
 	contract := governance.New(settings)
 	chain := hosttest.NewWithGenesis(f, map[string]json.RawMessage{gov.Name: must(json.Marshal(gov.Genesis{Members: []gov.Member{member}}))}, contract)
 	f.Fuzz(func(t *testing.T, args []byte) {
-		contract.DescribeCall(gov.MethodPropose, args)
-		if _, err := chain.Call(member.Operator, gov.Name, gov.MethodPropose, args); err != nil && fault.Of(err) == fault.Internal {
-			t.Errorf("%.200s", err)
+		for _, method := range []string{gov.MethodPropose, gov.MethodVote} {
+			contract.DescribeCall(method, args)
+			contract.DescribeResult(method, args)
+			// The second call fails, which rolls the first back.
+			_, err := chain.Calls(contracts.Call{Caller: member.Operator, Contract: gov.Name, Method: method, Args: args}, contracts.Call{Contract: "none"})
+			if fault.Of(err) == fault.Internal {
+				t.Errorf("%s: %.200s", method, err)
+			}
 		}
 	})
 }

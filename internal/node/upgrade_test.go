@@ -1,12 +1,15 @@
 package node
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/cometbft/cometbft/crypto/ed25519"
+	cmtjson "github.com/cometbft/cometbft/libs/json"
 	cmtstate "github.com/cometbft/cometbft/state"
 	"github.com/cometbft/cometbft/types"
 
@@ -68,11 +71,32 @@ func TestAnUpgradeLowersEvidenceThatWouldNotFitInABlock(t *testing.T) {
 	}
 }
 
-func FuzzUpgradeFile(f *testing.F) {
+// FuzzHomeFiles reads a text as each of the files that an operator edits.
+func FuzzHomeFiles(f *testing.F) {
+	config, configErr := json.Marshal(DefaultConfig())
+	state, stateErr := json.Marshal(api.Genesis{Version: api.GenesisVersion, Params: api.DefaultParams()})
+	genesis, err := cmtjson.Marshal(types.GenesisDoc{ChainID: "old", Validators: []types.GenesisValidator{{PubKey: upgradedDoc.Validators[0].PubKey, Power: 1}}, AppState: state})
+	if err := errors.Join(configErr, stateErr, err); err != nil {
+		f.Fatal(err)
+	}
 	f.Add([]byte(validUpgrade))
+	f.Add(config)
+	f.Add(genesis)
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if upgrade, err := parseUpgrade(file, upgradedDoc, &api.Genesis{Version: 1}); err == nil && len(upgrade.Members) != 2 {
 			t.Errorf("got %+v", upgrade)
+		}
+		if config, err := parseConfig(file); err == nil {
+			written, err := json.Marshal(config)
+			if _, unread := parseConfig(written); err != nil || unread != nil {
+				t.Errorf("%s does not read back: %v, %v", written, err, unread)
+			}
+		}
+		if _, state, err := parseGenesis(file); err == nil {
+			written, err := json.Marshal(state)
+			if _, unread := api.ParseGenesis(written); err != nil || unread != nil {
+				t.Errorf("%s does not read back: %v, %v", written, err, unread)
+			}
 		}
 	})
 }

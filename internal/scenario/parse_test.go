@@ -81,10 +81,21 @@ var mistakes = map[string]string{
 	"sweep n 1 1":                               "1:11 twice",
 	"sweep n 1\nsweep n 2":                      "2:7 set already",
 	"sweep a 1 2 3 4 5 6 7 8 9 0\nsweep b 1 2 3 4 5 6 7 8 9 0\nsweep c 1 2 3 4 5 6 7 8 9 0\nsweep d 1 2 3 4 5 6 7 8 9 0\nsweep e 1 2": "5:11 more than 10000",
-	strings.Repeat("rho x\n", maxSteps+1): "10001:1 at most 10000",
-	"rho x\n--a.rho--":                    "2:1 a file starts with",
-	"rho x\n-- a --\n1\n-- ../b --":       "4:1 stays in the folder",
-	"rho x\n-- a -- \t\n-- a/b --":        "3:1 has this name",
+	strings.Repeat("rho x\n", maxSteps+1):                        "10001:1 at most 10000",
+	numbered("sweep v%d 1\n", maxSweeps+1):                       "17:1 at most 16 sweeps",
+	"sweep n " + strings.Repeat("x", maxTitleBytes) + "\n rho x": "1:1 at most 1000 bytes",
+	"rho x\n" + numbered("-- %d --\n", maxFiles+1):               "1002:1 at most 1000 files",
+	"rho x\n--a.rho--":                                           "2:1 a file starts with",
+	"rho x\n-- a --\n1\n-- ../b --":                              "4:1 stays in the folder",
+	"rho x\n-- a -- \t\n-- a/b --":                               "3:1 has this name",
+}
+
+func numbered(format string, n int) string {
+	var text strings.Builder
+	for i := range n {
+		fmt.Fprintf(&text, format, i)
+	}
+	return text.String()
 }
 
 func TestMistakesHaveALineAndAColumn(t *testing.T) {
@@ -106,6 +117,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(text[:min(len(text), 200)], true)
 	}
 	f.Add("a b: rho run 'x y' \\\n z\n=1+1: vil run #", false)
+	f.Add("warp 1w2d3h\nmine 5\ntest a\n rho x\n let v a.0\n expect b >= $v\n-- d/f -- \n", true)
 	f.Add("sweep n 1 a:b ' '\n $n/x: fails 2 rho \"${n}\"\n-- f --\n", true)
 	f.Fuzz(func(t *testing.T, text string, isTest bool) {
 		script, err := Parse(map[bool]string{true: "a.txtar"}[isTest], text, commands)

@@ -82,9 +82,11 @@ func TestABudgetCountsEachRequestsMostAndStartsAnewEachDay(t *testing.T) {
 	}
 }
 
-func FuzzSpendingLog(f *testing.F) {
+// FuzzFiles reads a text as a token and as its log of spending.
+func FuzzFiles(f *testing.F) {
 	f.Add([]byte(`{"request":"a","amounts":{"coin":5},"merge_fee":1}` + "\n{"))
 	f.Add([]byte(`{"request":"a","amounts":{"coin":null}}` + "\n"))
+	f.Add([]byte(`{"version":1,"name":"a","keys":["*"],"scopes":["read"],"hash":"` + hashOf("") + `"}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		d := newDay("")
 		_ = d.replay(data)
@@ -93,12 +95,6 @@ func FuzzSpendingLog(f *testing.F) {
 				t.Errorf("%d of %s was spent", spent, asset)
 			}
 		}
-	})
-}
-
-func FuzzTokenFile(f *testing.F) {
-	f.Add([]byte(`{"version":1,"name":"a","keys":["*"],"scopes":["read"],"hash":"` + hashOf("") + `"}`))
-	f.Fuzz(func(t *testing.T, data []byte) {
 		if token, err := decodeToken(data); err == nil && strings.Contains(Tokens{}.logPath(&token, time.Time{}), "..") {
 			t.Errorf("%+v has its log elsewhere", token)
 		}

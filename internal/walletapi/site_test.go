@@ -39,6 +39,10 @@ type site struct {
 
 func newSite(t *testing.T) site {
 	t.Parallel()
+	return startSite(t)
+}
+
+func startSite(t testing.TB) site {
 	s := site{t: t, chain: must(devchain.Start(devchain.Config{}))}
 	t.Cleanup(func() { _ = s.chain.Close() })
 	s.config = walletapi.Config{Home: t.TempDir(), Connect: func(context.Context) (*client.Client, error) { return s.chain.Client(), nil }}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/quintet-chain/quintet/internal/privatefile"
+	"github.com/quintet-chain/quintet/internal/source"
 	"github.com/quintet-chain/quintet/wallet"
 )
 
@@ -151,7 +152,8 @@ func (t Tokens) read(name string) (Token, error) {
 
 func decodeToken(data []byte) (Token, error) {
 	var file tokenFile
-	err := json.Unmarshal(data, &file)
+	text, _ := source.Decode(data) // as an editor saved it; without text there is no JSON
+	err := json.Unmarshal([]byte(text), &file)
 	if file.Version > tokenVersion {
 		return Token{}, wallet.ErrVersion
 	}

@@ -214,6 +214,8 @@ func TestBadFiles(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(halfSigned(f).Bytes())
+	f.Add(oldFile("building.json"))
+	f.Add(oldFile("signing.json"))
 	f.Add(must(New(chainID, new(zkvm.Builder).Commit(zkvm.Opening{}))).Bytes())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		d, err := Parse(data)

@@ -39,7 +39,7 @@ func newTx(height int64, index int, events ...abcitypes.Event) *abcitypes.TxResu
 
 // indexed has CometBFT write the index, as it does in every release. A block gets
 // the events of its first transaction.
-func indexed(t *testing.T, txs []*abcitypes.TxResult) Index {
+func indexed(t testing.TB, txs []*abcitypes.TxResult) Index {
 	db := cmtdb.NewMemDB()
 	index := Index{db, cmtdb.NewPrefixDB(db, []byte("block_events"))}
 	err, blocks := txkv.NewTxIndex(db).AddBatch(&txindex.Batch{Ops: txs}), blockindex.New(index.Blocks)
