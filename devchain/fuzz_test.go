@@ -26,6 +26,7 @@ func FuzzRPC(f *testing.F) {
 	} {
 		f.Add(path, data)
 	}
+	f.Add("", `[{"id":1,"method":"block"},{"id":2,"method":"tx"}]`)
 	chain := start(f, devchain.Config{})
 	must(chain.Wallet("alice").Send(f.Context(), payDave(1)))
 	f.Fuzz(func(t *testing.T, path, data string) {

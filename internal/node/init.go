@@ -223,7 +223,12 @@ func copyKeys(from, to string) (nodeID string, err error) {
 	return string(key.ID()), nil
 }
 
-func parseGenesis(data []byte) (*types.GenesisDoc, *api.Genesis, error) {
+func parseGenesis(data []byte) (_ *types.GenesisDoc, _ *api.Genesis, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // CometBFT panics on a key that is missing or cut short
+			err = fmt.Errorf("the genesis is malformed: each validator needs a whole pub_key (%v)", cause)
+		}
+	}()
 	doc, err := types.GenesisDocFromJSON(data)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the genesis is malformed: %w", err)

@@ -82,6 +82,7 @@ func FuzzHomeFiles(f *testing.F) {
 	f.Add([]byte(validUpgrade))
 	f.Add(config)
 	f.Add(genesis)
+	f.Add([]byte(`{"chain_id": "a", "validators": [{"power": "1"}]}`))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if upgrade, err := parseUpgrade(file, upgradedDoc, &api.Genesis{Version: 1}); err == nil && len(upgrade.Members) != 2 {
 			t.Errorf("got %+v", upgrade)

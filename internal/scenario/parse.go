@@ -67,7 +67,9 @@ func trimMarkers(text string) (string, error) {
 	markers := 0
 	for line := range strings.Lines(text) {
 		if strings.HasPrefix(line, "-- ") {
-			if marker := strings.TrimSpace(line); strings.HasSuffix(marker[len("--"):], " --") {
+			if marker := strings.TrimSpace(line); marker == "-- --" { // txtar panics on it
+				return "", source.Errorf(ErrSyntax, out.String()+line, out.Len(), "a file needs a name, as in '-- name.rho --'")
+			} else if strings.HasSuffix(marker[len("--"):], " --") {
 				line, markers = marker+"\n", markers+1
 			}
 		}

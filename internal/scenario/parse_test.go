@@ -85,9 +85,10 @@ var mistakes = map[string]string{
 	numbered("sweep v%d 1\n", maxSweeps+1):                       "17:1 at most 16 sweeps",
 	"sweep n " + strings.Repeat("x", maxTitleBytes) + "\n rho x": "1:1 at most 1000 bytes",
 	"rho x\n" + numbered("-- %d --\n", maxFiles+1):               "1002:1 at most 1000 files",
-	"rho x\n--a.rho--":                                           "2:1 a file starts with",
-	"rho x\n-- a --\n1\n-- ../b --":                              "4:1 stays in the folder",
-	"rho x\n-- a -- \t\n-- a/b --":                               "3:1 has this name",
+	"rho x\n-- --":                  "2:1 needs a name",
+	"rho x\n--a.rho--":              "2:1 a file starts with",
+	"rho x\n-- a --\n1\n-- ../b --": "4:1 stays in the folder",
+	"rho x\n-- a -- \t\n-- a/b --":  "3:1 has this name",
 }
 
 func numbered(format string, n int) string {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 
 	rpctypes "github.com/cometbft/cometbft/rpc/jsonrpc/types"
 	"golang.org/x/sync/semaphore"
@@ -22,11 +23,12 @@ func Screen(routes http.Handler) http.Handler {
 		if !ok {
 			return
 		}
-		if isBatch(body) {
-			if _, err := parseCalls(body); errors.Is(err, errLongBatch) {
-				respond(w, refusal(http.StatusOK, rpctypes.RPCInvalidRequestError(nil, err)))
-				return
-			}
+		switch calls, err := parseCalls(body); {
+		case errors.Is(err, errLongBatch):
+			respond(w, refusal(http.StatusOK, rpctypes.RPCInvalidRequestError(nil, err)))
+			return
+		case err == nil && len(calls) > 0: // or else CometBFT names the mistake
+			r.Body = io.NopCloser(bytes.NewReader(joinCalls(calls)))
 		}
 		routes.ServeHTTP(w, r)
 	})
@@ -87,4 +89,13 @@ func checkRequest(body []byte) error {
 	return nil
 }
 
-func isBatch(body []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(body), []byte("[")) }
+func joinCalls(calls []call) []byte {
+	if len(calls) == 1 {
+		return calls[0].text
+	}
+	texts := make([][]byte, len(calls))
+	for i, c := range calls {
+		texts[i] = c.text
+	}
+	return slices.Concat([]byte("["), bytes.Join(texts, []byte(",")), []byte("]"))
+}

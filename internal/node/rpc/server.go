@@ -6,6 +6,7 @@
 package rpc
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -107,12 +108,22 @@ type call struct {
 	text []byte
 }
 
+// parseCall gives empty params to a call that leaves them out, on which CometBFT's routes panic.
+func parseCall(text []byte) (c call, err error) {
+	c.text = text
+	if err = c.UnmarshalJSON(text); err == nil && len(c.Params) == 0 {
+		c.Params = json.RawMessage("{}")
+		c.text, err = json.Marshal(c.RPCRequest)
+	}
+	return c, err
+}
+
 var errLongBatch = fmt.Errorf("batch request exceeds maximum (%d) allowed number of requests", maxBatchCalls)
 
 // parseCalls reads one request or a batch. It drops those without an id, as CometBFT does.
 func parseCalls(body []byte) (calls []call, err error) {
 	texts := []json.RawMessage{body}
-	if isBatch(body) {
+	if bytes.HasPrefix(bytes.TrimSpace(body), []byte("[")) {
 		texts = nil
 		if err := json.Unmarshal(body, &texts); err != nil {
 			return nil, err
@@ -122,8 +133,8 @@ func parseCalls(body []byte) (calls []call, err error) {
 		return nil, errLongBatch
 	}
 	for _, text := range texts {
-		c := call{text: text}
-		if err := c.UnmarshalJSON(text); err != nil {
+		c, err := parseCall(text)
+		if err != nil {
 			return nil, err
 		}
 		if c.ID != nil {

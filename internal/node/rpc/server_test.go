@@ -67,6 +67,7 @@ func TestRequestsAndBatches(t *testing.T) {
 		"one call":        {"/", health, "200 " + healthy},
 		"a batch of one":  {"/", "[" + health + "]", "200 " + healthy},
 		"a batch":         {"/", "[" + health + `,{"method":"health"},{"id":"b","method":"nope"}]`, "200 [" + healthy + `,{"jsonrpc":"2.0","id":"b","error":{"code":-32601,"message":"Method not found"}}]`},
+		"no params":       {"/", `{"id":1,"method":"tx"}`, "hash cannot be empty"},
 		"by URL":          {"/health", "", `200 {"jsonrpc":"2.0","id":-1,"result":{}}`},
 		"by form":         {"/tx", "hash=0x00", "tx (00) not found"},
 		"no route":        {"/nope", health, "404"},

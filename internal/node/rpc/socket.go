@@ -70,9 +70,9 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 func (s *Server) serveMessage(k *socket, r *http.Request, message io.Reader) error {
 	text, release, err := s.bodies.read(message)
 	defer release()
-	c := call{text: text}
+	var c call
 	if err == nil {
-		err = c.UnmarshalJSON(text)
+		c, err = parseCall(text)
 	}
 	switch {
 	case errors.Is(err, errNoRoom):
