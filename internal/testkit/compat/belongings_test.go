@@ -262,9 +262,10 @@ const draftFile, draftAmount = "swap.json", 77
 // secret nonce in the home. The command would let the draft expire within a day.
 func (c chain) storeDraft(t *testing.T) {
 	first, last := c.wallet(t, saver), c.wallet(t, partner)
+	until := uint64(time.Now().AddDate(100, 0, 0).Unix())
 	part := func(to *wallet.Wallet, amount uint64) wallet.Request {
 		payment := wallet.Payment{To: to.Key().Address(), Asset: wallet.Coin, Amount: amount}
-		return wallet.Request{Payments: []wallet.Payment{payment}, MaxTime: uint64(time.Now().AddDate(100, 0, 0).Unix())}
+		return wallet.Request{Payments: []wallet.Payment{payment}, MaxTime: until}
 	}
 	draft, err := first.Join(c.ctx, nil, part(last, 1))
 	must(t, err)
