@@ -3,8 +3,10 @@ package wallet
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math/big"
 	"slices"
+	"time"
 
 	"github.com/quintet-chain/quintet/ledger"
 )
@@ -16,7 +18,8 @@ var errWait = errors.New("wait for held outputs")
 // that it finds held.
 func (w *Wallet) fund(o *order, v *view, fee ledger.Fee, avoid map[ledger.ID]bool) (*plan, error) {
 	demand := o.demand(w.key, fee.Amount)
-	earmarked := v.holds.earmarks()
+	earmarked, doubtful := v.holds.earmarks(), v.doubtful()
+	maps.Copy(earmarked, doubtful)
 	all := without(v.outputs, o.drafted)
 	need, unreserved := o.need(demand, all), all
 	if !o.estimate {
@@ -52,6 +55,10 @@ func (w *Wallet) fund(o *order, v *view, fee ledger.Fee, avoid map[ledger.ID]boo
 		}
 		if o.estimate {
 			return p, nil
+		}
+		// An id that was signed over a spent output could never be rebuilt.
+		if o.ID != "" && len(without(inputs, doubtful)) < len(inputs) && time.Since(v.peak.Left).Abs() < lagGrace {
+			return nil, errWait
 		}
 		busy, err := v.holds.take(inputs)
 		if err != nil {

@@ -194,6 +194,9 @@ func (e *entry) close(spent []ledger.ID) {
 		return
 	}
 	_ = e.save() // a repeat would learn the outcome from the node again
+	if e.Lost {
+		return // the node may only lag; a send that needs the inputs asks again, and frees them
+	}
 	for _, a := range e.Attempts {
 		for _, id := range a.Inputs {
 			if !slices.Contains(spent, id) && e.holds.reserver(id) == e.name {

@@ -36,6 +36,8 @@ const (
 	patience = 2 * time.Minute
 	// indexLag is how long a node may take to index a transaction that it has applied.
 	indexLag = 3 * time.Second
+	// lagGrace is how long a node may be behind the wallet before that is taken for a rewind.
+	lagGrace = 5 * time.Second
 	// followPause is the time between two looks for new blocks.
 	followPause = 200 * time.Millisecond
 	// retryPause is the least time between two looks at held funds.

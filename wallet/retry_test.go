@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/quintet-chain/quintet/app/api"
 	"github.com/quintet-chain/quintet/client"
@@ -393,5 +394,42 @@ func TestAPaymentThatAVoteOvertakesIsRebuilt(t *testing.T) {
 		if receipt.Fee <= before || coinOf(t, shop) != 7 || !shareAnInput(t, node, *first.Load(), receipt.Tx) {
 			t.Errorf("%s: the fee went from %d to %d, and the shop has %d", c.name, before, receipt.Fee, coinOf(t, shop))
 		}
+	}
+}
+
+// lagging returns a key's wallet on a chain, and on a node that stays at this height.
+func lagging(t *testing.T, chain *devchain.Chain, ring *wallet.Keyring) (current, behind *wallet.Wallet) {
+	old := must(must(chain.Snapshot()).Start())
+	t.Cleanup(func() { _ = old.Close() })
+	return must(ring.Wallet("key", "", chain.Client())), must(ring.Wallet("key", "", old.Client()))
+}
+
+func TestALaggingNodeDoesNotStrandAnID(t *testing.T) {
+	t.Parallel()
+	ctx, chain, ring := t.Context(), startDevchain(t, devchain.Config{}), must(wallet.OpenKeyring(t.TempDir()))
+	bob, key := chain.Wallet("bob"), must(ring.Create("key", ""))
+	fund := func(amount uint64) { must(bob.Send(ctx, payTo(wallet.New(key, nil), amount))) }
+	fund(funds)
+
+	// With no output but one that it has seen spent, the wallet waits for the node.
+	current, behind := lagging(t, chain, ring)
+	must(current.Send(ctx, withID("first", payTo(bob, 5))))
+	must(current.Balances(ctx))
+	brief, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
+	defer cancel()
+	if receipt, _ := behind.Send(brief, withID("second", payTo(bob, 5))); receipt != nil {
+		t.Fatal("an output that is spent was signed over")
+	}
+	must(current.Send(ctx, withID("second", payTo(bob, 5))))
+
+	// With another, it takes that, also after a restart on the lagging node.
+	fund(3 * funds)
+	current, behind = lagging(t, chain, ring)
+	must(current.Send(ctx, withID("third", payTo(bob, 5))))
+	must(current.Balances(ctx))
+	must(behind.Balances(ctx))
+	signed := must(must(ring.Wallet("key", "", behind.Client())).Send(ctx, withID("fourth", payTo(bob, 5))))
+	if _, err := chain.Client().SubmitAndWait(ctx, signed.Tx); err != nil {
+		t.Errorf("what was signed on the lagging node is no good on the chain: %v", err)
 	}
 }

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/quintet-chain/quintet/client"
 	"github.com/quintet-chain/quintet/internal/privatefile"
@@ -22,6 +24,36 @@ type state struct {
 	block   client.Hash // at that height; zero if the node could not tell
 	cursor  uint64      // the last sequence number scanned
 	outputs []Output
+	peak    peak
+}
+
+// peak is what a wallet knew before it met a node at a lower height, and is zero
+// once a node has reached that height again. Either the chain was rewound, or the
+// node lags, and then shows outputs as unspent that are not.
+type peak struct {
+	Height  int64       `json:"height"`
+	Unspent []ledger.ID `json:"unspent"`
+	Left    time.Time   `json:"left"`
+}
+
+// doubtful returns the outputs that may be spent in blocks that the node lacks.
+func (s state) doubtful() map[ledger.ID]bool {
+	if s.peak.Height == 0 {
+		return nil
+	}
+	ids := idSet(s.outputs)
+	for _, id := range s.peak.Unspent {
+		delete(ids, id)
+	}
+	return ids
+}
+
+// restart returns the state from which to scan anew.
+func (s state) restart() state {
+	if s.height > s.peak.Height {
+		s.peak = peak{s.height, slices.Collect(maps.Keys(idSet(s.outputs))), time.Now()}
+	}
+	return state{chainID: s.chainID, peak: s.peak}
 }
 
 // storage is a wallet's directory for one chain. Its files are encrypted under
@@ -96,6 +128,7 @@ type storedState struct {
 	Block   client.Hash    `json:"block,omitzero"` // without it, outputs may lack Seq
 	Cursor  uint64         `json:"cursor"`
 	Outputs []storedOutput `json:"outputs"`
+	Peak    peak           `json:"peak,omitzero"`
 	// These stand apart, where a release that cannot spend them does not look.
 	Payouts    []storedOutput `json:"payouts,omitempty"`
 	Referenced []storedOutput `json:"referenced,omitempty"`
@@ -118,7 +151,7 @@ func (s storage) load(chainID string) (state, error) {
 	}
 	stored, err := readSealed[storedState](s, stateFile)
 	all := slices.Concat(stored.Outputs, stored.Referenced, stored.Payouts)
-	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(all))}
+	loaded := state{chainID, stored.Height, stored.Block, stored.Cursor, make([]Output, len(all)), stored.Peak}
 	for i, o := range all {
 		loaded.outputs[i] = Output{ID: o.ID, Asset: o.Asset, Amount: o.Amount, seq: o.Seq, snapshot: o.Snapshot, memo: o.Memo, payout: i >= len(all)-len(stored.Payouts), index: o.Index}
 		copy(loaded.outputs[i].shared[:], o.Shared)
@@ -133,7 +166,7 @@ func (s storage) save(current state) error {
 	if s.dir == "" {
 		return nil
 	}
-	stored := storedState{Height: current.height, Block: current.block, Cursor: current.cursor}
+	stored := storedState{Height: current.height, Block: current.block, Cursor: current.cursor, Peak: current.peak}
 	for _, o := range current.outputs {
 		list := &stored.Outputs
 		if o.payout {

@@ -22,9 +22,10 @@ type view struct {
 	holds   *holds
 	// paymentGas maps a paymentShape to its gas under the status's rules.
 	paymentGas *sync.Map
-	scan       uint64 // the number of the scan that made it
-	checked    int64  // the height at which the outputs were last found unspent
-	saved      int64  // the height of the state in storage
+	scan       uint64      // the number of the scan that made it
+	checked    int64       // the height at which the outputs were last found unspent
+	saved      int64       // the height of the state in storage
+	dropped    []ledger.ID // the outputs that the scan under way has found spent
 }
 
 // sync returns a view that is no older than the call. Callers who arrive during
@@ -85,11 +86,14 @@ func (v *view) shows(status *api.Status) bool {
 func (w *Wallet) follow(ctx context.Context, v *view, fromStart bool) error {
 	fromStart = fromStart || v.block == client.Hash{} || v.block != w.blockHash(ctx, v.height)
 	if fromStart {
-		v.state = state{chainID: v.chainID}
+		v.state = v.restart()
 	}
 	before := v.state
 	if err := w.catchUp(ctx, v); err != nil {
 		return err
+	}
+	if v.height >= v.peak.Height {
+		v.peak = peak{}
 	}
 	if v.height != before.height {
 		v.block = w.blockHash(ctx, v.height)
@@ -98,6 +102,11 @@ func (w *Wallet) follow(ctx context.Context, v *view, fromStart bool) error {
 		v.saved = v.height
 		_ = v.storage.save(v.state) // a cache: a full disk must not hide a balance
 	}
+	// Until the state is saved, only their reservations keep a send off these.
+	for _, id := range v.dropped {
+		v.holds.forget(id)
+	}
+	v.dropped = nil
 	return nil
 }
 
@@ -172,7 +181,7 @@ func (w *Wallet) dropSpent(ctx context.Context, v *view) error {
 		if unspent[i] {
 			kept = append(kept, output)
 		} else {
-			v.holds.forget(output.ID)
+			v.dropped = append(v.dropped, output.ID)
 		}
 	}
 	v.outputs, v.checked = kept, height
