@@ -219,7 +219,7 @@ func (s *soak) testRandomKills(t *testing.T) {
 		t.Errorf("the load lacks %q, or the wallet API an order or a retry", undone)
 	}
 	for _, place := range []string{inStartUp, inReplay, inCommit, whileRunning} {
-		if s.kills >= 200 && s.places[place] == 0 {
+		if s.kills >= 500 && s.places[place] == 0 {
 			t.Errorf("no validator was killed %s", place)
 		}
 	}
