@@ -11,7 +11,7 @@ var rows = []row{
 	// Prices that change the state include their part of hashing and committing it.
 	{"tx.base", 10_000, 2, "byte", forTime},
 	{"tx.fee", 26_000, 0, "", forTime},
-	{"tx.call", 500, 1, "byte", forTime},
+	{"tx.call", 800, 1, "byte", forTime},
 	{"tx.json", 1_000, 55, "byte", forTime},
 	{"tx.return", 0, 100, "byte", forSpace},
 	{"tx.event", 10_000, 100, "byte", forSpace},
@@ -129,7 +129,7 @@ var rows = []row{
 
 	{"policy.load", 1_000, 26, "byte", forTime},
 	{"policy.bind", 300, 250, "field", forTime},
-	{"policy.eval", 1_200, 10, "step", forTime},
+	{"policy.eval", 1_200, 14, "step", forTime},
 
 	// A cell is one node of a Rholang term, or 64 bytes of its text; a word is 8
 	// bytes. Walking a term is priced for nodes that are not in the processor's cache.

@@ -340,6 +340,7 @@ func TestAPolicyComparesAnArgumentWithTheCaller(t *testing.T) {
 	c := newMoneyChain(t, vil.Spec)
 	c.must(alice, vault.Expose("v", "e", c.program(""), vil.KindLabel), c.policy(guard.Deploy, "true"), vault.Attach("v", "e", "rules"))
 	forBob := vault.Call("v", "e", vil.LabelValue(vault.CallerLabel("v", bob)))
+	c.Prices = c.Protocol.DefaultPrices() // under both protocols
 	gasUsed := c.must(carol, forBob).GasUsed
 	if c.Protocol = protocol.Versions[0]; c.must(carol, forBob).GasUsed != gasUsed {
 		t.Error("a set that does not read the label pays for it")

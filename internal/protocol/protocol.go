@@ -59,6 +59,7 @@ var Versions = []Rules{
 		},
 		Repriced: map[string]gas.Price{
 			"tx.fee":          {Base: 11_000},
+			"tx.call":         {Base: 500, PerUnit: 1},
 			"zkvm.point":      {Base: 2_100},
 			"zkvm.commit":     {Base: 2_200},
 			"zkvm.multiplier": {PerUnit: 2_000},
@@ -70,6 +71,7 @@ var Versions = []Rules{
 			"zkvm.call":       {Base: 4_200, PerUnit: 3},
 			"zkvm.branch":     {Base: 5_000},
 			"zkvm.delegate":   {Base: 6_200, PerUnit: 3},
+			"policy.eval":     {Base: 1_200, PerUnit: 10},
 			"rho.build":       {Base: 100, PerUnit: 15},
 			"rho.filter":      {Base: 1_200, PerUnit: 120},
 		},

@@ -3,6 +3,7 @@
 package hosttest
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"testing"
@@ -18,6 +19,7 @@ import (
 type Chain struct {
 	ChainID  string
 	Protocol protocol.Rules // the newest, unless a test changes it
+	Prices   *gas.Schedule  // nil for the defaults of the protocol
 	Height   int64
 	Time     uint64
 	// GasLimit and JobGasLimit apply to each transaction and query.
@@ -103,7 +105,7 @@ func (c *Chain) commit(seconds uint64) {
 }
 
 func (c *Chain) env() contracts.Env {
-	prices := c.Protocol.DefaultPrices()
+	prices := cmp.Or(c.Prices, c.Protocol.DefaultPrices())
 	return contracts.Env{
 		ChainID: c.ChainID, Protocol: c.Protocol, Height: c.Height, Time: c.Time, State: c.state, Outbox: &c.outbox,
 		TxID:  sha256.Sum256([]byte(store.Number(c.txs))),
