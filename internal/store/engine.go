@@ -16,23 +16,25 @@ import (
 	dbm "github.com/cosmos/cosmos-db"
 )
 
-// Pebble takes its memtables out of the cache's budget. With its defaults they
-// use all of it, and every read decompresses index blocks again.
-const (
-	cacheBytes    = 128 << 20
-	memtableBytes = 32 << 20
-)
+// engineSizes grow with the memory that the tree may have. Pebble takes its
+// memtables out of the cache's budget. With its defaults they use all of it, and
+// every read decompresses index blocks again.
+func engineSizes(options Options) (memtable uint64, cache int64) {
+	size := min(max(options.CacheBytes/16, 8<<20), 32<<20)
+	return uint64(size), int64(max(4*size, 64<<20))
+}
 
 // openEngine opens cosmos-db's Pebble backend with a cache and Bloom filters.
 // The files are those that cosmos-db would make, but its constructor takes no
 // such options, so the handle is put in its one field by hand.
-func openEngine(files vfs.FS, dir string) (*dbm.PebbleDB, error) {
+func openEngine(files vfs.FS, dir string, options Options) (*dbm.PebbleDB, error) {
 	if files == nil {
 		files = vfs.Default
 	}
 	if err := makeLasting(files, engineDir(dir)); err != nil {
 		return nil, err
 	}
+	memtableBytes, cacheBytes := engineSizes(options)
 	cache := pebble.NewCache(cacheBytes)
 	defer cache.Unref()
 	var once sync.Once

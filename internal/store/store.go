@@ -110,7 +110,7 @@ func Open(dir string, options Options) (*Store, error) { return openIn(nil, dir,
 
 // openIn takes nil for the files of the operating system.
 func openIn(files vfs.FS, dir string, options Options) (*Store, error) {
-	db, err := openEngine(files, dir)
+	db, err := openEngine(files, dir, options)
 	if errors.Is(err, syscall.EAGAIN) {
 		return nil, fmt.Errorf("the database in %s is in use; stop the node that has it open", dir)
 	} else if err != nil {

@@ -74,7 +74,12 @@ type Extreme struct {
 
 // A case that seems to be this much slower than the median is timed again, some
 // time later: a busy moment can outlast all its rounds.
-const suspectRatio = 1.7
+// While one is above the band, there are more such passes, after a pause.
+const (
+	suspectRatio = 1.7
+	extraPasses  = 4
+	passPause    = 2 * time.Second
+)
 
 // Run times the cases, on one core.
 func Run(ctx context.Context, options Options) (result Result, err error) {
@@ -89,7 +94,10 @@ func Run(ctx context.Context, options Options) (result Result, err error) {
 		budget, passes = 15*time.Millisecond, 2
 	}
 	measured := make([]Measurement, len(chosen))
-	for pass := range passes {
+	for pass := 0; pass < passes || pass < passes+extraPasses && result.Slowest.Ratio > MaxRatio; pass++ {
+		if pass >= passes {
+			time.Sleep(passPause)
+		}
 		for i, c := range chosen {
 			if pass > 0 && measured[i].NSPerGas() < suspectRatio*result.Median {
 				continue
