@@ -76,14 +76,14 @@ func (t *workbookTally) add(part *zip.File) (needed bool, err error) {
 	decoder := xml.NewDecoder(piece)
 	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil } // tags are ASCII
 	kind := partKinds[rootName(decoder)]
-	if kind == unneededPart {
-		return false, nil
-	} else if kind == indexPart {
-		t.indexBytes += int64(part.UncompressedSize64)
-	}
 	// A piece is a child of the root in the list of texts, and elsewhere a grandchild.
 	between := 2
-	if kind == textsPart {
+	switch kind {
+	case unneededPart:
+		return false, nil
+	case indexPart:
+		t.indexBytes += int64(part.UncompressedSize64)
+	case textsPart:
 		between = 1
 	}
 	for depth, start, cells := 1, int64(0), int64(0); depth > 0; {
